@@ -1,26 +1,36 @@
 """Solves seeded points from cold, across the ranges that `oxysep show` states.
 
 python benchmarks/cold_starts.py [--share 0.1] [--seed 0] [--log FILE] [FLOWSHEET ...]
+
+A point that is refused is then approached in small steps. If they reach it, the refusal was a miss.
+If they stop short, the last step that had a solution is asked for from cold in its place.
 """
 
 import argparse
 import json
 import math
 import random
-import statistics
 import time
-from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
+import oxysep
 from oxysep.data import adsorbents, carriers, polymers, sorbents
 from oxysep.data.constants import GAS_CONSTANT
-from oxysep.errors import NO_CAUSE, InputError
+from oxysep.errors import NO_CAUSE, InputError, SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN
 from oxysep.inputs.schema import About, describe
+from oxysep.numerics.deadline import OutOfTimeError, time_limit
+from oxysep.numerics.newton import between
 from oxysep.studies import case as cases
-from oxysep.studies.workers import Task, cores, solve_locally
+from oxysep.studies.collect import collect
+from oxysep.studies.kept_model import KeptModel
+from oxysep.studies.solvers import Solver
+from oxysep.studies.workers import cores, failure
 
 CYCLES_AND_COLUMNS = {
     *(
@@ -35,7 +45,8 @@ CYCLES_AND_COLUMNS = {
     *("psa_plant", "vpsa_plant"),
     *("asu", "mini_cryo", "cmc"),
 }
-TIME_LIMIT = 90.0  # s
+TIME_LIMIT = 60.0  # s
+_STEPS = 8
 # Grids decide the cost of a solve, and prices do not enter it.
 _NOT_DRAWN = ("economics.", "quote", "market.", "resolution.", "elements", "cycles", "*")
 _MATERIALS = {
@@ -44,7 +55,6 @@ _MATERIALS = {
     "carrier.material": carriers,
     "loop.sorbent": sorbents,
 }
-_OUTCOMES = ("converged", "impossible", "unexplained", "slow", "wrong")
 
 
 def _value(rng: random.Random, key: str, about: About, choices: tuple[str, ...], usual: Any) -> Any:
@@ -147,34 +157,88 @@ def judged(outcome: dict[str, Any]) -> str:
     return "unexplained" if unexplained else "impossible"
 
 
-def survey(
-    flowsheet: str, count: int, seed: int, workers: int, time_limit: float = TIME_LIMIT
-) -> Iterator[dict[str, Any]]:
-    drawn = points(flowsheet, seed)
+def from_cold(flowsheet: str, point: dict[str, Any], limit: float = TIME_LIMIT) -> dict[str, Any]:
+    start = time.process_time()
+    try:
+        with time_limit(limit):
+            outcome = oxysep.run(flowsheet, **point).as_dict()
+    except OutOfTimeError:
+        outcome = failure("Stopped at the time limit.")
+    except InputError as fault:
+        outcome = failure(str(fault))
+    verdict = judged(outcome)
+    return {
+        "outcome": verdict,
+        "message": "; ".join(faults(outcome)) if verdict == "wrong" else outcome["message"],
+        "seconds": time.process_time() - start,
+        "inputs": point,
+    }
 
-    def tasks() -> Iterator[tuple[Any, Task]]:
-        for n in range(count):
-            point = next(drawn)
-            yield (n, point, time.perf_counter()), Task(flowsheet, {}, point, cold=True)
 
-    for (n, point, start), outcome in solve_locally(tasks(), workers, time_limit):
-        verdict = judged(outcome)
-        yield {
-            "flowsheet": flowsheet,
-            "number": n,
-            "outcome": verdict,
-            "message": "; ".join(faults(outcome)) if verdict == "wrong" else outcome["message"],
-            "seconds": time.perf_counter() - start,
-            "inputs": point,
+def _steps_towards(flowsheet: str, point: dict[str, Any]) -> list[dict[str, Any]]:
+    """From the usual numbers for the point's own settings, to the point."""
+    plain, start = cases.read(flowsheet), {}
+    for key, drawn in point.items():
+        if not isinstance(drawn, float | dict) or (
+            isinstance(drawn, float) and key not in plain.values
+        ):
+            with suppress(InputError):
+                plain, start = plain.changed({key: drawn}), start | {key: drawn}
+
+    def part_way(key: str, drawn: Any, share: float) -> Any:
+        if isinstance(drawn, dict):
+            usual = {j: plain.values.get(f"{key}.{j}", x) for j, x in drawn.items()}
+            mixed = {j: x + share * (drawn[j] - x) for j, x in usual.items()}
+            return {j: x / sum(mixed.values()) for j, x in mixed.items()}
+        return between(plain.values.get(key, drawn), drawn, share) if key not in start else drawn
+
+    return [
+        {
+            k: part_way(k, x, n / _STEPS) if isinstance(x, float | dict) else x
+            for k, x in point.items()
         }
+        for n in range(_STEPS)
+    ] + [point]
+
+
+def furthest_feasible(flowsheet: str, point: dict[str, Any]) -> dict[str, Any] | None:
+    """The last of the steps towards a point that has a sound result, past the usual numbers."""
+    model, reached = KeptModel(Solver(None)), None
+    with suppress(InputError, SolveError, OutOfTimeError), time_limit(TIME_LIMIT):
+        first, *steps = _steps_towards(flowsheet, point)
+        model.solved(cases.read(flowsheet, first))
+        for step in steps:
+            case = cases.read(flowsheet, step)
+            moved = model.moved(case) if model.can_take(case) else model.solved(case)
+            if not moved or faults(collect(model.built(case)).as_dict()):
+                break
+            reached = step
+    return reached
+
+
+def trial(flowsheet: str, point: dict[str, Any]) -> dict[str, Any]:
+    """`asked` is the point from cold, and `feasible` the one that is known to have a solution."""
+    asked = feasible = from_cold(flowsheet, point)
+    if asked["outcome"] not in ("converged", "wrong"):
+        reached = furthest_feasible(flowsheet, point)
+        feasible = asked if reached is point else reached and from_cold(flowsheet, reached)
+    return {"flowsheet": flowsheet, "asked": asked, "feasible": feasible}
 
 
 def row(flowsheet: str, records: list[dict[str, Any]]) -> str:
-    counts = Counter(record["outcome"] for record in records)
-    share = counts["converged"] / len(records)
-    refusals = [record["seconds"] for record in records if record["outcome"] == "impossible"]
-    wait = f"{statistics.median(refusals):.1f}" if refusals else ""
-    cells = [f"`{flowsheet}`", *(counts[name] for name in _OUTCOMES), f"{share:.1%}", wait]
+    known = [record["feasible"]["outcome"] for record in records if record["feasible"]]
+    asked = [record["asked"] for record in records]
+    refused = [each for each in asked if each["outcome"] not in ("converged", "wrong")]
+    cells = [
+        f"`{flowsheet}`",
+        len(known),
+        known.count("converged"),
+        f"{100 * known.count('converged') / max(len(known), 1):.0f} %",
+        known.count("wrong"),
+        len(refused),
+        sum(each["outcome"] != "impossible" for each in refused),
+        f"{max(each['seconds'] for each in refused):.0f}" if refused else "",
+    ]
     return f"| {' | '.join(map(str, cells))} |"
 
 
@@ -186,13 +250,20 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=cores())
     parser.add_argument("--log", type=Path, help="gets a line of JSON for each point")
     arguments = parser.parse_args()
-    for name in arguments.flowsheets:
-        count = math.ceil(arguments.share * (40 if name in CYCLES_AND_COLUMNS else 200))
-        records = list(survey(name, count, arguments.seed, arguments.workers))
-        print(row(name, records), flush=True)
-        if arguments.log:
-            with arguments.log.open("a", encoding="utf-8") as log:
-                log.writelines(json.dumps(record) + "\n" for record in records)
+    drawn = [
+        (name, point)
+        for name in arguments.flowsheets
+        for count in [math.ceil(arguments.share * (30 if name in CYCLES_AND_COLUMNS else 100))]
+        for point in islice(points(name, arguments.seed), count)
+    ]
+    with ProcessPoolExecutor(arguments.workers) as pool:
+        trials = pool.map(trial, *zip(*drawn, strict=True))
+        for name, group in groupby(trials, lambda record: record["flowsheet"]):
+            records = list(group)
+            print(row(name, records), flush=True)
+            if arguments.log:
+                with arguments.log.open("a", encoding="utf-8") as log:
+                    log.writelines(json.dumps(record) + "\n" for record in records)
 
 
 if __name__ == "__main__":

@@ -110,7 +110,8 @@ class Flowsheet(Builder[InputsT], ABC):
 
     def usual_starts(self) -> int:
         """How many starts an optimisation makes unless told."""
-        return 1 if any(unit.is_slow_to_solve for unit in self.own_units) else 5
+        slow = [unit for unit in self.own_units if unit.is_slow_to_solve]
+        return 5 if not slow else 4 if all(unit.screening_grids() for unit in slow) else 1
 
     def refinement(self) -> dict[str, Any]:
         """Inputs that give a finer grid, if the present point calls for one."""

@@ -1,6 +1,7 @@
 """A sample of `benchmarks/cold_starts.py`, and the causes that a failed solve gives."""
 
 import runpy
+from itertools import islice
 
 import pytest
 from conftest import ROOT
@@ -15,7 +16,8 @@ SURVEY = runpy.run_path(str(ROOT / "benchmarks" / "cold_starts.py"))
 @pytest.mark.parametrize("flowsheet", BUILT_IN)
 def test_drawn_points_converge_or_give_their_cause(flowsheet):
     count = 2 if flowsheet in SURVEY["CYCLES_AND_COLUMNS"] else 5
-    records = list(SURVEY["survey"](flowsheet, count, seed=0, workers=1, time_limit=600))
+    drawn = islice(SURVEY["points"](flowsheet, seed=0), count)
+    records = [SURVEY["from_cold"](flowsheet, point, limit=600) for point in drawn]
     assert [r for r in records if r["outcome"] not in ("converged", "impossible")] == []
 
 

@@ -1,6 +1,8 @@
 """A unit's outputs as a function of its design, by marching on a coarse and a fine grid."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -58,6 +60,22 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
     def coarse(self) -> MarcherT:
         halved = self.resolution.halved(len(self.unit.layer))
         return self._marcher(halved)
+
+    def screening_grids(self) -> list[Resolution]:
+        """The roughest first."""
+        layers = len(self.unit.layer)
+        rough, halved = self.resolution.rough(layers), self.resolution.halved(layers)
+        return [rough, *[halved] * (halved.cells > rough.cells)]
+
+    @contextmanager
+    def on_grid(self, resolution: Resolution) -> Iterator[None]:
+        """For a while, be the function on another grid. The model's equations hold this object."""
+        own, self.__dict__ = vars(self), vars(type(self)(self.unit, resolution, self.output_names))
+        try:
+            yield
+        finally:
+            self.__dict__ = own
+            self._design = None  # the next design is far from the last, so it starts afresh
 
     def evaluate(self, arguments: Array) -> Array:
         if self.failure and _same(self.failure[0], arguments):

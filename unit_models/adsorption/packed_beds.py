@@ -1,6 +1,6 @@
 """What units of packed beds share: vessel, layers, ports, and streams that marching decides."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from math import pi
 from typing import Any
 
@@ -192,6 +192,10 @@ class PackedBedsData(SteadyUnitData):
         for j in free if by_fractions else free[:-1]:
             if not (by_fractions and given[j].fixed):
                 self.feed_fraction[j].fix()
+
+    def screening_grids(self) -> list[AbstractContextManager[None]]:
+        function = self.cycle_function
+        return [] if self.simultaneous else [*map(function.on_grid, function.screening_grids())]
 
     def design(self) -> Array:
         return np.array([variable.value for variable in self._design], dtype=float)

@@ -10,6 +10,7 @@ from oxysep.unit_models.adsorption.mesh import Mesh, graded_mesh
 _CELL_GRADING = 0.6
 _TIME_GRADING = 1.3
 _GUARD_WEIGHT = 3.0  # water falls by powers of ten across a guard layer
+_ROUGH_CELLS, _ROUGH_STEPS = 10, 3
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class Resolution:
     @property
     def grid(self) -> TimeGrid:
         return TimeGrid(self.time_steps, 1.0 if self.even else _TIME_GRADING)
+
+    def rough(self, layers: int) -> "Resolution":
+        """Enough to tell a good design from a poor one."""
+        cells = min(max(self.cells // 4, _ROUGH_CELLS + 4 * (layers - 1)), self.cells)
+        steps = min(max(self.time_steps // 4, _ROUGH_STEPS), self.time_steps)
+        return Resolution(cells, steps, self.even)
 
     def halved(self, layers: int) -> "Resolution":
         return Resolution(max(self.cells // 2, layers, 2), max(self.time_steps // 2, 1), self.even)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cached_property, partial
 from typing import Any
 
@@ -47,7 +47,7 @@ class SteadyUnitData(Checked, UnitModelBlockData):
 
     default_initializer: type[UnitInitializer] = UnitInitializer
     default_scaler: type[UnitScaler] = UnitScaler
-    is_slow_to_solve = False  # if so, an optimisation makes one start unless told
+    is_slow_to_solve = False  # if so, an optimisation makes one start unless told, or screened
 
     CONFIG = ConfigBlock()
     CONFIG.declare(
@@ -205,6 +205,10 @@ class SteadyUnitData(Checked, UnitModelBlockData):
     def is_too_coarse(self) -> bool:
         """Whether the present solution calls for a finer grid."""
         return False
+
+    def screening_grids(self) -> list[AbstractContextManager[None]]:
+        """Contexts in which the same model is solved on cheaper grids, the roughest first."""
+        return []
 
     def finer_grid(self) -> dict[str, int]:
         """CONFIG options to build the unit again with, if the last solve calls for that."""

@@ -18,6 +18,7 @@ from oxysep.numerics.bands import Factors
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.dae import Dense, Instant, SolvedStage, column
 from oxysep.numerics.deadline import check_time
+from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.time_grid import TimeGrid
 from oxysep.numerics.translation import Translator
 
@@ -111,6 +112,7 @@ class CycleMap:
         self._by_linked = instant.derivatives_by_settings(self._linked)
         self._states = np.flatnonzero(instant.is_state)
         self.size = len(self._states) + len(self._lagged)
+        self.krylov = Krylov(self.size)
         self.floor = np.concatenate(
             [instant.floor[self._states], np.full(len(self._lagged), -np.inf)]
         )

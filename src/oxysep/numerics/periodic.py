@@ -5,53 +5,23 @@ nothing. The length of the Newton step is the distance to the periodic state, an
 """
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from oxysep.errors import SolveError
 from oxysep.logs import progress
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import CycleMap, StepError
+from oxysep.numerics.krylov import Action
 
 # The last step is applied to the whole solution, which leaves an error of about its square.
 _LAST_STEP = 1e-4
 _MOST_ITERATIONS = 60
-_MOST_DIRECTIONS = 150
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
 _FIRST_HORIZON = 30.0  # cycles
 _GRADIENT_TOLERANCE = 1e-8
 
 
-def _gmres(cycle: CycleMap, drift: Array, shift: float, tolerance: float) -> Array:
-    """Solve ((1 + shift) I - monodromy) step = drift. Few modes are slow, so few directions serve.
-
-    SciPy's version would spend two more passes through the cycle on its first and last residual.
-    """
-    length = np.linalg.norm(drift)
-    if length == 0:
-        return drift
-    most = min(_MOST_DIRECTIONS, len(drift))
-    basis, hessenberg = np.zeros((most + 1, len(drift))), np.zeros((most + 1, most))
-    basis[0], null = drift / length, np.ones(most + 1)
-    for k in range(most):
-        image = (1 + shift) * basis[k] - cycle.carry(basis[k][:, None])[0][:, 0]
-        for _ in range(2):
-            overlap = basis[: k + 1] @ image
-            hessenberg[: k + 1, k] += overlap
-            image -= overlap @ basis[: k + 1]
-        hessenberg[k + 1, k] = rest = np.linalg.norm(image)
-        if not rest > 1e-14:
-            break
-        basis[k + 1] = image / rest
-        # The left null vector of the Hessenberg matrix gives the residual without solving.
-        null[k + 1] = -(null[: k + 1] @ hessenberg[: k + 1, k]) / rest
-        if np.linalg.norm(null[: k + 2]) * tolerance > 1:
-            break
-    if not np.isfinite(hessenberg).all():
-        return np.full_like(drift, np.nan)
-    weights = np.linalg.lstsq(hessenberg[: k + 2, : k + 1], length * np.eye(k + 2)[0], rcond=None)[
-        0
-    ]
-    return np.asarray(weights @ basis[: k + 1])
+def _monodromy(cycle: CycleMap) -> Action:
+    return lambda changes: cycle.carry(changes)[0]
 
 
 def find_periodic_state(
@@ -68,7 +38,7 @@ def find_periodic_state(
     for iteration in range(1, _MOST_ITERATIONS + 1):
         change = float(np.abs(drift).max())
         tolerance = 1e-2 if change > 1e-3 else 1e-3 if change > last_step / 10 else 1e-4
-        step = _gmres(cycle, drift, 1 / horizon, tolerance)
+        step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / horizon, tolerance)
         distance = float(np.abs(step).max())
         progress.info("cyclic steady state: iteration %d, distance %.1e", iteration, distance)
         if not np.isfinite(distance):
@@ -113,24 +83,7 @@ def periodic_sensitivities(cycle: CycleMap, state: Array, parameters: Array) -> 
     cycle.march(state, parameters, linearise=True)
     forced, record = cycle.carry(np.zeros((cycle.size, len(parameters))), by_parameters=True)
     sizes = np.maximum(np.linalg.norm(forced, axis=0), 1e-300)
-    by_parameters = _solve_block(cycle, forced / sizes) * sizes
+    by_parameters = sizes * cycle.krylov.solve_block(
+        _monodromy(cycle), forced / sizes, _GRADIENT_TOLERANCE
+    )
     return by_parameters, record + cycle.carry(by_parameters)[1]
-
-
-def _solve_block(cycle: CycleMap, right: Array) -> Array:
-    """Solve (I - monodromy) x = right for many unit columns at once, by block GMRES."""
-    basis, images = np.zeros((2, cycle.size, 0))
-    residual, weights = right, np.zeros((0, right.shape[1]))
-    while basis.shape[1] < cycle.size:
-        if np.abs(residual).max() < _GRADIENT_TOLERANCE:
-            break
-        for _ in range(2):
-            residual = residual - basis @ (basis.T @ residual)
-        directions, strengths, _ = np.linalg.svd(residual, full_matrices=False)
-        new = directions[:, strengths > 1e-3 * strengths[0]][:, : cycle.size - basis.shape[1]]
-        new = np.linalg.qr(new - basis @ (basis.T @ new))[0]
-        basis, images = np.hstack([basis, new]), np.hstack([images, new - cycle.carry(new)[0]])
-        orthogonal, triangle = np.linalg.qr(images)
-        projected = orthogonal.T @ right
-        weights, residual = solve_triangular(triangle, projected), right - orthogonal @ projected
-    return basis @ weights

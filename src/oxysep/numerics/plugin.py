@@ -28,6 +28,7 @@ from oxysep.numerics.translation import UnsupportedModelError
 
 SOLVER_NAME = "oxysep"
 _OWN_OPTIONS = ("reduced", "on_feasible", "newton", "faults", "decisions", "limits")
+_OWN_OPTIONS += ("axes", "least_gain")
 _BOUND_TOLERANCE = 1e-8  # as in Pyomo's NL writer
 _NEWTON_ITERATIONS = 25  # a lower `max_iter` is meant to stop the solve early
 

@@ -29,8 +29,11 @@ class KeptModel:
         changes = {k: entry for k, entry in case.values.items() if entry != flowsheet.values[k]}
         return changes if all(map(flowsheet.can_take, changes, changes.values())) else None
 
+    def can_take(self, case: Case) -> bool:
+        return self._changes(case) is not None
+
     def built(self, case: Case) -> Flowsheet:
-        if self.flowsheet is None or self._changes(case) is None:
+        if self.flowsheet is None or not self.can_take(case):
             self.flowsheet, self._scaled_at = case.entry.load()(case.inputs), {}
         return self.flowsheet
 
@@ -39,7 +42,7 @@ class KeptModel:
 
         With `walk`, oxysep's own method makes the move, whatever the solver.
         """
-        if self.flowsheet and self._scaled_at and self._move(case, walk=walk):
+        if self.flowsheet and self._scaled_at and self.moved(case, walk=walk):
             return self.flowsheet
         if self._scaled_at or self._changes(case) != {}:
             self.flowsheet = None
@@ -65,7 +68,7 @@ class KeptModel:
             flowsheet = self.solved(start)
         except (InputError, SolveError):
             raise SolveError(NO_CAUSE) from None
-        if not self._move(case, walk=True):
+        if not self.moved(case, walk=True):
             raise SolveError(diagnosis.explain_stall(flowsheet, name_targets=False))
         self._confirm(flowsheet)
         return flowsheet
@@ -77,7 +80,8 @@ class KeptModel:
             if reason := self.solver.solve(flowsheet.model):
                 raise SolveError(f"{self.solver.name} did not converge: {reason}")
 
-    def _move(self, case: Case, *, walk: bool) -> bool:
+    def moved(self, case: Case, *, walk: bool = False) -> bool:
+        """Whether continuation took the last solution to this case."""
         flowsheet, changes = self.flowsheet, self._changes(case)
         if flowsheet is None or changes is None:
             return False

@@ -1,7 +1,7 @@
 """Optimises a solved flowsheet, and says what is in the way when that fails."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -37,7 +37,7 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = ({"mu_init": 1e-4}, {"mu_strategy": "ada
 
 
 @dataclass
-class _End:
+class End:
     """Where one descent ended. `cost` is the scaled objective."""
 
     cost: float
@@ -62,6 +62,8 @@ class Search:
         self.model = flowsheet.model
         self.best_so_far: tuple[float, dict[str, float]] | None = None
         self.free = {key: flowsheet.input(key) for key in goal.ranges}
+        size = abs(value(self._result(goal.objective))) or 1.0
+        self.weight = (1 if goal.sense == "minimize" else -1) / size
         self.limits = [r.limit(flowsheet) for r in goal.requirements]
         self.sizes = [
             abs(limit) or abs(value(self._result(r.name))) or 1.0
@@ -73,28 +75,38 @@ class Search:
 
     def run(self, starts: int) -> Optimum:
         """The best optimum from the present design and from `starts` - 1 others."""
-        origins = [
+        origins = self._origins(starts)
+        with self._opened() as block:
+            ends = self._ends(block, origins)
+            return self._best(ends, len(ends))
+
+    def _origins(self, starts: int) -> list[Snapshot]:
+        return [
             snapshot(self.model),
             *scattered_starts(self.flowsheet, self.goal.ranges, starts - 1),
         ]
-        with self._opened() as block:
-            ends = [end for origin in origins if (end := self._descend(block, origin))]
-            if not ends:
-                if self.goal.requirements:
-                    restore(origins[0])
-                ends = [self._descend_by_way_of_the_requirements(block)]
-            least = min(end.cost for end in ends)
-            best = next(end for end in ends if end.cost <= least + _ROUNDING * abs(least))
-            restore(best.values)
-            others = _distinct([end.cost / self.weight for end in ends], best.cost / self.weight)
-            return replace(best.optimum, starts=len(ends), other_optima=others)
 
-    def _descend(self, block: Any, origin: Snapshot) -> "_End | None":
-        self._reason = self._optimise(block, origin)
+    def _ends(self, block: Any, origins: list[Snapshot]) -> list[End]:
+        ends = [end for origin in origins if (end := self._descend(block, origin))]
+        if not ends and self.goal.requirements:
+            restore(origins[0])
+        return ends or [self._descend_by_way_of_the_requirements(block)]
+
+    def _best(self, ends: list[End], starts: int, others: Iterable[End] = ()) -> Optimum:
+        """Leaves the model there. `others` are further optima to name."""
+        least = min(end.cost for end in ends)
+        best = next(end for end in ends if end.cost <= least + _ROUNDING * abs(least))
+        restore(best.values)
+        objectives = [end.cost / self.weight for end in (*ends, *others)]
+        found = _distinct(objectives, best.cost / self.weight)
+        return replace(best.optimum, starts=starts, other_optima=found)
+
+    def _descend(self, block: Any, origin: Snapshot, **more: Any) -> End | None:
+        self._reason = self._optimise(block, origin, **more)
         if self._reason:
             return None
         self._keep(value(block.objective), {id(v): v.value for v in self.free.values()})
-        return _End(value(block.objective), self._optimum(block), snapshot(self.model))
+        return End(value(block.objective), self._optimum(block), snapshot(self.model))
 
     def _keep(self, cost: float, design: dict[int, float]) -> None:
         """Remember a feasible design, in case the search is interrupted."""
@@ -106,7 +118,7 @@ class Search:
                 {key: design.get(id(v), v.value) for key, v in self.free.items()},
             )
 
-    def _descend_by_way_of_the_requirements(self, block: Any) -> "_End":
+    def _descend_by_way_of_the_requirements(self, block: Any) -> End:
         if self.goal.requirements:
             self._meet_requirements(block)
             if end := self._descend(block, snapshot(self.model)):
@@ -129,7 +141,6 @@ class Search:
             variable.unfix()
             variable.bounds = goal.ranges[key]
         objective = self._result(goal.objective)
-        self.weight = (1 if goal.sense == "minimize" else -1) / (abs(value(objective)) or 1.0)
         block.objective = Objective(expr=self.weight * objective)
         indices = range(len(goal.requirements))
         block.below = Var(indices, domain=NonNegativeReals, initialize=0)
@@ -160,12 +171,15 @@ class Search:
             requirement.sense
         ]
 
-    def _optimise(self, block: Any, start: Snapshot) -> str | None:
+    def _hints(self, block: Any) -> dict[str, Any]:
         slack = [v for v in (*block.below.values(), *block.above.values()) if not v.fixed]
-        hints = {
+        return {
             "decisions": [*self.free.values(), *slack],
             "limits": list(block.requirement.values()),
         }
+
+    def _optimise(self, block: Any, start: Snapshot, **more: Any) -> str | None:
+        hints = self._hints(block)
         # Those options are Ipopt's, and would only repeat a search that does not use it.
         attempts = _ATTEMPTS[: 1 if problem_of(self.model).tangents else None]
         if self.flowsheet.has_few_decisions and self.solver.in_process:
@@ -174,7 +188,7 @@ class Search:
             restore(start)
             if not (
                 reason := self.solver.solve(
-                    self.model, hints | {"on_feasible": self._keep}, **options
+                    self.model, hints | more | {"on_feasible": self._keep}, **options
                 )
                 or self._doubt(hints)
             ):

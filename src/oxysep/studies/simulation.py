@@ -7,6 +7,7 @@ from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
 from oxysep.inputs.keys import stated_keys
 from oxysep.logs import progress
 from oxysep.studies import case as cases
+from oxysep.studies.garbage import seldom_collecting
 from oxysep.studies.goal import Ranges, check_starts, read_goal
 from oxysep.studies.result import Result
 from oxysep.studies.uncertainty import LaterInfluences
@@ -40,6 +41,7 @@ class Simulation:
         """Every input as it stands, in SI."""
         return self._case.inputs.as_data()
 
+    @seldom_collecting()
     def run(self, **changes: Any) -> Result:
         """Solve, with these inputs changed from now on. Bad input raises, and changes nothing."""
         self._case = asked = self._case.changed(changes)
@@ -101,6 +103,7 @@ class Simulation:
         self._model.flowsheet = None
         raise next((f for f in failures if NO_CAUSE not in str(f)), failures[0])
 
+    @seldom_collecting()
     def optimize(
         self,
         *,
@@ -122,6 +125,7 @@ class Simulation:
         `Interrupted`, with the best feasible design so far, if there is one.
         """
         from oxysep.studies.optimization import Search
+        from oxysep.studies.screened_search import ScreenedSearch
 
         goal = read_goal(self._case, minimize, maximize, vary, require)
         check_starts(starts)
@@ -130,7 +134,8 @@ class Simulation:
             goal = goal.completed_by(self._model.built(self._case), hold)
             reasons = self._model.built(self._case).bound_reasons()
             flowsheet = self._solved_within(goal.ranges)
-            search = Search(flowsheet, goal, self._solver)
+            is_screened = any(unit.screening_grids() for unit in flowsheet.own_units)
+            search = (ScreenedSearch if is_screened else Search)(flowsheet, goal, self._solver)
             try:
                 optimum = search.run(starts or flowsheet.usual_starts())
             except KeyboardInterrupt:
