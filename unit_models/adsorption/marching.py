@@ -1,5 +1,6 @@
 """Beds stepped through their cycle, to its periodic state or from rest, with exact gradients."""
 
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -18,6 +19,7 @@ from oxysep.unit_models.adsorption.resolution import Resolution
 
 Signal = tuple[str, ...]
 _LEAST_TYPICAL_FRACTION, _LEAST_TYPICAL_WATER = 0.1, 1e-3
+_ROUGH_STEP = 1e-3
 
 
 def flat_settings(settings: Any) -> list[Any]:
@@ -112,19 +114,21 @@ class Marcher:
     ) -> Array:
         """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
         self.state = None
+        accuracy = {"last_step": _ROUGH_STEP} if self.resolution.is_rough else {}
+        find = partial(find_periodic_state, self.cycle, **accuracy)
         if self.repeats:
             self._simulate(parameters)
         elif guess is not None:
-            self.state = find_periodic_state(self.cycle, guess, parameters, near=True)
+            self.state = find(guess, parameters, near=True)
         elif coarse is not None:
             state = self.cycle.adopt(coarse.cycle)
-            self.state = find_periodic_state(self.cycle, state, parameters, near=True)
+            self.state = find(state, parameters, near=True)
         else:
             state = self._rest_state(parameters)
             for _ in range(2):  # fills the record, and takes the bed past its roughest change
-                state = self.cycle.march(state, parameters)
+                state = self.cycle.march(state, parameters, last_step=_ROUGH_STEP)
                 self.cycle.passes = [None] * len(self.cycle.steps)
-            self.state = find_periodic_state(self.cycle, state, parameters, near=False)
+            self.state = find(state, parameters, near=False)
         return self.outputs(parameters)
 
     def _simulate(self, parameters: Array) -> None:
@@ -143,7 +147,9 @@ class Marcher:
         """Exact derivatives by the parameters, of the outputs and of the state."""
         assert self.state is not None
         if not self.repeats:
-            by_state, record = periodic_sensitivities(self.cycle, self.state, parameters)
+            by_state, record = periodic_sensitivities(
+                self.cycle, self.state, parameters, rough=self.resolution.is_rough
+            )
             return self.outputs.gradient(parameters, record), by_state
         state, size = self._rest_state(parameters), self.instant.size
         rest = self.at_rest.gradient(parameters)

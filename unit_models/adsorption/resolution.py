@@ -20,6 +20,7 @@ class Resolution:
     cells: int
     time_steps: int
     even: bool = False
+    is_rough: bool = False  # if so, its equations are solved to five figures and not eight
 
     def mesh(self, unit: Any) -> Mesh:
         shares = [share for _, share in unit.config.layers]
@@ -34,7 +35,7 @@ class Resolution:
         """Enough to tell a good design from a poor one."""
         cells = min(max(self.cells // 4, _ROUGH_CELLS + 4 * (layers - 1)), self.cells)
         steps = min(max(self.time_steps // 4, _ROUGH_STEPS), self.time_steps)
-        return Resolution(cells, steps, self.even)
+        return Resolution(cells, steps, self.even, is_rough=True)
 
     def halved(self, layers: int) -> "Resolution":
         return Resolution(max(self.cells // 2, layers, 2), max(self.time_steps // 2, 1), self.even)

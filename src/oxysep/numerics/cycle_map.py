@@ -16,7 +16,7 @@ from oxysep.errors import SolveError
 from oxysep.moves import moved_from
 from oxysep.numerics.bands import Factors
 from oxysep.numerics.compiled import Array, Compiled
-from oxysep.numerics.dae import Dense, Instant, SolvedStage, column
+from oxysep.numerics.dae import LAST_STEP, Dense, Instant, SolvedStage, column
 from oxysep.numerics.deadline import check_time
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.time_grid import TimeGrid
@@ -149,8 +149,19 @@ class CycleMap:
         lagged = by_signals[self._lagged % self.signals] / self._sizes[self._lagged, None]
         return np.vstack([by_values[self._states], lagged])
 
-    def march(self, state: Array, parameters: Array, *, linearise: bool = False) -> Array:
-        """The state after one cycle. The last solution, if there is one, gives the guesses."""
+    def march(
+        self,
+        state: Array,
+        parameters: Array,
+        *,
+        linearise: bool = False,
+        last_step: float = LAST_STEP,
+    ) -> Array:
+        """The state after one cycle. The last solution, if there is one, gives the guesses.
+
+        Each stage ends at a Newton step below `last_step`, and `roughness` is then the largest.
+        """
+        self._last_step, self.roughness = last_step, 0.0
         self.start = self.start.copy()
         self.start[self._states] = state[: len(self._states)]
         self.record[self._lagged] = state[len(self._states) :] * self._sizes[self._lagged]
@@ -168,7 +179,7 @@ class CycleMap:
             settings = link.settings(time, self._parameters, new.read[k])[0].copy()
             fixed = (grid.base(k, start, new.values), reach, settings, self._parameters)
             stage = self._solve_stage(s, k, start, new.values, old, fixed)
-            new.values[k] = stage.values
+            new.values[k], self.roughness = stage.values, max(self.roughness, stage.step_size)
             signals.append(stage.signals)
             slopes.append(stage.slopes)
             steps.append(stage.step)
@@ -197,7 +208,7 @@ class CycleMap:
         else:
             guess = latest
         stage = (
-            instant.solve(guess, *fixed)
+            instant.solve(guess, *fixed, last_step=self._last_step)
             or instant.solve(latest, *fixed)
             or instant.solve_by_degrees(latest, *fixed)
         )

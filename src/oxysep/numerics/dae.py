@@ -16,7 +16,7 @@ from oxysep.numerics.translation import Translator, UnsupportedModelError, subtr
 __getattr__ = moved_from(__name__)
 
 # Newton's method squares the error, so the step that follows one this small can be left out.
-_LAST_STEP = 1e-4
+LAST_STEP = 1e-4
 _MOST_ITERATIONS = 12
 _LONGEST_STEP = 1.0  # of a variable's size
 
@@ -144,7 +144,7 @@ class Instant:
         return self._matrix.solve(factors, right)
 
     def solve(
-        self, guess: Array, *fixed: Any, most: int = _MOST_ITERATIONS
+        self, guess: Array, *fixed: Any, most: int = _MOST_ITERATIONS, last_step: float = LAST_STEP
     ) -> "SolvedStage | None":
         """Solve one stage. `fixed` is its base, reach, settings and parameters."""
         values, last = guess, np.inf
@@ -153,11 +153,14 @@ class Instant:
             if (factors := self._matrix.factor(entries)) is None:
                 return None
             step = self.back_solve(factors, -residuals)
-            length = np.abs(step / (1 + np.abs(values)))[self.is_state].max()
+            relative = np.abs(step / (1 + np.abs(values)))
+            length = relative[self.is_state].max()
             if not length < max(4 * last, 0.1):
                 return None
-            if length < _LAST_STEP and np.abs(step / (1 + np.abs(values))).max() < 10 * _LAST_STEP:
-                return SolvedStage(values + step, factors, signals.copy(), slopes.copy(), step)
+            if (size := max(length, relative.max() / 10)) < last_step:
+                return SolvedStage(
+                    values + step, factors, signals.copy(), slopes.copy(), step, size
+                )
             values, last = values + step * min(1, _LONGEST_STEP / length), length
         return None
 
@@ -202,3 +205,4 @@ class SolvedStage:
     signals: Array
     slopes: Array
     step: Array
+    step_size: float = 0.0

@@ -10,6 +10,7 @@ from oxysep.errors import SolveError
 from oxysep.logs import progress
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import CycleMap, StepError
+from oxysep.numerics.dae import LAST_STEP
 from oxysep.numerics.krylov import Action
 
 # The last step is applied to the whole solution, which leaves an error of about its square.
@@ -17,7 +18,8 @@ _LAST_STEP = 1e-4
 _MOST_ITERATIONS = 60
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
 _FIRST_HORIZON = 30.0  # cycles
-_GRADIENT_TOLERANCE = 1e-8
+_ROUGHEST_STAGE = 1e-2
+_GRADIENT_TOLERANCE, _ROUGH_GRADIENT_TOLERANCE = 1e-8, 1e-5
 
 
 def _monodromy(cycle: CycleMap) -> Action:
@@ -33,7 +35,14 @@ def find_periodic_state(
     which keeps to the path that the real bed takes. That horizon grows as the steps succeed.
     """
     horizon = np.inf if near else _FIRST_HORIZON
-    drift = cycle.march(state, parameters, linearise=True) - state
+    tightest = max(last_step, LAST_STEP)
+
+    def drift_at(state: Array, distance: float) -> Array:
+        """Stages need be no more exact than the state that they start from."""
+        stage_step = max(tightest, min(distance / 10, _ROUGHEST_STAGE))
+        return cycle.march(state, parameters, linearise=True, last_step=stage_step) - state
+
+    drift = drift_at(state, np.inf)
     distance, reach = np.inf, _FIRST_REACH
     for iteration in range(1, _MOST_ITERATIONS + 1):
         change = float(np.abs(drift).max())
@@ -44,16 +53,19 @@ def find_periodic_state(
         if not np.isfinite(distance):
             break
         if distance < last_step:
-            if horizon == np.inf:
-                cycle.carry(step[:, None], keep=True)
+            if horizon != np.inf:
+                horizon = np.inf
+                continue
+            cycle.carry(step[:, None], keep=True)
+            if cycle.roughness < tightest:
                 return state + step
-            horizon = np.inf
+            state, drift = state + step, drift_at(state + step, 0)
             continue
         step *= min(1.0, reach / distance)
         step = np.maximum(step, np.minimum(0.9 * (cycle.floor - state), 0) - 10 * last_step)
         cycle.carry(step[:, None], keep=True)
         try:
-            after = cycle.march(state + step, parameters, linearise=True) - state - step
+            after = drift_at(state + step, float(np.abs(step).max()))
         except StepError:
             after = np.full_like(drift, np.inf)
         growth = np.linalg.norm(after) / np.linalg.norm(drift)
@@ -71,19 +83,24 @@ def find_periodic_state(
             horizon = max(min(horizon, 4 * _FIRST_HORIZON) / 4, 0.5)
             state, reach = state + drift, _FIRST_REACH
             cycle.passes = [None] * len(cycle.passes)
-            drift = cycle.march(state, parameters, linearise=True) - state
+            drift = drift_at(state, 0)
     raise SolveError(
         f"The search for cyclic steady state stalled after {iteration} iterations, with the bed "
         f"still changing by {np.abs(drift).max():.1e} a cycle and about {distance:.1e} from it."
     )
 
 
-def periodic_sensitivities(cycle: CycleMap, state: Array, parameters: Array) -> tuple[Array, Array]:
-    """Exact derivatives, by each parameter, of the periodic state and of the record."""
-    cycle.march(state, parameters, linearise=True)
+def periodic_sensitivities(
+    cycle: CycleMap, state: Array, parameters: Array, *, rough: bool = False
+) -> tuple[Array, Array]:
+    """Exact derivatives, by each parameter, of the periodic state and of the record.
+
+    `rough` ones are taken at the last iterate that `find_periodic_state` marched from.
+    """
+    if not rough:
+        cycle.march(state, parameters, linearise=True)
+    tolerance = _ROUGH_GRADIENT_TOLERANCE if rough else _GRADIENT_TOLERANCE
     forced, record = cycle.carry(np.zeros((cycle.size, len(parameters))), by_parameters=True)
     sizes = np.maximum(np.linalg.norm(forced, axis=0), 1e-300)
-    by_parameters = sizes * cycle.krylov.solve_block(
-        _monodromy(cycle), forced / sizes, _GRADIENT_TOLERANCE
-    )
+    by_parameters = sizes * cycle.krylov.solve_block(_monodromy(cycle), forced / sizes, tolerance)
     return by_parameters, record + cycle.carry(by_parameters)[1]
