@@ -204,7 +204,7 @@ def _steps_towards(flowsheet: str, point: dict[str, Any]) -> list[dict[str, Any]
 def furthest_feasible(flowsheet: str, point: dict[str, Any]) -> dict[str, Any] | None:
     """The last of the steps towards a point that has a sound result, past the usual numbers."""
     model, reached = KeptModel(Solver(None)), None
-    with suppress(InputError, SolveError, OutOfTimeError), time_limit(TIME_LIMIT):
+    with suppress(InputError, SolveError, OutOfTimeError), time_limit(TIME_LIMIT / 2):
         first, *steps = _steps_towards(flowsheet, point)
         model.solved(cases.read(flowsheet, first))
         for step in steps:
@@ -242,6 +242,13 @@ def row(flowsheet: str, records: list[dict[str, Any]]) -> str:
     return f"| {' | '.join(map(str, cells))} |"
 
 
+def _logged(record: dict[str, Any], path: Path | None) -> dict[str, Any]:
+    if path:
+        with path.open("a", encoding="utf-8") as log:
+            log.write(json.dumps(record) + "\n")
+    return record
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("flowsheets", nargs="*", default=list(BUILT_IN))
@@ -259,11 +266,7 @@ def main() -> None:
     with ProcessPoolExecutor(arguments.workers) as pool:
         trials = pool.map(trial, *zip(*drawn, strict=True))
         for name, group in groupby(trials, lambda record: record["flowsheet"]):
-            records = list(group)
-            print(row(name, records), flush=True)
-            if arguments.log:
-                with arguments.log.open("a", encoding="utf-8") as log:
-                    log.writelines(json.dumps(record) + "\n" for record in records)
+            print(row(name, [_logged(record, arguments.log) for record in group]), flush=True)
 
 
 if __name__ == "__main__":

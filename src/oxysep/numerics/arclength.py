@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
+from oxysep.numerics.bands import sparse_factors
 from oxysep.numerics.compiled import Array
+from oxysep.numerics.deadline import check_time
 from oxysep.numerics.problem import Point
 
 _MOST_CORRECTIONS = 6
@@ -39,7 +40,7 @@ class _Bordered:
 
     def __init__(self, matrix: Any, column: Array, row: Array) -> None:
         self.matrix, self.column, self.row = matrix.copy(), column, row
-        self.factors = splu(matrix)
+        self.factors = sparse_factors(matrix)
         self.response = np.append(-self.factors.solve(column), 1.0)
 
     def _eliminate(self, right: Array) -> Array:
@@ -70,6 +71,7 @@ def cross_flat_stretch(
 
     def factorised(trial: Array, at: float, border: Array) -> tuple[Any, Array] | None:
         """The Jacobian by the values and the share, with `border` as a last row; and residuals."""
+        check_time()
         trial, residuals = at_share(trial, at)
         if not newton.assemble(trial, size):
             return None

@@ -1,14 +1,17 @@
-"""LU factors of a Jacobian whose pattern is known: one band, or several joined by a border."""
+"""LU factors of a Jacobian whose pattern is known: one band, several with a border, or sparse."""
 
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs, dgetrf, dgetrs
+from scipy.sparse.linalg import splu
 
 from oxysep.numerics.compiled import Array
+from oxysep.numerics.deadline import spend
 
 Factors = tuple[Any, ...]
+_TO_FACTOR = 25  # operations for each entry of sparse factors, with a few solves
 
 
 class Band:
@@ -92,3 +95,10 @@ class BorderedBands:
         for block, joined in self._blocks:
             core[block] -= response[block, : len(joined)] @ border[joined]
         return np.concatenate([core, border])
+
+
+def sparse_factors(matrix: Any) -> Any:
+    """SuperLU's. A flowsheet has few dense blocks, and padding them out would double the work."""
+    factors = splu(matrix, relax=1, panel_size=1)
+    spend(_TO_FACTOR * factors.nnz)
+    return factors

@@ -6,9 +6,11 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
+from oxysep.numerics.deadline import spend
 from oxysep.numerics.translation import Translator
 
 Array = NDArray[np.float64]
+_OVERHEAD, _TO_COMPILE = 10_000, 100  # in operations, with the Python round a call
 
 
 class Compiled:
@@ -19,6 +21,8 @@ class Compiled:
 
     def __init__(self, inputs: list[ca.SX], outputs: list[ca.SX]) -> None:
         self._function = ca.Function("compiled", inputs, outputs)
+        self._operations = self._function.n_instructions() + _OVERHEAD
+        spend(_TO_COMPILE * self._operations)
         self._buffer, self._evaluate = self._function.buffer()
         self._inputs = [np.zeros(symbol.nnz()) for symbol in inputs]
         self._outputs = [np.zeros(output.nnz()) for output in outputs]
@@ -31,6 +35,7 @@ class Compiled:
         for target, source in zip(self._inputs, inputs, strict=True):
             target[:] = source
         self._evaluate()
+        spend(self._operations)
         return self._outputs
 
 

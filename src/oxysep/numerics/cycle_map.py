@@ -17,7 +17,7 @@ from oxysep.moves import moved_from
 from oxysep.numerics.bands import Factors
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.dae import LAST_STEP, Dense, Instant, SolvedStage, column
-from oxysep.numerics.deadline import check_time
+from oxysep.numerics.deadline import check_time, spend
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.time_grid import TimeGrid
 from oxysep.numerics.translation import Translator
@@ -25,6 +25,7 @@ from oxysep.numerics.translation import Translator
 __getattr__ = moved_from(__name__)
 
 Moment = Literal["mean", "final", "now"]
+_TO_CARRY = 10  # operations for each unknown
 
 
 @dataclass(frozen=True)
@@ -275,6 +276,7 @@ class CycleMap:
                 more_forcing, more_direct = self._effects_of_parameters(s, done)
                 forcing, direct = forcing + more_forcing, direct + more_direct
             values = np.empty_like(forcing)
+            spend(_TO_CARRY * (values.size + 3 * values[..., 0].size))
             for k, factors in enumerate(done.factors):
                 right = mask * grid.base(k, start, values) - forcing[k]
                 values[k] = instant.back_solve(factors, right)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Block
 from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import splu
 
 from oxysep.errors import SolveError
 from oxysep.numerics.arclength import cross_flat_stretch
+from oxysep.numerics.bands import sparse_factors
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.deadline import check_time
 from oxysep.numerics.problem import Point, Problem, problem_of
@@ -184,7 +184,7 @@ class Newton:
         free = self.point.free
         if self.assemble(values, np.maximum(np.abs(values[free]), self.point.typical[free])):
             with suppress(RuntimeError):  # singular
-                self.factors = splu(self.matrix)
+                self.factors = sparse_factors(self.matrix)
         return self.factors is not None
 
     def _step(self, residuals: Array) -> Array:

@@ -1,7 +1,7 @@
 """A Pyomo block as a numerical problem, kept between solves until the block's structure changes."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,7 +26,9 @@ from pyomo.network import Arc, Port
 from scipy.sparse import csc_matrix
 
 from oxysep.numerics.compiled import Array, Compiled
+from oxysep.numerics.deadline import TO_BUILD, spend
 from oxysep.numerics.implicit import Coefficient, Tangent
+from oxysep.numerics.jacobian import Piece, joined
 from oxysep.numerics.translation import Translator, UnsupportedModelError, subtract
 
 # Past this many times its first size, a model's translation is mostly deleted constraints.
@@ -105,7 +107,14 @@ class Problem:
     Fixing and unfixing variables, or changing values, bounds and scaling, keeps it valid.
     """
 
-    def __init__(self, contents: _Contents, translate: Translator) -> None:
+    def __init__(
+        self, contents: _Contents, translate: Translator, others: Iterable["Problem"] = ()
+    ) -> None:
+        """`others` may have the derivatives of some of its rows already."""
+        self._translate = translate
+        self._others = {
+            id(p.constraints[0]): p for p in others if "_matrix" in vars(p) and p.constraints
+        }
         if len(contents.objectives) > 1:
             raise UnsupportedModelError("The model has several active objectives; keep one.")
         self.fingerprint = contents.fingerprint()
@@ -128,8 +137,31 @@ class Problem:
         return Compiled([self.symbols], [ca.densify(self.rows)])
 
     @cached_property
+    def _matrix(self) -> ca.SX:
+        pieces, done, count = [], 0, len(self.constraints)
+        for row, constraint in enumerate(self.constraints):
+            other = self._others.get(id(constraint))
+            if other and row >= done and self._has_rows_of(other, row):
+                pieces += [self._piece(done, row)] if row > done else []
+                pieces.append(Piece(row, [self.column[id(v)] for v in other.leaves], other._matrix))
+                done = row + len(other.constraints)
+        self._others = {}
+        if not pieces:
+            return ca.jacobian(self.rows, self.symbols)
+        pieces += [self._piece(done, count)] if done < count else []
+        return joined(pieces, (count, len(self.leaves)))
+
+    def _has_rows_of(self, other: "Problem", first: int) -> bool:
+        mine = self.constraints[first : first + len(other.constraints)]
+        return other.objective is None and _same(_Contents(mine).fingerprint(), other.fingerprint)
+
+    def _piece(self, first: int, end: int) -> Piece:
+        leaves, symbols = self._translate.leaves_of(rows := self.rows[first:end])
+        return Piece(first, [self.column[id(v)] for v in leaves], ca.jacobian(rows, symbols))
+
+    @cached_property
     def _derivatives(self) -> tuple[Compiled, NDArray[np.int32], NDArray[np.int32]]:
-        matrix = ca.jacobian(self.rows, self.symbols)
+        matrix = self._matrix
         starts, rows = (np.array(a, dtype=np.int32) for a in matrix.sparsity().get_ccs())
         return Compiled([self.symbols], [matrix]), rows, starts
 
@@ -283,6 +315,10 @@ class Problem:
             self._typical[i] = 1 / self.scaling_factor(variable)
 
 
+def _same(first: list[Any], second: list[Any]) -> bool:
+    return len(first) == len(second) and all(map(operator.is_, first, second))
+
+
 def _row(constraint: Any, translate: Translator) -> ca.SX:
     if getattr(constraint, "_complementarity", None) is not None:
         raise UnsupportedModelError(
@@ -327,16 +363,13 @@ def problem_of(block: Any) -> Problem:
     for part in block.values() if block.is_indexed() else [block]:
         contents.collect(part)
     problem = cache.problems.get(id(block))
-    now = contents.fingerprint()
-    if (
-        problem is None
-        or len(now) != len(problem.fingerprint)
-        or not all(map(operator.is_, now, problem.fingerprint))
-    ):
-        before = len(cache.translator)
-        problem = cache.problems[id(block)] = Problem(contents, cache.translator)
+    if problem is None or not _same(contents.fingerprint(), problem.fingerprint):
+        before, is_new = len(cache.translator), problem is None
+        others = (p for key, p in cache.problems.items() if key != id(block))
+        problem = cache.problems[id(block)] = Problem(contents, cache.translator, others)
         added = len(cache.translator) - before
-        cache.size_limit = max(cache.size_limit, _GROWTH_BEFORE_RESET * added)
+        spend(TO_BUILD * added)
+        cache.size_limit = max(cache.size_limit + is_new * added, _GROWTH_BEFORE_RESET * added)
     problem.scalings = contents.scalings
     return problem
 

@@ -1,6 +1,7 @@
 """Run and optimise."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
@@ -14,6 +15,9 @@ from oxysep.studies.uncertainty import LaterInfluences
 
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
+
+# Where a direct solve fails, other ways get about 15 s in all, or more if the model is large.
+_EFFORT_TO_REFUSE, _EFFORT_OVER_DIRECT = 3e9, 3.0
 
 
 class Simulation:
@@ -83,10 +87,23 @@ class Simulation:
         Until its recycles have closed, a flowsheet's cause may be only that of its first guesses.
         After that, it can be misled only by its grid.
         """
-        try:
-            return self._model.solved(self._case, walk=walk)
-        except SolveError as direct:
-            failures, asked, flowsheet = [direct], self._case, self._model.flowsheet
+        from oxysep.numerics.deadline import OutOfEffortError, counted_effort
+
+        with counted_effort() as effort:
+            try:
+                return self._model.solved(self._case, walk=walk)
+            except SolveError as direct:
+                failures, asked = [direct], self._case
+            effort.limit = max(_EFFORT_TO_REFUSE, _EFFORT_OVER_DIRECT * effort.spent)
+            with suppress(OutOfEffortError):
+                if flowsheet := self._solved_indirectly(failures):
+                    return flowsheet
+        self._case, self._model.flowsheet = asked, None
+        raise next((f for f in failures if NO_CAUSE not in str(f)), failures[0])
+
+    def _solved_indirectly(self, failures: list[SolveError]) -> "Flowsheet | None":
+        """Adds its own failures to the list, the most telling first."""
+        asked, flowsheet = self._case, self._model.flowsheet
         unexplained = NO_CAUSE in str(failures[0])
         guessed = flowsheet and flowsheet.starts and not flowsheet.loops_closed
         try:
@@ -100,10 +117,8 @@ class Simulation:
                 return self._model.approach(self._case)
         except SolveError as indirect:
             failures.append(indirect)
-        self._model.flowsheet = None
-        raise next((f for f in failures if NO_CAUSE not in str(f)), failures[0])
+        return None
 
-    @seldom_collecting()
     def optimize(
         self,
         *,

@@ -1,0 +1,31 @@
+"""A large Jacobian, put together from those of runs of its rows.
+
+CasADi passes over the whole graph once for each colour, and an input that every unit shares adds
+colours. So one call for a whole flowsheet grows as the square of its size.
+"""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The derivatives of the rows from `first_row` on, by the variables in `columns`."""
+
+    first_row: int
+    columns: list[int]
+    matrix: ca.SX
+
+
+def joined(pieces: list[Piece], shape: tuple[int, int]) -> ca.SX:
+    places = [np.array(piece.matrix.sparsity().get_triplet(), dtype=np.intp) for piece in pieces]
+    pairs = list(zip(pieces, places, strict=True))
+    rows = np.concatenate([piece.first_row + at[0] for piece, at in pairs])
+    columns = np.concatenate([np.array(piece.columns, np.intp)[at[1]] for piece, at in pairs])
+    order = np.lexsort((rows, columns))
+    starts = np.searchsorted(columns[order], np.arange(shape[1] + 1))
+    entries = ca.vertcat(*(ca.vec(piece.matrix.nz[:]) for piece in pieces))
+    pattern = ca.Sparsity(*shape, starts.tolist(), rows[order].tolist())
+    return ca.SX(pattern, entries[order.tolist()])
