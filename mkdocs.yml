@@ -25,6 +25,7 @@ nav:
       - python.md
       - notebooks.md
       - extending.md
+      - upgrading.md
   - Models:
       - gases_and_machines.md
       - membranes.md

@@ -14,6 +14,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import cache
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
@@ -175,45 +176,64 @@ def from_cold(flowsheet: str, point: dict[str, Any], limit: float = TIME_LIMIT) 
     }
 
 
-def _steps_towards(flowsheet: str, point: dict[str, Any]) -> list[dict[str, Any]]:
-    """From the usual numbers for the point's own settings, to the point."""
-    plain, start = cases.read(flowsheet), {}
+@cache
+def _usual_results(flowsheet: str) -> dict[str, float]:
+    return oxysep.run(flowsheet).results
+
+
+def _usual_numbers(flowsheet: str, point: dict[str, Any]) -> dict[str, Any]:
+    """The point with each number at its default, or else at what the defaults give as a result."""
+    plain, results, usual = cases.read(flowsheet), _usual_results(flowsheet), {}
     for key, drawn in point.items():
-        if not isinstance(drawn, float | dict) or (
-            isinstance(drawn, float) and key not in plain.values
-        ):
+        if not isinstance(drawn, float | dict):
             with suppress(InputError):
-                plain, start = plain.changed({key: drawn}), start | {key: drawn}
-
-    def part_way(key: str, drawn: Any, share: float) -> Any:
+                plain = plain.changed({key: drawn})
+    for key, drawn in point.items():
+        rated = results.get(key.replace(".", "_"), results.get(key.rpartition(".")[2]))
         if isinstance(drawn, dict):
-            usual = {j: plain.values.get(f"{key}.{j}", x) for j, x in drawn.items()}
-            mixed = {j: x + share * (drawn[j] - x) for j, x in usual.items()}
-            return {j: x / sum(mixed.values()) for j, x in mixed.items()}
-        return between(plain.values.get(key, drawn), drawn, share) if key not in start else drawn
-
-    return [
-        {
-            k: part_way(k, x, n / _STEPS) if isinstance(x, float | dict) else x
-            for k, x in point.items()
-        }
-        for n in range(_STEPS)
-    ] + [point]
+            usual[key] = {j: plain.values.get(f"{key}.{j}", x) for j, x in drawn.items()}
+        elif not isinstance(drawn, float):
+            usual[key] = drawn
+        elif key in plain.values or rated:
+            usual[key] = plain.values.get(key, rated)
+    if "supply.purity" in usual:  # a floor, and no target
+        usual["supply.purity"] = min(0.8 * usual["supply.purity"], point["supply.purity"])
+    return usual
 
 
-def furthest_feasible(flowsheet: str, point: dict[str, Any]) -> dict[str, Any] | None:
-    """The last of the steps towards a point that has a sound result, past the usual numbers."""
+def _part_way(usual: Any, drawn: Any, share: float) -> Any:
+    if isinstance(drawn, dict):
+        mixed = {j: x + share * (drawn[j] - x) for j, x in usual.items()}
+        return {j: x / sum(mixed.values()) for j, x in mixed.items()}
+    return between(usual, drawn, share) if isinstance(drawn, float) else drawn
+
+
+def _last_sound_step(flowsheet: str, usual: dict[str, Any], point: dict[str, Any]) -> Any:
     model, reached = KeptModel(Solver(None)), None
-    with suppress(InputError, SolveError, OutOfTimeError), time_limit(TIME_LIMIT / 2):
-        first, *steps = _steps_towards(flowsheet, point)
-        model.solved(cases.read(flowsheet, first))
-        for step in steps:
+    steps = [
+        {key: _part_way(usual.get(key, x), x, n / _STEPS) for key, x in point.items()}
+        for n in range(_STEPS)
+    ]
+    with suppress(InputError, SolveError, OutOfTimeError):
+        for step in [*steps, point]:
             case = cases.read(flowsheet, step)
             moved = model.moved(case) if model.can_take(case) else model.solved(case)
             if not moved or faults(collect(model.built(case)).as_dict()):
                 break
             reached = step
     return reached
+
+
+def furthest_feasible(flowsheet: str, point: dict[str, Any]) -> dict[str, Any] | None:
+    """The last of the steps from the usual numbers to a point that has a sound result.
+
+    If there is none, the numbers that have no usual value are left out.
+    """
+    usual = _usual_numbers(flowsheet, point)
+    fewer = {key: point[key] for key in usual}
+    with time_limit(TIME_LIMIT / 2):
+        reached = _last_sound_step(flowsheet, usual, point)
+        return reached or (_last_sound_step(flowsheet, usual, fewer) if fewer != point else None)
 
 
 def trial(flowsheet: str, point: dict[str, Any]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from oxysep.studies.sweeps.runner import sweep
     from oxysep.studies.validation import validate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Comparison",
     "Fit",

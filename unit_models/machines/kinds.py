@@ -129,7 +129,7 @@ def range_cautions(name: str, kind: str, flow: float, ratio: float) -> list[str]
         )
     if ratio > 1 + 3 * _LEAST_RISE and not small / 2 <= flow <= 2 * large:
         found.append(
-            f"{name} draws {flow:.2g} m3/s, and the data for a {main} machine cover "
+            f"{name} draws {flow:.3g} m3/s, and the data for a {main} machine cover "
             f"{small:g} to {large:g}."
         )
     return found

@@ -59,7 +59,7 @@ def _add_goal(command: Any, *, required: bool) -> None:
         "--starts",
         type=int,
         metavar="N",
-        help="scattered designs to search from; else 5, or 1 for a cycle",
+        help="scattered designs to search from; else 5, or 4 for a cycle",
     )
 
 

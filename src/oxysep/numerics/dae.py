@@ -11,7 +11,7 @@ from pyomo.dae import DerivativeVar
 from oxysep.moves import moved_from
 from oxysep.numerics.bands import Band, BorderedBands, Factors
 from oxysep.numerics.compiled import Array, Compiled
-from oxysep.numerics.deadline import TO_BUILD, spend
+from oxysep.numerics.deadline import spend_on_building
 from oxysep.numerics.translation import Translator, UnsupportedModelError, subtract
 
 __getattr__ = moved_from(__name__)
@@ -103,7 +103,7 @@ class Instant:
         )
         self._inputs = [self._values, base, reach, self._settings, self._parameters]
         self._compile_newton()
-        spend(TO_BUILD * len(translate))
+        spend_on_building(len(translate))
 
     def _compile_newton(self) -> None:
         matrix = ca.jacobian(self._equations, self._values)

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
-TO_BUILD = 6000  # a node of a Pyomo expression, and to translate it
+_TO_BUILD = 6000  # a node of a Pyomo expression, and to translate it
 
 
 @dataclass
 class Effort:
     spent: float = 0.0
+    on_building: float = 0.0  # a measure of the model's size
     limit: float = inf
 
 
@@ -44,6 +45,12 @@ def counted_effort() -> Iterator[Effort]:
 def spend(operations: float) -> None:
     if effort := _effort.get():
         effort.spent += operations
+
+
+def spend_on_building(nodes: int) -> None:
+    if effort := _effort.get():
+        effort.spent += _TO_BUILD * nodes
+        effort.on_building += _TO_BUILD * nodes
 
 
 @contextmanager

@@ -26,7 +26,7 @@ from pyomo.network import Arc, Port
 from scipy.sparse import csc_matrix
 
 from oxysep.numerics.compiled import Array, Compiled
-from oxysep.numerics.deadline import TO_BUILD, spend
+from oxysep.numerics.deadline import spend_on_building
 from oxysep.numerics.implicit import Coefficient, Tangent
 from oxysep.numerics.jacobian import Piece, joined
 from oxysep.numerics.translation import Translator, UnsupportedModelError, subtract
@@ -368,7 +368,7 @@ def problem_of(block: Any) -> Problem:
         others = (p for key, p in cache.problems.items() if key != id(block))
         problem = cache.problems[id(block)] = Problem(contents, cache.translator, others)
         added = len(cache.translator) - before
-        spend(TO_BUILD * added)
+        spend_on_building(added)
         cache.size_limit = max(cache.size_limit + is_new * added, _GROWTH_BEFORE_RESET * added)
     problem.scalings = contents.scalings
     return problem

@@ -21,7 +21,7 @@ def _by_unit(columns: list[str]) -> dict[str, list[str]]:
     return groups
 
 
-def _plot_cycle(frame: Any, groups: dict[str, list[str]]) -> Any:
+def _plot_cycle(frame: Any, groups: dict[str, list[str]], measures: Measures) -> Any:
     """A timing chart of the valves, and below it a panel for each unit."""
     from matplotlib.figure import Figure
 
@@ -29,12 +29,13 @@ def _plot_cycle(frame: Any, groups: dict[str, list[str]]) -> Any:
     panels = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
     for axes, (unit, names) in zip(panels, groups.items(), strict=True):
         labels = [name.partition(" [")[0] for name in names]
+        lines, shown = _converted(frame[names], _heading(unit), measures)
         for n, (name, label) in enumerate(zip(names, labels, strict=True)):
             if unit == _OPEN:
                 opening = [frame[name].iloc[0], *frame[name]]
                 axes.fill_between([0, *frame.index], -n, [0.8 * x - n for x in opening], step="pre")
             else:
-                axes.plot(frame.index, frame[name], ["-", "--", ":"][n // 10 % 3], label=label)
+                axes.plot(frame.index, lines[name], ["-", "--", ":"][n // 10 % 3], label=label)
         if unit == _OPEN:
             axes.set_yticks([0.4 - n for n in range(len(names))], labels)
         else:
@@ -45,18 +46,18 @@ def _plot_cycle(frame: Any, groups: dict[str, list[str]]) -> Any:
                 bbox_to_anchor=(1, 1),
                 ncols=-(-len(names) // 10),
             )
-        axes.set_ylabel(unit)
+        axes.set_ylabel(shown or unit)
     panels[-1].set(xlabel=frame.index.name, xlim=(0, frame.index[-1]))
     return figure
 
 
-def plot_profiles(profiles: dict[str, Any]) -> Any:
-    """A row of panels for each DataFrame, against its index."""
+def plot_profiles(profiles: dict[str, Any], measures: Measures | None = None) -> Any:
+    """A row of panels for each DataFrame, against its index. `measures` serve a timing chart."""
     from matplotlib.figure import Figure
 
     groups = {name: _by_unit(list(frame.columns)) for name, frame in profiles.items()}
     if len(groups) == 1 and _OPEN in (only := next(iter(groups.values()))):
-        return _plot_cycle(next(iter(profiles.values())), only)
+        return _plot_cycle(next(iter(profiles.values())), only, measures or Measures("si"))
     rows, columns = max(len(groups), 1), max(map(len, groups.values()), default=1)
     figure = Figure(figsize=(_PANEL[0] * columns, _PANEL[1] * rows), layout="constrained")
     for row, (name, frame) in enumerate(profiles.items()):
@@ -67,6 +68,10 @@ def plot_profiles(profiles: dict[str, Any]) -> Any:
             axes.set(title=name, xlabel=frame.index.name, ylabel=unit)
             axes.legend(fontsize="small", frameon=False)
     return figure
+
+
+def _heading(si: str) -> str:
+    return "fraction []" if si == "mole fraction" else f"{_QUANTITIES.get(si, si)} [{si}]"
 
 
 def _converted(values: Any, label: str, measures: Measures) -> tuple[Any, str]:
@@ -92,9 +97,7 @@ def plot_main_profiles(
         frame, figure = profiles[name], Figure(figsize=(8, 4), layout="constrained")
         axes, what = figure.add_subplot(), _QUANTITIES.get(si, si)
         x, x_unit = _converted(frame.index, frame.index.name, measures)
-        lines, unit = _converted(
-            frame[columns], f"{what} [{si}]" if si != "mole fraction" else "fraction []", measures
-        )
+        lines, unit = _converted(frame[columns], _heading(si), measures)
         for column in columns:
             axes.plot(x, lines[column], label=column.partition(" [")[0])
         title = f"{what.capitalize()}: {name.replace('_', ' ')}"

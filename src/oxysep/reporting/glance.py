@@ -158,7 +158,8 @@ def notes(result: dict[str, Any], influences: Influences | None, *, detail: bool
         most = ", ".join(f"{key} ({figures(100 * share, 2)} %)" for key, share in shares.items())
         found = [f"Within their ranges, these assumed inputs move {name} most: {most}."]
         standing = [line for line in standing if detail or not line.startswith(_ASSUMED[1])]
-    return [*found, *standing, f"The balances close to {result['results']['balance_error']:.0e}."]
+    error = result["results"]["balance_error"]
+    return [*found, *standing, f"The balances close {f'to {error:.0e}' if error else 'exactly'}."]
 
 
 def _parts(

@@ -116,7 +116,9 @@ def _plots(result: dict[str, Any], profiles: dict[str, Any], measures: Measures)
     large = figures.plot_main_profiles(others, measures, _LARGE_PLOTS)
     rest = image(figures.plot_profiles(others), "Every profile, in SI") if others else ""
     return {
-        "Over a cycle": image(figures.plot_profiles(timed), "Valves, pressures, flows and purity")
+        "Over a cycle": image(
+            figures.plot_profiles(timed, measures), "Valves, pressures, flows and purity"
+        )
         if timed
         else "",
         "Profiles": "".join(image(*plot) for plot in large) + folded("Every profile, in SI", rest),
@@ -139,7 +141,9 @@ def result_page(
         return page(title, result["message"], {"Details": given})
     measures, links = Measures.of(result, system), result["connections"]
     loads = {
-        n.removesuffix("_power"): x for n, x in result["results"].items() if n.endswith("_power")
+        n.removesuffix("_power"): x
+        for n, x in result["results"].items()
+        if n.endswith("_power") and x
     }
     masses = {name: item["mass"] for name, item in result["bill"].items()}
     groups = "".join(map(html, glance.result_groups(result, measures, detail=True)))

@@ -98,5 +98,6 @@ def rig_diagram(links: list[Link]) -> str:
     height = max(y for _, y in places.values()) + _MARGIN
     return (
         f'<svg role="img" aria-label="Layout" width="{width}" height="{height:.0f}" '
+        f'viewBox="0 0 {width} {height:.0f}" style="max-width:100%;height:auto" '
         f'font-size="12">{"".join(parts)}</svg>'
     )

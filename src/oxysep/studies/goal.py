@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Ranges = Mapping[str, Any] | Iterable[str]
 Sense = Literal[">=", "<=", "=="]
 MOST_STARTS = 100
+_NEARLY = 1e-3
 _REQUIREMENT = re.compile(r"\s*(\w+)\s*(>=|<=|==|=|>|<|≥|≤)\s*([^<>=]+)")
 _SENSES = {">": ">=", "≥": ">=", "<": "<=", "≤": "<=", "=": "=="}
 _DIFFERENCES = ("approach", "drop", "margin", "rise", "difference")  # last words of results' names
@@ -49,6 +50,11 @@ class Requirement:
             return result_in_si(flowsheet.inputs, self.name, unit, self.text)
         except InputError as fault:
             raise InputError(f"require {self.name}: {fault}") from None
+
+    def is_met(self, flowsheet: "Flowsheet") -> bool:
+        found, limit = flowsheet.evaluate_results()[self.name], self.limit(flowsheet)
+        excess = {">=": limit - found, "<=": found - limit, "==": abs(found - limit)}[self.sense]
+        return excess <= _NEARLY * (abs(limit) or 1.0)
 
     def __str__(self) -> str:
         return f"{self.name} {self.sense} {self.text}"

@@ -9,7 +9,7 @@ from oxysep.inputs.keys import stated_keys
 from oxysep.logs import progress
 from oxysep.studies import case as cases
 from oxysep.studies.garbage import seldom_collecting
-from oxysep.studies.goal import Ranges, check_starts, read_goal
+from oxysep.studies.goal import Goal, Ranges, check_starts, read_goal
 from oxysep.studies.result import Result
 from oxysep.studies.uncertainty import LaterInfluences
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
 
 # Where a direct solve fails, other ways get about 15 s in all, or more if the model is large.
-_EFFORT_TO_REFUSE, _EFFORT_OVER_DIRECT = 3e9, 3.0
+_EFFORT_TO_REFUSE, _EFFORT_OVER_BUILDING = 3e9, 7.0
 
 
 class Simulation:
@@ -94,7 +94,7 @@ class Simulation:
                 return self._model.solved(self._case, walk=walk)
             except SolveError as direct:
                 failures, asked = [direct], self._case
-            effort.limit = max(_EFFORT_TO_REFUSE, _EFFORT_OVER_DIRECT * effort.spent)
+            effort.limit = max(_EFFORT_TO_REFUSE, _EFFORT_OVER_BUILDING * effort.on_building)
             with suppress(OutOfEffortError):
                 if flowsheet := self._solved_indirectly(failures):
                     return flowsheet
@@ -135,8 +135,8 @@ class Simulation:
         the flowsheet's usual design variables are free, less those in `hold`. `require` holds
         limits on results, such as `"purity>=0.9"`.
 
-        The search is local, so it is run from `starts` scattered designs: five, or one where the
-        model is slow. The result is the best, and warns if there were several. Ctrl-C raises
+        The search is local, so it is run from `starts` scattered designs: five, or for a cycle
+        four on a rough grid. The result is the best, and warns if there were several. Ctrl-C raises
         `Interrupted`, with the best feasible design so far, if there is one.
         """
         from oxysep.studies.optimization import Search
@@ -157,7 +157,7 @@ class Simulation:
                 self._model.flowsheet = None
                 if search.best_so_far is None:
                     raise
-                raise Interrupted(self._stopped_at(search.best_so_far[1])) from None
+                raise Interrupted(self._stopped_at(search.best_so_far[1], goal)) from None
             self._case = self._case.changed(optimum.variables)
             result = self._refined(walk=True)
         except SolveError as failure:
@@ -181,7 +181,7 @@ class Simulation:
             )
         return result
 
-    def _stopped_at(self, design: dict[str, float]) -> Result:
+    def _stopped_at(self, design: dict[str, float], goal: Goal) -> Result:
         progress.info("interrupted; solving the best design so far")
         self._case = self._case.changed(design)
         result = self._refined()
@@ -189,6 +189,9 @@ class Simulation:
         result.message = (
             "Not converged: interrupted. This is the best feasible design so far, and no optimum."
         )
+        flowsheet = self._model.built(self._case)
+        if missed := [str(r) for r in goal.requirements if not r.is_met(flowsheet)]:
+            result.message += f" It was found on a rough grid, and misses {' and '.join(missed)}."
         return result
 
     def result_units(self) -> dict[str, str]:

@@ -24,6 +24,13 @@ _AT_BOUND = 1e-4
 _MOST_OUTLIERS = 5
 
 
+def _to_four_figures(table: Table) -> Table:
+    return Table(
+        {k: float(f"{x:.4g}") if isinstance(x, float) else x for k, x in row.items()}
+        for row in table
+    )
+
+
 @dataclass(frozen=True)
 class Parameter:
     name: str
@@ -79,7 +86,7 @@ class Fit:
         for name, table in self.files.items():
             files.write_text(folder / name, "# Fitted; see fit.json.\n" + tomli_w.dumps(table))
         sections = {
-            "Parameters": "".join(map(pages.html, self._tables())),
+            "Parameters": "".join(pages.html(_to_four_figures(t)) for t in self._tables()),
             "Warnings": pages.bullets(self.warnings),
             "Parity": pages.image(self.plot(), "Fitted against measured values"),
         }

@@ -1,0 +1,36 @@
+"""The manual's way back to the ideal machines, against what the code of 0.1.0 printed."""
+
+import re
+
+import pytest
+from conftest import ROOT
+
+RELEASED = {  # kWh/t at the defaults
+    "permeator": 675.21664,
+    "cmc": 838.79150,
+    "cascade": 929.48341,
+    "argon_removal": 61.828239,
+    "miec": 132.11397,
+    "facilitated": 339.76664,
+    "absorption": 47.282204,
+    "mini_cryo": 39702.153,
+    "psa": 370.65002,
+    "bottle_filler": 1211.2339,
+    "concentrator": 500.34385,
+    "psa_cmc": 1803.8534,
+    "hybrid": 191.69584,
+    "vortex_tube": 563.03785,
+    "ceramic_portable": 11253.708,
+    "asu": 230.14357,
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flowsheet", RELEASED)
+def test_the_manual_gives_the_ideal_machines_back(cli, flowsheet):
+    page = (ROOT / "docs" / "upgrading.md").read_text(encoding="utf-8")
+    rows = [line.split("|")[1:3] for line in page.splitlines() if line.startswith("| `")]
+    ((names, settings),) = (row for row in rows if f"`{flowsheet}`" in row[0])
+    flags = [word for setting in re.findall("`(.+?)`", settings) for word in ("--set", setting)]
+    found = cli("run", flowsheet, *flags, "--json").data["results"]["specific_energy"]
+    assert found == pytest.approx(RELEASED[flowsheet], rel=2e-3 if "0.2 %" in names else 1e-6)
