@@ -7,11 +7,17 @@ import sys
 import time
 from typing import Any
 
-from timing import EXAMPLES, PEAK_MEMORY, best_of, command_time, report, rival
+from timing import EXAMPLES, PEAK_MEMORY, best_of, command_cpu_time, command_time, report, rival
 
 import oxysep
 
 _MEMORY = f"import oxysep, sys; oxysep.run(sys.argv[1]); print({PEAK_MEMORY})"
+
+# The purity and recovery that the tests hold, the target, and a grid that just holds them.
+_CASES = {
+    "psa_skarstrom": ((0.9060, 0.0782), ">= 10", {"cells": 28, "time_steps": 4}),
+    "psa_vacuum_lilsx": ((0.9279, 0.4415), ">= 50", {"cells": 16, "time_steps": 3}),
+}
 
 
 def cold_time(case: Any, repeats: int = 3, **inputs: Any) -> float:
@@ -32,42 +38,45 @@ def memory() -> None:
         report(f"peak memory / 1 GB: {getattr(case, 'stem', case)}", int(peak) / 2**30, "< 1", "")
 
 
-def main() -> None:
-    memory()
+def check(who: str, found: Any, purity: float, recovery: float) -> None:
+    assert abs(found["purity"] - purity) <= 0.003, f"{who} has a purity of {found['purity']}"
+    assert abs(found["recovery"] / recovery - 1) <= 0.005, f"{who} recovers {found['recovery']}"
+
+
+def against_skarstrom(python: str) -> None:
     oxysep.run("psa", resolution={"cells": 4, "time_steps": 1})  # imports
-    for name, target, cells, steps in (
-        ("psa_skarstrom", ">= 3", 28, 4),
-        ("psa_vacuum_lilsx", ">= 20", 16, 3),
-    ):
+    for name, (reference, target, matched) in _CASES.items():
         case = EXAMPLES / f"{name}.toml"
-        theirs = rival(sys.argv[1], "run_skarstrom.py", str(case)) if len(sys.argv) > 1 else None
-        # Like the rival, oxysep gets a grid that just holds the accuracy; then its default one.
-        for label, resolution in (
-            (("matched", {"cells": cells, "time_steps": steps}), ("default", {})) if theirs else ()
-        ):
-            ours, result = (
-                cold_time(case, resolution=resolution),
-                oxysep.run(case, resolution=resolution),
-            )
-            detail = f"{theirs['seconds']:.1f} s, {ours:.2f} s; "
-            detail += ", ".join(
-                f"{key} {theirs[key]:.4f} {result[key]:.4f}" for key in ("purity", "recovery")
-            )
+        theirs = rival(python, "run_skarstrom.py", str(case))
+        check("skarstrom", theirs, *reference)
+        for label, resolution in (("matched", matched), ("default", {})):
+            check("oxysep", oxysep.run(case, resolution=resolution), *reference)
+            ours = cold_time(case, resolution=resolution)
             report(
                 f"{name}: skarstrom / oxysep, {label} grid",
                 theirs["seconds"] / ours,
-                target,
-                detail,
+                "none" if resolution else target,
+                f"{theirs['seconds']:.1f} s, {ours:.2f} s",
             )
+
+
+def whole_commands() -> None:
     cold = command_time("-m", "oxysep", "run", "concentrator", repeats=3)
     goal = ("--minimize", "specific_energy", "--require", "purity>=0.9")
     search = command_time("-m", "oxysep", "optimize", "concentrator", *goal, repeats=1)
-    report(
-        "optimize concentrator / run concentrator",
-        search / cold,
-        "<= 30",
-        f"{search:.0f} s, {cold:.1f} s",
-    )
+    detail = f"{search:.0f} s, {cold:.1f} s"
+    report("optimize concentrator / run concentrator", search / cold, "<= 6", detail)
+    idaes = min(command_cpu_time("-c", "import idaes.core") for _ in range(3))
+    choice = command_cpu_time("-m", "oxysep", "compare", "--flow", "5 L/min", "--purity", "0.9")
+    detail = f"{choice:.0f} s, {idaes:.1f} s"
+    report("compare at 5 L/min / import idaes.core, CPU", choice / idaes, "<= 30", detail)
+
+
+def main() -> None:
+    memory()
+    if len(sys.argv) > 1:
+        against_skarstrom(sys.argv[1])
+    whole_commands()
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import oxysep
 
 FIBRES = EXAMPLES / "permeator_fibres.toml"
 _BATCH = 10
+_PURITY, _ACCURACY = 0.43924, 2e-4  # of the fibres, as the tests hold it
 
 
 def resolve_time(case: Any, key: str, value: float, repeats: int = 20, **options: Any) -> float:
@@ -49,12 +50,16 @@ def main() -> None:
 
     for name in ("pymemsim", "pysembrane") if len(sys.argv) > 1 else ():
         theirs = rival(sys.argv[1], f"run_{name}.py")
-        # Like the rival, oxysep gets the coarsest grid that holds 2e-4; then its default one.
+        assert abs(theirs["purity"] - _PURITY) <= _ACCURACY, f"{name} gives {theirs['purity']}"
+        first = best_of(3, lambda: oxysep.run(FIBRES, module__elements=2)["purity"])
+        detail = f"{theirs['seconds'] * 1e3:.0f} ms, {first * 1e3:.0f} ms"
+        report(f"fibres: {name} / first answer", theirs["seconds"] / first, "none", detail)
+        # Like the rival, oxysep gets the coarsest grid that is accurate; then its default one.
         for elements, target in ((2, ">= 100"), (5, "none")):
             ours = resolve_time(FIBRES, "feed.flow", 0.08, module__elements=elements)
             purity = oxysep.run(FIBRES, module__elements=elements)["purity"]
-            detail = f"{theirs['seconds'] * 1e3:.0f} ms, {ours * 1e3:.2f} ms; "
-            detail += f"O2 {theirs['purity']:.5f}, {purity:.5f}"
+            assert abs(purity - _PURITY) <= _ACCURACY, f"oxysep gives {purity}"
+            detail = f"{theirs['seconds'] * 1e3:.0f} ms, {ours * 1e3:.2f} ms"
             report(
                 f"fibres: {name} / re-solve on {elements} elements",
                 theirs["seconds"] / ours,

@@ -53,7 +53,7 @@ def main() -> None:
         flowsheet, *sizes = SIZES[name]
         (usual, small), (tenfold, large) = (cost(flowsheet, inputs) for inputs in sizes)
         detail = f"{usual:.1f} s to {tenfold:.1f} s; {small / 1e6:.0f} to {large / 1e6:.0f} MB"
-        report(f"ten times the {name}", tenfold / usual, "~ 10", detail)
+        report(f"ten times the {name}", tenfold / usual, "<= 11", detail)
     report(
         "ten times the rows of a table", reading_time(100_000) / reading_time(10_000), "~ 10", ""
     )

@@ -1,6 +1,7 @@
 """What the benchmark scripts share."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -32,6 +33,16 @@ def command_time(*arguments: str, repeats: int = 5) -> float:
     """Wall time of `python ARGUMENTS`, start-up included."""
     command = [sys.executable, *arguments]
     return best_of(repeats, lambda: subprocess.run(command, check=True, capture_output=True))
+
+
+def command_cpu_time(*arguments: str) -> float:
+    """With that of its workers. Windows does not count a child's, so this needs POSIX."""
+    before = os.times()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    after = os.times()
+    return (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
 
 
 def rival(python: str, script: str, *arguments: str) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 import oxysep
 from oxysep.flowsheets import Flowsheet
 from oxysep.inputs import Inputs, quantity
+from oxysep.unit_models.adsorption import resolution
 
 
 class ValleysInputs(Inputs):
@@ -66,3 +67,29 @@ def test_a_bad_count_is_refused(cli, starts):
     run = cli("optimize", "hybrid", "--minimize", "area", "--starts", starts)
     assert run.status == 2
     assert "starts" in run.err
+
+
+VACUUM_SWING = {
+    "cycle": {"low_pressure": 5e4, "high_pressure": 1.5e5},
+    "resolution": {"cells": 12, "time_steps": 3},
+    "minimize": "specific_energy",
+    "require": "purity>=0.9",
+}
+
+
+def test_a_cycle_is_screened_from_several_starts():
+    one, usual = (oxysep.optimize("psa", starts=n, **VACUUM_SWING) for n in (1, None))
+    assert usual["specific_energy"] < 0.9 * one["specific_energy"]
+    assert usual.optimum.other_optima == pytest.approx([one["specific_energy"]], rel=0.05)
+    again = oxysep.run("psa", **usual.inputs)
+    assert usual.inputs["resolution"]["cells"] == 12
+    assert again["purity"] == pytest.approx(0.9, abs=1e-5)
+    assert again["specific_energy"] == pytest.approx(usual["specific_energy"], rel=1e-5)
+
+
+def test_a_purity_beyond_the_rough_grid_is_met_on_the_full_one(monkeypatch):
+    monkeypatch.setattr(resolution, "_ROUGH_CELLS", 2)
+    case = {"resolution": {"cells": 10, "time_steps": 2}, "vary": ["bed.length=0.1:0.6"]}
+    best = oxysep.run("psa", resolution=case["resolution"], bed__length=0.25)["purity"]
+    result = oxysep.optimize("psa", minimize="mass", require=f"purity>={best}", **case)
+    assert result["purity"] == pytest.approx(best, abs=1e-5)

@@ -12,6 +12,7 @@ from oxysep.data.gases import HOTTEST_GAS
 from oxysep.errors import SolveError
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import StepError
+from oxysep.numerics.deadline import second_try
 from oxysep.numerics.implicit import ImplicitFunction
 from oxysep.unit_models.adsorption.marching import Marcher
 from oxysep.unit_models.adsorption.readout import hottest
@@ -120,8 +121,9 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         except SolveError as fault:
             if not isinstance(fault, StepError):
                 _check_heat(self.coarse)
-            # Long time steps can fail where the fine grid's do not.
-            return fine.solve(design)
+            with second_try():  # long time steps can fail where the fine grid's do not
+                return fine.solve(design)
+            raise
 
     def coarse_outputs(self, design: Array) -> Array:
         """The same outputs on half the cells and half the time steps."""

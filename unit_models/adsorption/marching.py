@@ -114,8 +114,9 @@ class Marcher:
     ) -> Array:
         """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
         self.state = None
-        accuracy = {"last_step": _ROUGH_STEP} if self.resolution.is_rough else {}
-        find = partial(find_periodic_state, self.cycle, **accuracy)
+        find = partial(find_periodic_state, self.cycle)
+        if self.resolution.is_rough:
+            find = partial(find, last_step=_ROUGH_STEP)
         if self.repeats:
             self._simulate(parameters)
         elif guess is not None:

@@ -21,8 +21,8 @@ class Compiled:
 
     def __init__(self, inputs: list[ca.SX], outputs: list[ca.SX]) -> None:
         self._function = ca.Function("compiled", inputs, outputs)
-        self._operations = self._function.n_instructions() + _OVERHEAD
-        spend(_TO_COMPILE * self._operations)
+        self.operations = self._function.n_instructions() + _OVERHEAD
+        spend(_TO_COMPILE * self.operations)
         self._buffer, self._evaluate = self._function.buffer()
         self._inputs = [np.zeros(symbol.nnz()) for symbol in inputs]
         self._outputs = [np.zeros(output.nnz()) for output in outputs]
@@ -35,7 +35,7 @@ class Compiled:
         for target, source in zip(self._inputs, inputs, strict=True):
             target[:] = source
         self._evaluate()
-        spend(self._operations)
+        spend(self.operations)
         return self._outputs
 
 

@@ -17,7 +17,7 @@ from oxysep.moves import moved_from
 from oxysep.numerics.bands import Factors
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.dae import LAST_STEP, Dense, Instant, SolvedStage, column
-from oxysep.numerics.deadline import check_time, spend
+from oxysep.numerics.deadline import check_time, expect, spend
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.time_grid import TimeGrid
 from oxysep.numerics.translation import Translator
@@ -25,6 +25,7 @@ from oxysep.numerics.translation import Translator
 __getattr__ = moved_from(__name__)
 
 Moment = Literal["mean", "final", "now"]
+_USUAL_ITERATIONS = 10  # of each stage, on the way to the periodic state
 _TO_CARRY = 10  # operations for each unknown
 
 
@@ -113,6 +114,7 @@ class CycleMap:
         self._by_linked = instant.derivatives_by_settings(self._linked)
         self._states = np.flatnonzero(instant.is_state)
         self.size = len(self._states) + len(self._lagged)
+        expect(_USUAL_ITERATIONS * instant.operations * sum(len(step.grid) for step in steps))
         self.krylov = Krylov(self.size)
         self.floor = np.concatenate(
             [instant.floor[self._states], np.full(len(self._lagged), -np.inf)]
@@ -303,6 +305,9 @@ class CycleMap:
             self.passes[s] = _Pass(in_time @ theirs.values @ transfer.T)
             self.history(s)[:] = np.vstack([in_time @ other.history(s)[:-1], other.history(s)[-1]])
         self.start = transfer @ other.start
+        if self.krylov.remembers:
+            there = other.instant.transfer(self.instant)[np.ix_(other._states, self._states)]
+            self.krylov.adopt(other.krylov, there, transfer[np.ix_(self._states, other._states)])
         return self.state(self.start)
 
 

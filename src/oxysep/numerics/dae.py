@@ -113,7 +113,7 @@ class Instant:
             self._newton = Compiled(self._inputs, outputs)
         except RuntimeError as fault:
             raise UnsupportedModelError("The DAE holds a variable that is not declared.") from fault
-        self.signals_by_values = Dense(by_values)
+        self.operations, self.signals_by_values = self._newton.operations, Dense(by_values)
         rows, columns = (np.array(index) for index in matrix.sparsity().get_triplet())
         self._matrix = (
             BorderedBands(rows, columns, self.size, self._edges)

@@ -1,56 +1,38 @@
 """Limits of time and of effort for solvers that are written in Python.
 
 Effort is counted and not timed, so that a limit of it gives the same answer on every machine. Its
-unit is one operation of a compiled function.
+unit is one operation of a compiled function, or about 5 ns.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
 _TO_BUILD = 6000  # a node of a Pyomo expression, and to translate it
+# A solve that has failed once is given up at this in all, or later if its model is large.
+_PATIENCE, _PATIENCE_OVER_SIZE = 2.5e9, 5.0
 
 
 @dataclass
-class Effort:
+class _Effort:
     spent: float = 0.0
-    on_building: float = 0.0  # a measure of the model's size
+    size: float = 0.0  # about what an easy solve of the model takes
     limit: float = inf
 
 
 _deadline = ContextVar("deadline", default=inf)
-_effort: ContextVar[Effort | None] = ContextVar("effort", default=None)
+_effort: ContextVar[_Effort | None] = ContextVar("effort", default=None)
 
 
 class OutOfTimeError(Exception):
     """It is no `SolveError`, so that no solver takes it for a cue to try another way."""
 
 
-class OutOfEffortError(Exception):
+class _OutOfEffortError(Exception):
     """Nor is this."""
-
-
-@contextmanager
-def counted_effort() -> Iterator[Effort]:
-    token = _effort.set(effort := Effort())
-    try:
-        yield effort
-    finally:
-        _effort.reset(token)
-
-
-def spend(operations: float) -> None:
-    if effort := _effort.get():
-        effort.spent += operations
-
-
-def spend_on_building(nodes: int) -> None:
-    if effort := _effort.get():
-        effort.spent += _TO_BUILD * nodes
-        effort.on_building += _TO_BUILD * nodes
 
 
 @contextmanager
@@ -62,8 +44,48 @@ def time_limit(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def counted_effort() -> Iterator[None]:
+    token = _effort.set(_Effort())
+    try:
+        yield
+    finally:
+        _effort.reset(token)
+
+
+@contextmanager
+def second_try() -> Iterator[None]:
+    """Left without a word when the counted effort runs out."""
+    effort = _effort.get()
+    if effort is None or effort.limit < inf:
+        yield
+        return
+    effort.limit = max(_PATIENCE, _PATIENCE_OVER_SIZE * effort.size)
+    try:
+        with suppress(_OutOfEffortError):
+            yield
+    finally:
+        effort.limit = inf
+
+
+def spend(operations: float) -> None:
+    if effort := _effort.get():
+        effort.spent += operations
+
+
+def expect(operations: float) -> None:
+    """Add to what an easy solve is thought to take."""
+    if effort := _effort.get():
+        effort.size += operations
+
+
+def spend_on_building(nodes: int) -> None:
+    spend(_TO_BUILD * nodes)
+    expect(_TO_BUILD * nodes)
+
+
 def check_time() -> None:
     if monotonic() > _deadline.get():
         raise OutOfTimeError
     if (effort := _effort.get()) and effort.spent > effort.limit:
-        raise OutOfEffortError
+        raise _OutOfEffortError

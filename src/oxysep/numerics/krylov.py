@@ -1,4 +1,4 @@
-"""Linear systems in (I - M), where M is known only by its action, and changes little between them."""
+"""Linear systems in (I - M), where M is known only by its action, and changes slowly."""
 
 from collections.abc import Callable
 
@@ -20,18 +20,27 @@ class Krylov:
     """
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size, self.remembers = size, size <= _LARGEST_REMEMBERED
         self._inverse: Array | None = None
 
     def forget(self) -> None:
         self._inverse = None
+
+    def adopt(self, other: "Krylov", there: Array, back: Array) -> None:
+        """Take the slow modes of a like system. The matrices map the first unknowns of each."""
+        self.forget()
+        if other._inverse is not None:
+            theirs, mine = there.shape
+            slow = (other._inverse - np.eye(other.size))[:theirs, :theirs]
+            self._inverse = np.eye(self.size)
+            self._inverse[:mine, :mine] += back @ slow @ there
 
     def _precondition(self, columns: Array) -> Array:
         return columns if self._inverse is None else self._inverse @ columns
 
     def _learn(self, directions: Array, images: Array) -> None:
         """The least change that makes the inverse right on these (Broyden's second update)."""
-        if self.size > _LARGEST_REMEMBERED or not directions.size:
+        if not (self.remembers and directions.size):
             return
         orthogonal, triangle = np.linalg.qr(images)
         pivots = np.abs(np.diag(triangle))

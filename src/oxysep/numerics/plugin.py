@@ -27,8 +27,16 @@ from oxysep.numerics.reduced import solve_reduced
 from oxysep.numerics.translation import UnsupportedModelError
 
 SOLVER_NAME = "oxysep"
-_OWN_OPTIONS = ("reduced", "on_feasible", "newton", "faults", "decisions", "limits")
-_OWN_OPTIONS += ("axes", "least_gain")
+_OWN_OPTIONS = (
+    "reduced",
+    "on_feasible",
+    "newton",
+    "faults",
+    "decisions",
+    "limits",
+    "axes",
+    "least_gain",
+)
 _BOUND_TOLERANCE = 1e-8  # as in Pyomo's NL writer
 _NEWTON_ITERATIONS = 25  # a lower `max_iter` is meant to stop the solve early
 

@@ -112,13 +112,10 @@ class Problem:
     ) -> None:
         """`others` may have the derivatives of some of its rows already."""
         self._translate = translate
-        self._others = {
-            id(p.constraints[0]): p for p in others if "_matrix" in vars(p) and p.constraints
-        }
         if len(contents.objectives) > 1:
             raise UnsupportedModelError("The model has several active objectives; keep one.")
         self.fingerprint = contents.fingerprint()
-        self.constraints = list({id(c): c for c in contents.constraints}.values())
+        self.constraints: list[Any] = list({id(c): c for c in contents.constraints}.values())
         self.objective = contents.objectives[0] if contents.objectives else None
         self.inequalities = [i for i, c in enumerate(self.constraints) if not c.equality]
         self.rows = ca.vertcat(ca.SX(0, 1), *(_row(c, translate) for c in self.constraints))
@@ -130,6 +127,9 @@ class Problem:
         self._scaling_seen: list[Any] | None = None
         self._factors: dict[int, float] = {}
         self._typical = np.ones(len(self.leaves))
+        self._others = {
+            id(p.constraints[0]): p for p in others if "_matrix" in vars(p) and p.constraints
+        }
         self.solvers: dict[Any, Any] = {}
 
     @cached_property

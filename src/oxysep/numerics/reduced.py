@@ -31,7 +31,8 @@ def solve_reduced(problem: Problem, point: Point, options: dict[str, Any]) -> Ou
     The options `decisions` and `limits` may name the variables that are free to choose, and any
     equalities that restrict them. Otherwise the decisions are found from the Jacobian.
     `on_feasible` is called at each feasible iterate, with its cost and its decisions by their `id`.
-    `axes` are those of `axes_at`, from a like problem. It ends at steps that gain under `least_gain`.
+    `axes` are those of `axes_at`, from a like problem.
+    The search ends at a step that gains less than `least_gain`.
     """
     try:
         reduced = ReducedSpace(

@@ -65,6 +65,11 @@ _OPERATIONS: dict[type, _Operation] = {
         _compare(node.strict[0], a[0], a[1]), _compare(node.strict[1], a[1], a[2])
     ),
 }
+_PAIRS = {  # the commonest, which take a shorter way
+    nodes.ProductExpression: ca.OP_MUL,
+    nodes.MonomialTermExpression: ca.OP_MUL,
+    nodes.DivisionExpression: ca.OP_DIV,
+}
 _number = lru_cache(maxsize=4096)(ca.SX)
 
 
@@ -119,20 +124,26 @@ class Translator:
         # An explicit stack: a sum or product built in a loop can nest past the recursion limit.
         stack = [root]
         while stack:
-            node = stack[-1]
+            node = stack.pop()
             if id(node) in done:
-                stack.pop()
-            elif not node.is_expression_type():
+                continue
+            if not node.is_expression_type():
                 done[id(node)] = (node, self._leaf(node))
+                continue
+            parts, waiting = [], False
+            for arg in node.args:
+                if known := done.get(id(arg)):
+                    parts.append(known[1])
+                elif type(arg) in native_numeric_types:
+                    parts.append(_number(float(arg)))
+                else:
+                    stack += [arg] if waiting else [node, arg]
+                    waiting = True
+            if waiting:
+                continue
+            if code := _PAIRS.get(type(node)):
+                done[id(node)] = (node, _binary(code, *parts))
             else:
-                args = node.args
-                waiting = [
-                    a for a in args if type(a) not in native_numeric_types and id(a) not in done
-                ]
-                if waiting:
-                    stack.extend(waiting)
-                    continue
-                parts = [_number(float(a)) if id(a) not in done else done[id(a)][1] for a in args]
                 done[id(node)] = (node, self._combine(node, parts))
         return done[id(root)][1]
 

@@ -7,6 +7,7 @@ from oxysep.errors import NO_CAUSE, InputError, SolveError
 from oxysep.flowsheets.core import diagnosis, initialization
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.inputs.keys import flatten
+from oxysep.numerics.deadline import check_time
 from oxysep.studies.case import Case
 from oxysep.studies.solvers import Solver
 
@@ -46,6 +47,7 @@ class KeptModel:
             return self.flowsheet
         if self._scaled_at or self._changes(case) != {}:
             self.flowsheet = None
+        check_time()
         flowsheet = self.built(case)
         initialization.solve_cold(flowsheet)
         self._scaled_at = dict(flowsheet.values)
@@ -54,6 +56,7 @@ class KeptModel:
 
     def approach(self, case: Case) -> Flowsheet:
         """Solve the same model at the default numbers, and reach the case by continuation."""
+        check_time()
         flowsheet = self.built(case)
         usual = flatten(case.entry.inputs.read({}).as_data())
         easier = {k: usual[k] for k in flowsheet.input_variables if k in usual}

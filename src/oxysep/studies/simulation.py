@@ -1,7 +1,6 @@
 """Run and optimise."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
@@ -15,9 +14,6 @@ from oxysep.studies.uncertainty import LaterInfluences
 
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
-
-# Where a direct solve fails, other ways get about 15 s in all, or more if the model is large.
-_EFFORT_TO_REFUSE, _EFFORT_OVER_BUILDING = 3e9, 7.0
 
 
 class Simulation:
@@ -87,15 +83,14 @@ class Simulation:
         Until its recycles have closed, a flowsheet's cause may be only that of its first guesses.
         After that, it can be misled only by its grid.
         """
-        from oxysep.numerics.deadline import OutOfEffortError, counted_effort
+        from oxysep.numerics.deadline import counted_effort, second_try
 
-        with counted_effort() as effort:
+        with counted_effort():
             try:
                 return self._model.solved(self._case, walk=walk)
             except SolveError as direct:
                 failures, asked = [direct], self._case
-            effort.limit = max(_EFFORT_TO_REFUSE, _EFFORT_OVER_BUILDING * effort.on_building)
-            with suppress(OutOfEffortError):
+            with second_try():
                 if flowsheet := self._solved_indirectly(failures):
                     return flowsheet
         self._case, self._model.flowsheet = asked, None

@@ -1,0 +1,59 @@
+"""What the solvers carry from one solve to the next changes their work, and not their answers."""
+
+import casadi as ca
+import numpy as np
+import pytest
+
+import oxysep
+from oxysep.numerics import deadline
+from oxysep.numerics.krylov import Krylov
+from oxysep.numerics.problem import problem_of
+
+SIZE = 60
+
+
+def slow_modes(seed):
+    axes = np.random.default_rng(seed).normal(size=(SIZE, SIZE))
+    return axes @ np.diag(0.999 * 0.8 ** np.arange(SIZE)) @ np.linalg.inv(axes)
+
+
+def solved(krylov, matrix, right, shift=0.0):
+    calls = []
+    found = krylov.solve(lambda x: calls.append(1) or matrix @ x, right, shift, 1e-10)
+    exact = np.linalg.solve((1 + shift) * np.eye(SIZE) - matrix, right)
+    assert found == pytest.approx(exact, abs=1e-5 * np.abs(exact).max())
+    return len(calls)
+
+
+def test_a_like_system_takes_few_directions_and_an_unlike_one_is_still_right():
+    matrix, krylov = slow_modes(0), Krylov(SIZE)
+    rights = np.random.default_rng(1).normal(size=(SIZE, 9))
+    cold = solved(Krylov(SIZE), 0.9999 * matrix, rights[:, 0])
+    found = krylov.solve_block(lambda x: matrix @ x, rights[:, 1:], 1e-9)
+    assert found - matrix @ found == pytest.approx(rights[:, 1:], abs=1e-7)
+    assert solved(krylov, 0.9999 * matrix, rights[:, 0]) < cold / 3
+    solved(krylov, slow_modes(2), rights[:, 0])
+    solved(krylov, matrix, rights[:, 0], shift=0.1)
+
+
+def test_a_jacobian_joined_from_the_units_is_that_of_the_whole():
+    problem = problem_of(oxysep.run("cascade").model)
+    values = problem.read().values
+    whole = ca.Function("whole", [problem.symbols], [ca.jacobian(problem.rows, problem.symbols)])
+    assert problem.jacobian(values).toarray() == pytest.approx(whole(values).full(), rel=1e-12)
+
+
+def test_a_second_try_ends_when_the_effort_is_spent():
+    def tries(size):
+        count = 0
+        with deadline.counted_effort():
+            deadline.expect(size)
+            with deadline.second_try():
+                for _ in range(100):
+                    deadline.spend(1e9)
+                    deadline.check_time()
+                    count += 1
+            deadline.check_time()
+        return count
+
+    assert 0 < tries(0) < tries(5e9) < 100
