@@ -16,7 +16,7 @@ from oxysep.errors import SolveError
 from oxysep.moves import moved_from
 from oxysep.numerics.bands import Factors
 from oxysep.numerics.compiled import Array, Compiled
-from oxysep.numerics.dae import LAST_STEP, Dense, Instant, SolvedStage, column
+from oxysep.numerics.dae import Dense, Instant, SolvedStage, column
 from oxysep.numerics.deadline import check_time, expect, spend
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.time_grid import TimeGrid
@@ -158,11 +158,11 @@ class CycleMap:
         parameters: Array,
         *,
         linearise: bool = False,
-        last_step: float = LAST_STEP,
+        last_step: float = 0.0,
     ) -> Array:
         """The state after one cycle. The last solution, if there is one, gives the guesses.
 
-        Each stage ends at a Newton step below `last_step`, and `roughness` is then the largest.
+        `last_step` is that of `Instant.solve`, and `roughness` is then the greatest of a stage.
         """
         self._last_step, self.roughness = last_step, 0.0
         self.start = self.start.copy()
@@ -182,7 +182,7 @@ class CycleMap:
             settings = link.settings(time, self._parameters, new.read[k])[0].copy()
             fixed = (grid.base(k, start, new.values), reach, settings, self._parameters)
             stage = self._solve_stage(s, k, start, new.values, old, fixed)
-            new.values[k], self.roughness = stage.values, max(self.roughness, stage.step_size)
+            new.values[k], self.roughness = stage.values, max(self.roughness, stage.roughness)
             signals.append(stage.signals)
             slopes.append(stage.slopes)
             steps.append(stage.step)

@@ -17,7 +17,7 @@ from oxysep.numerics.translation import Translator, UnsupportedModelError, subtr
 __getattr__ = moved_from(__name__)
 
 # Newton's method squares the error, so the step that follows one this small can be left out.
-LAST_STEP = 1e-4
+_LAST_STEP = 1e-4
 _MOST_ITERATIONS = 12
 _LONGEST_STEP = 1.0  # of a variable's size
 
@@ -146,9 +146,12 @@ class Instant:
         return self._matrix.solve(factors, right)
 
     def solve(
-        self, guess: Array, *fixed: Any, most: int = _MOST_ITERATIONS, last_step: float = LAST_STEP
+        self, guess: Array, *fixed: Any, most: int = _MOST_ITERATIONS, last_step: float = 0.0
     ) -> "SolvedStage | None":
-        """Solve one stage. `fixed` is its base, reach, settings and parameters."""
+        """Solve one stage. `fixed` is its base, reach, settings and parameters.
+
+        A `last_step` longer than the usual one ends it sooner, with a rough solution.
+        """
         values, last = guess, np.inf
         for _ in range(most):
             residuals, entries, signals, slopes = self._newton(values, *fixed)
@@ -159,7 +162,8 @@ class Instant:
             length = relative[self.is_state].max()
             if not length < max(4 * last, 0.1):
                 return None
-            if (size := max(length, relative.max() / 10)) < last_step:
+            if (size := max(length, relative.max() / 10)) < max(last_step, _LAST_STEP):
+                size *= size >= _LAST_STEP
                 return SolvedStage(
                     values + step, factors, signals.copy(), slopes.copy(), step, size
                 )
@@ -207,4 +211,4 @@ class SolvedStage:
     signals: Array
     slopes: Array
     step: Array
-    step_size: float = 0.0
+    roughness: float = 0.0  # the size of that step, if it was longer than usual

@@ -13,7 +13,7 @@ from time import monotonic
 
 _TO_BUILD = 6000  # a node of a Pyomo expression, and to translate it
 # A solve that has failed once is given up at this in all, or later if its model is large.
-_PATIENCE, _PATIENCE_OVER_SIZE = 2.5e9, 5.0
+_PATIENCE, _PATIENCE_OVER_SIZE = 3e9, 5.0
 
 
 @dataclass

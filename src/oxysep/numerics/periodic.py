@@ -10,7 +10,6 @@ from oxysep.errors import SolveError
 from oxysep.logs import progress
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import CycleMap, StepError
-from oxysep.numerics.dae import LAST_STEP
 from oxysep.numerics.krylov import Action
 
 # The last step is applied to the whole solution, which leaves an error of about its square.
@@ -35,11 +34,13 @@ def find_periodic_state(
     which keeps to the path that the real bed takes. That horizon grows as the steps succeed.
     """
     horizon = np.inf if near else _FIRST_HORIZON
-    tightest = max(last_step, LAST_STEP)
+    roughness = last_step if last_step > _LAST_STEP else 0.0  # that its stages may keep
 
     def drift_at(state: Array, distance: float) -> Array:
         """Stages need be no more exact than the state that they start from."""
-        stage_step = max(tightest, min(distance / 10, _ROUGHEST_STAGE))
+        stage_step = max(
+            roughness, min(distance / 10, _ROUGHEST_STAGE) * (distance > 10 * last_step)
+        )
         return cycle.march(state, parameters, linearise=True, last_step=stage_step) - state
 
     drift = drift_at(state, np.inf)
@@ -57,12 +58,13 @@ def find_periodic_state(
                 horizon = np.inf
                 continue
             cycle.carry(step[:, None], keep=True)
-            if cycle.roughness < tightest:
+            if cycle.roughness <= roughness:
                 return state + step
             state, drift = state + step, drift_at(state + step, 0)
             continue
         step *= min(1.0, reach / distance)
-        step = np.maximum(step, np.minimum(0.9 * (cycle.floor - state), 0) - 10 * last_step)
+        # A steep front on a coarse grid does dip below the floor, so such a dip may double.
+        step = np.maximum(step, -0.9 * np.abs(state - cycle.floor) - 10 * last_step)
         cycle.carry(step[:, None], keep=True)
         try:
             after = drift_at(state + step, float(np.abs(step).max()))
