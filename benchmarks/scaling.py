@@ -20,11 +20,16 @@ oxysep.run(sys.argv[1], **json.loads(sys.argv[2]))["balance_error"]
 print(time.process_time() - start, {PEAK_MEMORY} - floor)
 """
 _CASCADE, _COLUMN = {"mode": "enriching"}, {"stage_cut": 0.02}
-# The usual inputs, and ten times the size. A column's whole pressure drop is kept.
+# The usual inputs, and ten times the size. A double column's whole pressure drop is kept.
 SIZES: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
     "membrane elements": ("permeator", {"module.elements": 20}, {"module.elements": 200}),
     "cascade stages": ("cascade", _CASCADE | {"stages": 4}, _CASCADE | {"stages": 40}),
     "column modules": ("cmc", _COLUMN | {"modules": 5}, _COLUMN | {"modules": 50}),
+    "modules, each a tenth as long": (
+        "cmc",
+        _COLUMN | {"modules": 5, "module.length": 0.3},
+        _COLUMN | {"modules": 50, "module.length": 0.03},
+    ),
     "column stages": (
         "asu",
         {},
