@@ -62,16 +62,23 @@ class Search:
         self.model = flowsheet.model
         self.best_so_far: tuple[float, dict[str, float]] | None = None
         self.free = {key: flowsheet.input(key) for key in goal.ranges}
-        size = abs(value(self._result(goal.objective))) or 1.0
+        size = abs(self._value(goal.objective)) or 1.0
         self.weight = (1 if goal.sense == "minimize" else -1) / size
         self.limits = [r.limit(flowsheet) for r in goal.requirements]
         self.sizes = [
-            abs(limit) or abs(value(self._result(r.name))) or 1.0
+            abs(limit) or abs(self._value(r.name)) or 1.0
             for r, limit in zip(goal.requirements, self.limits, strict=True)
         ]
 
     def _result(self, name: str) -> Any:
         return self.flowsheet.results[name][0]
+
+    def _value(self, name: str) -> float:
+        """Pyomo would open a named expression at each use, which takes seconds for `npw`."""
+        return self.flowsheet.evaluate_results()[name]
+
+    def _cost(self) -> float:
+        return self.weight * self._value(self.goal.objective)
 
     def run(self, starts: int) -> Optimum:
         """The best optimum from the present design and from `starts` - 1 others."""
@@ -105,8 +112,8 @@ class Search:
         self._reason = self._optimise(block, origin, **more)
         if self._reason:
             return None
-        self._keep(value(block.objective), {id(v): v.value for v in self.free.values()})
-        return End(value(block.objective), self._optimum(block), snapshot(self.model))
+        self._keep(self._cost(), {id(v): v.value for v in self.free.values()})
+        return End(self._cost(), self._optimum(block), snapshot(self.model))
 
     def _keep(self, cost: float, design: dict[int, float]) -> None:
         """Remember a feasible design, in case the search is interrupted."""
@@ -202,7 +209,7 @@ class Search:
             return None  # it only looks for a design that meets the requirements
         if found := faults(self.flowsheet):
             return f"its best design cannot work: {'; '.join(found)}"
-        size = max(abs(value(problem.objective)), 1.0)
+        size = max(abs(self._cost()), 1.0)
         try:
             slope = feasible_slope(problem, problem.read(), **hints)
         except RuntimeError:  # singular
@@ -217,7 +224,7 @@ class Search:
         block.above.unfix()
         reason = self._optimise(block, snapshot(self.model))
         missed = [
-            f"{r} (the nearest was {value(self._result(r.name)):.6g})"
+            f"{r} (the nearest was {self._value(r.name):.6g})"
             for i, r in enumerate(self.goal.requirements)
             if block.below[i].value + block.above[i].value > _ACTIVE
         ]
@@ -267,7 +274,7 @@ class Search:
         for key, (low, high) in goal.ranges.items():
             variables[key] = min(max(variables[key], low), high)
         for i, (r, limit) in enumerate(zip(goal.requirements, self.limits, strict=True)):
-            if abs(value(self._result(r.name)) - limit) <= _ACTIVE * self.sizes[i]:
+            if abs(self._value(r.name) - limit) <= _ACTIVE * self.sizes[i]:
                 price = self._price("dual", block.requirement[i], self.sizes[i])
                 limits.append(
                     Limit(r.name, r.sense, limit, self.flowsheet.results[r.name][1], price)
