@@ -279,7 +279,10 @@ def test_a_concentrator_runs_on_oxysiv_and_says_what_it_assumes():
 def test_the_simultaneous_form_keeps_to_physical_states_and_finds_shootings_optimum():
     by_form = [
         oxysep.optimize(
-            "psa", maximize="recovery", resolution={"cells": 8, "time_steps": 4, "form": form}
+            "psa",
+            maximize="recovery",
+            starts=1,
+            resolution={"cells": 8, "time_steps": 4, "form": form},
         )
         for form in ("shooting", "simultaneous")
     ]
