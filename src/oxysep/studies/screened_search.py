@@ -23,6 +23,8 @@ class ScreenedSearch(Search):
     """Where no rough grid gives an optimum, it makes one start on the model's own."""
 
     def run(self, starts: int) -> Optimum:
+        if starts == 1:  # a rough grid might lead it away from the optimum that is nearest
+            return super().run(1)
         grids = [grid for unit in self.flowsheet.own_units if (grid := unit.screening_grids())]
         home = snapshot(self.model)
         for level in zip(*grids, strict=False):
