@@ -129,6 +129,7 @@ def test_by_products_earn_their_price():
         ({"column.argon": True, "feed.composition": {"O2": 0.21, "N2": 0.79}}, "needs Ar"),
         ({"product.delivery": "pump"}, "product.pressure"),
         ({"product.pressure": "150 bar"}, "out of range"),
+        ({"column": {"argon": True, "pressure_drop": 1500}, "argon__stages": 300}, "argon.stages"),
     ],
 )
 def test_options_that_do_not_go_together_are_refused(inputs, words):

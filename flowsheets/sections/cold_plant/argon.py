@@ -6,10 +6,14 @@ oxygen from the high-pressure column condenses its reflux.
 
 from typing import Any
 
+from pyomo.environ import value
+
+from oxysep.errors import InputError
 from oxysep.flowsheets.sections.cold_plant.layout import Layout
 from oxysep.unit_models import CondenserReboiler
 
 FIRST_SHARE = 1 / 35  # of the vapour that leaves as product
+_LEAST_TOP_PRESSURE = 1e4  # Pa; argon then condenses far below its coolant's temperature
 
 
 def _top_pressure(plant: Layout) -> Any:
@@ -19,6 +23,11 @@ def _top_pressure(plant: Layout) -> Any:
 
 def add_condenser(plant: Layout, crude: Any) -> Any:
     """Returns the port of the crude oxygen, which it partly boils."""
+    if value(_top_pressure(plant)) < _LEAST_TOP_PRESSURE:
+        raise InputError(
+            f"{plant.prefix}argon.stages: so many stages lose nearly all of the column's pressure; "
+            f"use fewer, or lower {plant.prefix}column.pressure_drop."
+        )
     condenser = plant.add("argon_condenser", CondenserReboiler)
     plant.sheet.connect("argon_coolant", crude, condenser.cold_inlet)
     plant.sheet.specify(condenser.hot_quality, 0)
