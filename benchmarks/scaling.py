@@ -19,6 +19,7 @@ floor, start = {PEAK_MEMORY}, time.process_time()
 oxysep.run(sys.argv[1], **json.loads(sys.argv[2]))["balance_error"]
 print(time.process_time() - start, {PEAK_MEMORY} - floor)
 """
+_REPEATS = 3  # of which the quickest counts
 _CASCADE, _COLUMN = {"mode": "enriching"}, {"stage_cut": 0.02}
 # The usual inputs, and ten times the size. A double column's whole pressure drop is kept.
 SIZES: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
@@ -42,8 +43,8 @@ SIZES: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
 
 def cost(flowsheet: str, inputs: dict[str, Any]) -> list[float]:
     command = [sys.executable, "-c", _RUN, flowsheet, json.dumps(inputs)]
-    run = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True)
-    return [float(word) for word in run.stdout.split()]
+    runs = (subprocess.check_output(command, text=True) for _ in range(_REPEATS))
+    return min([float(word) for word in run.split()] for run in runs)
 
 
 def reading_time(rows: int) -> float:

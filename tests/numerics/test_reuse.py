@@ -3,9 +3,11 @@
 import casadi as ca
 import numpy as np
 import pytest
+from scipy import sparse
 
 import oxysep
 from oxysep.numerics import deadline
+from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.problem import problem_of
 
@@ -43,12 +45,22 @@ def test_a_jacobian_joined_from_the_units_is_that_of_the_whole():
     assert problem.jacobian(values).toarray() == pytest.approx(whole(values).full(), rel=1e-12)
 
 
+def test_a_large_matrix_that_keeps_its_order_of_columns_is_solved_as_a_dense_one():
+    rng, size, lu = np.random.default_rng(0), 1200, SparseLU()
+    scattered = sparse.eye(size, format="csc")[:, rng.permutation(size)]
+    matrix = (scattered + sparse.random(size, size, 2e-3, random_state=0)).tocsc()
+    for _ in range(3):
+        matrix.data, right = rng.uniform(0.5, 1, matrix.nnz), rng.normal(size=size)
+        exact = np.linalg.solve(matrix.toarray(), right)
+        assert lu.factor(matrix)(right) == pytest.approx(exact, abs=1e-7 * np.abs(exact).max())
+
+
 def test_a_second_try_ends_when_the_effort_is_spent():
-    def tries(size):
+    def tries(size, **odds):
         count = 0
         with deadline.counted_effort():
             deadline.expect(size)
-            with deadline.second_try():
+            with deadline.second_try(**odds):
                 for _ in range(100):
                     deadline.spend(1e9)
                     deadline.check_time()
@@ -57,3 +69,4 @@ def test_a_second_try_ends_when_the_effort_is_spent():
         return count
 
     assert 0 < tries(0) < tries(5e9) < 100
+    assert tries(5e9, is_long_shot=True) == tries(0)

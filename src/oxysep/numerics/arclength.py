@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from oxysep.numerics.bands import sparse_factors
+from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.deadline import check_time
 from oxysep.numerics.problem import Point
@@ -27,6 +27,7 @@ class Corrector(Protocol):
 
     point: Point
     matrix: Any
+    lu: SparseLU
     row_size: Array
     most_arcs: int
 
@@ -38,13 +39,13 @@ class Corrector(Protocol):
 class _Bordered:
     """A sparse matrix with one more column and row. Those are dense, and would fill its factors."""
 
-    def __init__(self, matrix: Any, column: Array, row: Array) -> None:
-        self.matrix, self.column, self.row = matrix.copy(), column, row
-        self.factors = sparse_factors(matrix)
-        self.response = np.append(-self.factors.solve(column), 1.0)
+    def __init__(self, newton: Corrector, column: Array, row: Array) -> None:
+        self.matrix, self.column, self.row = newton.matrix.copy(), column, row
+        self._solve = newton.lu.factor(newton.matrix)
+        self.response = np.append(-self._solve(column), 1.0)
 
     def _eliminate(self, right: Array) -> Array:
-        part = np.append(self.factors.solve(right[:-1]), 0.0)
+        part = np.append(self._solve(right[:-1]), 0.0)
         return part + self.response * (right[-1] - self.row @ part) / (self.row @ self.response)
 
     def solve(self, right: Array) -> Array:
@@ -77,9 +78,7 @@ def cross_flat_stretch(
             return None
         by_share = (at_share(trial.copy(), at + _NUDGE)[1] - residuals) / _NUDGE / newton.row_size
         try:
-            return _Bordered(newton.matrix, by_share, border), np.append(
-                residuals / newton.row_size, 0.0
-            )
+            return _Bordered(newton, by_share, border), np.append(residuals / newton.row_size, 0.0)
         except RuntimeError:
             return None
 

@@ -1,5 +1,6 @@
 """LU factors of a Jacobian whose pattern is known: one band, several with a border, or sparse."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,8 @@ from oxysep.numerics.compiled import Array
 from oxysep.numerics.deadline import spend
 
 Factors = tuple[Any, ...]
-_TO_FACTOR = 25  # operations for each entry of sparse factors, with a few solves
+_TO_FACTOR = 20  # operations for each entry of sparse factors, with a few solves
+_LARGE = 1000  # unknowns
 
 
 class Band:
@@ -27,6 +29,7 @@ class Band:
         """None if the matrix is singular."""
         band = np.zeros(self.size * self._height)
         band[self._places] = entries
+        spend(2 * band.size)
         lu, pivots, singular = dgbtrf(
             band.reshape(self.size, self._height).T, self.below, self.above, overwrite_ab=1
         )
@@ -97,8 +100,32 @@ class BorderedBands:
         return np.concatenate([core, border])
 
 
-def sparse_factors(matrix: Any) -> Any:
-    """SuperLU's. A flowsheet has few dense blocks, and padding them out would double the work."""
-    factors = splu(matrix, relax=1, panel_size=1)
+class SparseLU:
+    """Factorises matrices of one pattern with SuperLU.
+
+    Finding an order for the columns is half of the work, so a large pattern keeps its first.
+    """
+
+    def __init__(self) -> None:
+        self._places: Any = None  # of each column in that order
+
+    def factor(self, matrix: Any) -> Callable[[Array], Array]:
+        """What solves with the matrix. Raises `RuntimeError` if it is singular."""
+        if (places := self._places) is not None:
+            self._ordered.data = matrix.data[self._entries]
+            solve = _superlu(self._ordered, "NATURAL").solve
+            return lambda right: solve(right)[places]
+        factors = _superlu(matrix, "COLAMD")
+        if matrix.shape[0] >= _LARGE:
+            numbered = matrix.copy()
+            numbered.data, self._places = np.arange(matrix.nnz), factors.perm_c.copy()
+            self._ordered = numbered[:, np.argsort(self._places)]
+            self._entries = self._ordered.data
+        return factors.solve  # type: ignore[no-any-return]
+
+
+def _superlu(matrix: Any, order: str) -> Any:
+    """A flowsheet has few dense blocks, and padding them out would double the work."""
+    factors = splu(matrix, order, relax=1, panel_size=1)
     spend(_TO_FACTOR * factors.nnz)
     return factors

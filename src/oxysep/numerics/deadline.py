@@ -1,7 +1,7 @@
 """Limits of time and of effort for solvers that are written in Python.
 
 Effort is counted and not timed, so that a limit of it gives the same answer on every machine. Its
-unit is one operation of a compiled function, or about 5 ns.
+unit is one operation of a compiled function, or about 4 ns.
 """
 
 from collections.abc import Iterator
@@ -12,8 +12,7 @@ from math import inf
 from time import monotonic
 
 _TO_BUILD = 6000  # a node of a Pyomo expression, and to translate it
-# A solve that has failed once is given up at this in all, or later if its model is large.
-_PATIENCE, _PATIENCE_OVER_SIZE = 3e9, 5.0
+_PATIENCE, _PATIENCE_OVER_SIZE = 3.5e9, 4.0  # in all, for a solve that has failed once
 
 
 @dataclass
@@ -54,13 +53,16 @@ def counted_effort() -> Iterator[None]:
 
 
 @contextmanager
-def second_try() -> Iterator[None]:
-    """Left without a word when the counted effort runs out."""
+def second_try(*, is_long_shot: bool = False) -> Iterator[None]:
+    """Left without a word when the counted effort runs out.
+
+    A large model is given more, unless the try `is_long_shot`.
+    """
     effort = _effort.get()
     if effort is None or effort.limit < inf:
         yield
         return
-    effort.limit = max(_PATIENCE, _PATIENCE_OVER_SIZE * effort.size)
+    effort.limit = max(_PATIENCE, 0 if is_long_shot else _PATIENCE_OVER_SIZE * effort.size)
     try:
         with suppress(_OutOfEffortError):
             yield

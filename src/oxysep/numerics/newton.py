@@ -10,7 +10,7 @@ from scipy.sparse import csc_matrix
 
 from oxysep.errors import SolveError
 from oxysep.numerics.arclength import cross_flat_stretch
-from oxysep.numerics.bands import sparse_factors
+from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.deadline import check_time
 from oxysep.numerics.problem import Point, Problem, problem_of
@@ -49,7 +49,9 @@ class Newton:
         free_starts = np.searchsorted(self.columns, np.arange(len(point.free) + 1)).astype(np.int32)
         shape = (len(point.free),) * 2
         self.matrix = csc_matrix((np.zeros(len(self.rows)), self.rows, free_starts), shape=shape)
+        self.lu = SparseLU()
         self.factors: Any = None
+        self._last_trial: Array | None = None
         self.most_arcs = _ARCS_WITH_FRONTS
 
     def walk(self, legs: list[tuple[int, float, float]], shortest: float | None = None) -> float:
@@ -113,6 +115,8 @@ class Newton:
             solution = (
                 None if iteration else self._solve_algebra(self.problem.levelled(values), offset)
             )
+            if solution is None and not iteration and self._failed_without_moving_a_tangent():
+                return None
             solution = self._solve_algebra(values, offset) if solution is None else solution
             if solution is not None:
                 distance = self.problem.distance_from_tangents(solution)
@@ -130,11 +134,17 @@ class Newton:
                 return None
         return None
 
+    def _failed_without_moving_a_tangent(self) -> bool:
+        """If so, no slope of one would have changed a step."""
+        trial = self._last_trial
+        return trial is not None and self.problem.distance_from_tangents(trial) < _TOUCHING
+
     def _residuals(self, values: Array) -> Array:
         return self.problem.residuals(values)[self.equations]
 
     def _solve_algebra(self, values: Array, offset: Array | float) -> Array | None:
         check_time()
+        self._last_trial = None
         residuals = self._residuals(values) - offset
         for _ in range(_MOST_ITERATIONS):
             if self.factors is not None:
@@ -145,7 +155,7 @@ class Newton:
                 return None
             step, damping = self._step(residuals), 1.0
             while True:
-                trial = self._advance(values, damping * step)
+                trial = self._last_trial = self._advance(values, damping * step)
                 after = self._residuals(trial) - offset
                 correction = self._step(after)
                 allowed = max((1 - damping / 4) ** 2 * float(step @ step), _STEP_TOLERANCE**2)
@@ -184,12 +194,12 @@ class Newton:
         free = self.point.free
         if self.assemble(values, np.maximum(np.abs(values[free]), self.point.typical[free])):
             with suppress(RuntimeError):  # singular
-                self.factors = sparse_factors(self.matrix)
+                self.factors = self.lu.factor(self.matrix)
         return self.factors is not None
 
     def _step(self, residuals: Array) -> Array:
         """In units of each variable's size."""
-        return -self.factors.solve(residuals / self.row_size)
+        return -self.factors(residuals / self.row_size)
 
     def _advance(self, values: Array, step: Array) -> Array:
         advanced, free = values.copy(), self.point.free

@@ -90,7 +90,7 @@ class Simulation:
                 return self._model.solved(self._case, walk=walk)
             except SolveError as direct:
                 failures, asked = [direct], self._case
-            with second_try():
+            with second_try(is_long_shot=NO_CAUSE not in str(failures[0])):
                 if flowsheet := self._solved_indirectly(failures):
                     return flowsheet
         self._case, self._model.flowsheet = asked, None
