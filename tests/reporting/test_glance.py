@@ -1,6 +1,11 @@
 """Results in an engineer's units, case files to begin from, and an interrupted search."""
 
+import json
+import signal
+import subprocess
+import sys
 import tomllib
+from subprocess import PIPE
 
 import pytest
 
@@ -11,6 +16,7 @@ from oxysep.inputs.quantities import to_si
 from oxysep.numerics import reduced
 from oxysep.reporting.measures import Measures
 from oxysep.studies import case as cases
+from oxysep.studies.screened_search import ScreenedSearch
 
 SMALL = ["--set", "feed.flow=5 L/min", "--set", "feed.pressure=3 bar"]
 
@@ -134,3 +140,32 @@ def test_ctrl_c_keeps_the_best_feasible_design(cli, monkeypatch, tmp_path):
     assert run.out.startswith("concentrator: Not converged")
     assert kept["purity"] > 0.7 - 1e-3
     assert kept["specific_energy"] < start["specific_energy"]
+
+
+def test_an_interrupted_design_says_what_it_misses_on_the_full_grid(monkeypatch):
+    def stopped(search, _):
+        search.best_so_far = (1.0, {key: free.value for key, free in search.free.items()})
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(ScreenedSearch, "run", stopped)
+    goal = {"minimize": "specific_energy", "require": ["purity>=0.999", "recovery>=0.01"]}
+    with pytest.raises(oxysep.Interrupted, match=r"misses purity ?>= ?0\.999\.$"):
+        oxysep.optimize("psa", resolution={"cells": 8, "time_steps": 3}, **goal)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
+def test_a_real_interrupt_keeps_the_best_feasible_design():
+    # Every message of progress is shown, so the signal need not wait for a clock.
+    program = (
+        "import signal, sys; from oxysep import cli, logs; logs._PATIENCE = 0;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); sys.exit(cli.main())"
+    )
+    goal = ["--minimize", "specific_energy", "--require", "purity>=0.7"]
+    command = [sys.executable, "-c", program, "optimize", "concentrator", *goal, "--json"]
+    with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, text=True) as process:
+        next(line for line in process.stderr if "start 2 of" in line)
+        process.send_signal(signal.SIGINT)
+        kept = json.loads(process.communicate()[0])
+    assert (process.returncode, kept["status"]) == (130, "interrupted")
+    assert kept["results"]["balance_error"] < 1e-5

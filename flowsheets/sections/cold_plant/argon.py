@@ -13,7 +13,7 @@ from oxysep.flowsheets.sections.cold_plant.layout import Layout
 from oxysep.unit_models import CondenserReboiler
 
 FIRST_SHARE = 1 / 35  # of the vapour that leaves as product
-_LEAST_TOP_PRESSURE = 1e4  # Pa; argon then condenses far below its coolant's temperature
+_LEAST_TOP_PRESSURE = 1e4  # Pa, assumed; argon then condenses far below its coolant's temperature
 
 
 def _top_pressure(plant: Layout) -> Any:

@@ -22,6 +22,7 @@ from oxysep.flowsheets.core import initialization
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, limits_reached
 from oxysep.inputs.keys import locate
+from oxysep.logs import progress
 from oxysep.numerics.optimality import feasible_slope
 from oxysep.numerics.problem import problem_of
 from oxysep.numerics.reduced import STATIONARY
@@ -93,8 +94,12 @@ class Search:
             *scattered_starts(self.flowsheet, self.goal.ranges, starts - 1),
         ]
 
-    def _ends(self, block: Any, origins: list[Snapshot]) -> list[End]:
-        ends = [end for origin in origins if (end := self._descend(block, origin))]
+    def _ends(self, block: Any, origins: list[Snapshot], **more: Any) -> list[End]:
+        ends = []
+        for n, origin in enumerate(origins, start=1):
+            progress.info("start %d of %d", n, len(origins))
+            if end := self._descend(block, origin, **more):
+                ends.append(end)
         if not ends and self.goal.requirements:
             restore(origins[0])
         return ends or [self._descend_by_way_of_the_requirements(block)]

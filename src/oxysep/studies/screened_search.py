@@ -60,15 +60,7 @@ class ScreenedSearch(Search):
         """The ends, the best first, and the axes of that one."""
         origins = self._origins(starts)
         with self._opened() as block:
-            ends = []
-            for n, origin in enumerate(origins, start=1):
-                progress.info("screening: start %d of %d", n, len(origins))
-                if end := self._descend(block, origin, **_ROUGHLY):
-                    ends.append(end)
-            if not ends:
-                restore(origins[0])
-                ends = [self._descend_by_way_of_the_requirements(block)]
-            ends.sort(key=lambda end: end.cost)
+            ends = sorted(self._ends(block, origins, **_ROUGHLY), key=lambda end: end.cost)
             restore(ends[0].values)
             return ends, axes_at(problem_of(self.model), **self._hints(block))
 
