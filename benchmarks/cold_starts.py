@@ -34,17 +34,8 @@ from oxysep.studies.solvers import Solver
 from oxysep.studies.workers import cores, failure
 
 CYCLES_AND_COLUMNS = {
-    *(
-        "breakthrough",
-        "psa",
-        "psa_rig",
-        "concentrator",
-        "argon_removal",
-        "psa_cmc",
-        "bottle_filler",
-    ),
-    *("psa_plant", "vpsa_plant"),
-    *("asu", "mini_cryo", "cmc"),
+    *("breakthrough", "psa", "psa_rig", "concentrator", "argon_removal", "psa_cmc"),
+    *("bottle_filler", "psa_plant", "vpsa_plant", "asu", "mini_cryo", "cmc"),
 }
 TIME_LIMIT = 60.0  # s
 _STEPS = 8
@@ -167,6 +158,8 @@ def from_cold(flowsheet: str, point: dict[str, Any], limit: float = TIME_LIMIT) 
         outcome = failure("Stopped at the time limit.")
     except InputError as fault:
         outcome = failure(str(fault))
+    except Exception as crash:
+        outcome = failure(f"It crashed with {crash!r}; {NO_CAUSE}.")
     verdict = judged(outcome)
     return {
         "outcome": verdict,
@@ -220,7 +213,7 @@ def _last_sound_step(flowsheet: str, usual: dict[str, Any], point: dict[str, Any
             moved = model.moved(case) if model.can_take(case) else model.solved(case)
             if not moved or faults(collect(model.built(case)).as_dict()):
                 break
-            reached = step
+            reached = None if step is steps[0] else step  # the first has hardly left the defaults
     return reached
 
 
@@ -247,11 +240,13 @@ def trial(flowsheet: str, point: dict[str, Any]) -> dict[str, Any]:
 
 def row(flowsheet: str, records: list[dict[str, Any]]) -> str:
     known = [record["feasible"]["outcome"] for record in records if record["feasible"]]
+    stepped = [r for r in records if r["feasible"] and r["asked"]["outcome"] != "converged"]
     asked = [record["asked"] for record in records]
     refused = [each for each in asked if each["outcome"] not in ("converged", "wrong")]
     cells = [
         f"`{flowsheet}`",
         len(known),
+        len(stepped),
         known.count("converged"),
         f"{100 * known.count('converged') / max(len(known), 1):.0f} %",
         known.count("wrong"),
@@ -280,7 +275,7 @@ def main() -> None:
     drawn = [
         (name, point)
         for name in arguments.flowsheets
-        for count in [math.ceil(arguments.share * (25 if name in CYCLES_AND_COLUMNS else 80))]
+        for count in [math.ceil(arguments.share * (40 if name in CYCLES_AND_COLUMNS else 100))]
         for point in islice(points(name, arguments.seed), count)
     ]
     with ProcessPoolExecutor(arguments.workers) as pool:

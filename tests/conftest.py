@@ -17,6 +17,11 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 
 
+def pytest_collection_modifyitems(items):
+    """A notebook takes minutes. Begun last, it would leave the other workers idle."""
+    items.sort(key=lambda item: not item.name.startswith("test_notebook"))
+
+
 @pytest.fixture
 def cli(capsys):
     """Runs the command line in this process."""
