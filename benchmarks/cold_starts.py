@@ -275,7 +275,7 @@ def main() -> None:
     drawn = [
         (name, point)
         for name in arguments.flowsheets
-        for count in [math.ceil(arguments.share * (40 if name in CYCLES_AND_COLUMNS else 100))]
+        for count in [math.ceil(arguments.share * (25 if name in CYCLES_AND_COLUMNS else 50))]
         for point in islice(points(name, arguments.seed), count)
     ]
     with ProcessPoolExecutor(arguments.workers) as pool:

@@ -56,7 +56,7 @@ class VpsaPlantInputs(PlantInputs):
 
     @property
     def train_count(self) -> int:
-        return self.trains or ceil(self.product.flow / self.train_flow - 1e-9)
+        return self.trains or ceil(self.product.flow / self.train_flow * (1 - 1e-9))
 
     @model_validator(mode="after")
     def _check_trains(self) -> Self:

@@ -7,7 +7,7 @@ import pytest
 from conftest import ROOT
 
 import oxysep
-from oxysep.flowsheets.core.registry import BUILT_IN
+from oxysep.flowsheets.core.registry import BUILT_IN, find
 
 SURVEY = runpy.run_path(str(ROOT / "benchmarks" / "cold_starts.py"))
 
@@ -77,3 +77,16 @@ def test_a_result_says_when_its_gas_leaves_the_range_of_its_properties():
 def test_surplus_heat_is_not_sold():
     result = oxysep.run("miec", feed={"temperature": 1160}, module={"temperature": 1010})
     assert result["specific_heat"] == pytest.approx(0, abs=1e-6)
+
+
+def test_the_least_flow_still_has_a_train():
+    given = {"product": {"flow": 1e-8}, "limits": {"diameter": 10}}
+    assert find("vpsa_plant").inputs.read(given).train_count == 1
+
+
+@pytest.mark.slow
+def test_a_bed_that_chokes_from_rest_is_reached_from_its_usual_diameter():
+    bed = {"diameter": 0.584, "voidage": 0.371, "length": 1.75}
+    result = oxysep.run("vpsa_plant", bed=bed, losses={"valve_time": 0.158})
+    assert result["bed_diameter"] == pytest.approx(0.584)
+    assert any("fluidise" in warning for warning in result.warnings)

@@ -162,10 +162,11 @@ class PSACycleData(PackedBedsData):
         return 1 if name[1] in ("temperature", "pressure") else self.beds
 
     def finer_grid(self) -> dict[str, int]:
-        """More time steps, if the last solve failed for no physical reason, or a front overshot."""
+        """More time steps, if one failed for no physical reason, or a front overshot."""
         failure, steps = self.cycle_function.failure, self.config.time_steps
         if failure:
-            is_coarse = NO_CAUSE in str(failure[1]) and steps <= _MOST_STEPS_TO_REFINE
+            is_unexplained = all(words in str(failure[1]) for words in ("time step", NO_CAUSE))
+            is_coarse = is_unexplained and steps <= _MOST_STEPS_TO_REFINE
         else:
             is_coarse = self.config.even_grid and self._overshoots()
         return {"time_steps": 4 * steps} if is_coarse else {}

@@ -108,6 +108,8 @@ class SparseLU:
 
     def __init__(self) -> None:
         self._places: Any = None  # of each column in that order
+        self._ordered: Any = None
+        self._entries: Any = None  # for each of its entries, the one that was given
 
     def factor(self, matrix: Any) -> Callable[[Array], Array]:
         """What solves with the matrix. Raises `RuntimeError` if it is singular."""
@@ -121,7 +123,7 @@ class SparseLU:
             numbered.data, self._places = np.arange(matrix.nnz), factors.perm_c.copy()
             self._ordered = numbered[:, np.argsort(self._places)]
             self._entries = self._ordered.data
-        return factors.solve  # type: ignore[no-any-return]
+        return factors.solve
 
 
 def _superlu(matrix: Any, order: str) -> Any:

@@ -14,7 +14,8 @@ from oxysep.numerics.krylov import Action
 
 # The last step is applied to the whole solution, which leaves an error of about its square.
 _LAST_STEP = 1e-4
-_MOST_ITERATIONS = 60
+_MOST_ITERATIONS, _MOST_WHILE_FAR, _FAR = 100, 60, 1e-2
+_MOST_REFUSED_IN_A_ROW = 10  # of steps, with the plain cycles in their place gaining little
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
 _FIRST_HORIZON = 30.0  # cycles
 _ROUGHEST_STAGE = 1e-2
@@ -44,14 +45,14 @@ def find_periodic_state(
         return cycle.march(state, parameters, linearise=True, last_step=stage_step) - state
 
     drift = drift_at(state, np.inf)
-    distance, reach = np.inf, _FIRST_REACH
+    distance, reach, refused = np.inf, _FIRST_REACH, 0
     for iteration in range(1, _MOST_ITERATIONS + 1):
         change = float(np.abs(drift).max())
         tolerance = 1e-2 if change > 1e-3 else 1e-3 if change > last_step / 10 else 1e-4
         step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / horizon, tolerance)
         distance = float(np.abs(step).max())
         progress.info("cyclic steady state: iteration %d, distance %.1e", iteration, distance)
-        if not np.isfinite(distance):
+        if not np.isfinite(distance) or (iteration > _MOST_WHILE_FAR and distance > _FAR):
             break
         if distance < last_step:
             if horizon != np.inf:
@@ -72,7 +73,7 @@ def find_periodic_state(
             after = np.full_like(drift, np.inf)
         growth = np.linalg.norm(after) / np.linalg.norm(drift)
         if growth < 1 or np.abs(after).max() < 0.3 * np.abs(step).max():
-            state, drift = state + step, after
+            state, drift, refused = state + step, after, 0
             if distance > 4 * reach and growth < 1:  # a long way to go, as when a wall heats a bed
                 reach = min(2 * reach, _LONGEST_REACH)
             horizon = (
@@ -86,6 +87,9 @@ def find_periodic_state(
             state, reach = state + drift, _FIRST_REACH
             cycle.passes = [None] * len(cycle.passes)
             drift = drift_at(state, 0)
+            refused = refused + 1 if np.abs(drift).max() > 0.9 * change else 0
+            if refused == _MOST_REFUSED_IN_A_ROW:
+                break
     raise SolveError(
         f"The search for cyclic steady state stalled after {iteration} iterations, with the bed "
         f"still changing by {np.abs(drift).max():.1e} a cycle and about {distance:.1e} from it."

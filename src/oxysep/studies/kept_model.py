@@ -3,6 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
+from pyomo.environ import value
+
 from oxysep.errors import NO_CAUSE, InputError, SolveError
 from oxysep.flowsheets.core import diagnosis, initialization
 from oxysep.flowsheets.core.base import Flowsheet
@@ -60,11 +62,10 @@ class KeptModel:
         flowsheet = self.built(case)
         usual = flatten(case.entry.inputs.read({}).as_data())
         easier = {k: usual[k] for k in flowsheet.input_variables if k in usual}
-        easier = {
-            k: x for k, x in easier.items() if x != case.values[k] and flowsheet.can_take(k, x)
-        }
+        optional = [k for k in flowsheet.input_variables if k not in usual and k in case.values]
         try:
-            start = _nearest(case, easier)
+            start = _nearest(case, _takeable(flowsheet, easier))
+            start = _nearest(start, _takeable(flowsheet, _if_left_out(flowsheet, start, optional)))
             if start.values == case.values:
                 raise SolveError(NO_CAUSE)
             self.flowsheet = None
@@ -101,7 +102,34 @@ class KeptModel:
         return True
 
 
-def _nearest(case: Case, changes: dict[str, float]) -> Case:
+def _takeable(flowsheet: Flowsheet, changes: dict[str, float]) -> dict[str, float]:
+    return {k: x for k, x in changes.items() if flowsheet.can_take(k, x)}
+
+
+def _if_left_out(flowsheet: Flowsheet, case: Case, keys: list[str]) -> dict[str, float]:
+    """What the model would use in place of inputs that have no default, as a bed's diameter."""
+    by_input = {id(flowsheet.input_variables[key]): key for key in keys}
+    names = {
+        by_input[id(spec.expression)]: spec.variable.name
+        for spec in flowsheet.specifications
+        if id(spec.expression) in by_input and spec.variable.is_variable_type()
+    }
+    if not names:
+        return {}
+    try:
+        plain = case.entry.load()(_nearest(case, dict.fromkeys(names)).inputs)
+    except InputError:
+        return {}
+    settings = {id(spec.variable): spec.expression for spec in plain.specifications}
+    found = {}
+    for key, name in names.items():
+        variable = plain.model.find_component(name)
+        if variable is not None and (variable.fixed or id(variable) in settings):
+            found[key] = value(settings.get(id(variable), variable), exception=False)
+    return {key: float(number) for key, number in found.items() if number}
+
+
+def _nearest(case: Case, changes: dict[str, Any]) -> Case:
     """The case with these changes, or else with those of them that its settings allow."""
     with suppress(InputError):
         return case.changed(changes)

@@ -114,7 +114,7 @@ def _pressure_swing(demand: Demand) -> Design | str:
 
 
 def _bank(demand: Demand) -> Design | str:
-    count = ceil(_bed_litres(demand) / _BANK_UNIT - 1e-9)
+    count = ceil(_bed_litres(demand) / _BANK_UNIT * (1 - 1e-9))
     if _bed_litres(demand) <= _LARGEST_CONCENTRATOR:
         return "One concentrator serves this flow."
     if count > _LARGEST_BANK:
