@@ -201,7 +201,10 @@ def _part_way(usual: Any, drawn: Any, share: float) -> Any:
     return between(usual, drawn, share) if isinstance(drawn, float) else drawn
 
 
-def _last_sound_step(flowsheet: str, usual: dict[str, Any], point: dict[str, Any]) -> Any:
+def _last_sound_step(
+    flowsheet: str, usual: dict[str, Any], point: dict[str, Any], **grid: Any
+) -> Any:
+    """It begins again if a step needs a finer grid, as a coarse one may have a false solution."""
     model, reached = KeptModel(Solver(None)), None
     steps = [
         {key: _part_way(usual.get(key, x), x, n / _STEPS) for key, x in point.items()}
@@ -209,10 +212,12 @@ def _last_sound_step(flowsheet: str, usual: dict[str, Any], point: dict[str, Any
     ]
     with suppress(InputError, SolveError, OutOfTimeError):
         for step in [*steps, point]:
-            case = cases.read(flowsheet, step)
+            case = cases.read(flowsheet, step | grid)
             moved = model.moved(case) if model.can_take(case) else model.solved(case)
             if not moved or faults(collect(model.built(case)).as_dict()):
                 break
+            if finer := model.built(case).refinement():
+                return _last_sound_step(flowsheet, usual, point, **grid | finer) or reached
             reached = None if step is steps[0] else step  # the first has hardly left the defaults
     return reached
 
