@@ -19,18 +19,20 @@ instant of these equations serves every step of a cycle.
 """
 
 from collections.abc import Callable
+from itertools import groupby
 from math import pi
 from types import SimpleNamespace
 from typing import Any
 
 from pyomo.dae import ContinuousSet, DerivativeVar
-from pyomo.environ import Constraint, Var, sqrt, units, value
+from pyomo.environ import Constraint, Param, Var, sqrt, units, value
 
 from oxysep.data.constants import ATMOSPHERE, ROOM_TEMPERATURE
 from oxysep.data.gases import WATER
 from oxysep.moves import moved_from
 from oxysep.numerics.algebra import shared
 from oxysep.numerics.dae import Unknown
+from oxysep.numerics.like_rows import LikeCells
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models.adsorption.bed_heat import TEMPERATURE_SWING, add_energy_balances
 from oxysep.unit_models.adsorption.layer import (
@@ -57,6 +59,7 @@ _SMALL_FLUX = 0.02  # of the flux that would fill the empty bed once in a cycle
 _AMBIENT_ROUNDING = 1e-3
 _DRIEST = 0.01 * units.Pa
 _WETTER = 1.05  # a chord over this factor of pressure stands for the isotherm's slope
+_STENCIL = 2  # cells on either side whose states enter a cell's equations
 _WATER_HELD = 5.0  # mol/kg, a typical loading
 _FLUX = units.mol / units.m**2 / units.s
 _ONE_ATMOSPHERE = ATMOSPHERE * units.Pa
@@ -131,9 +134,16 @@ class BedEquations:
         params = unit.pure_gases
         total_share = sum(layer.share for layer in unit.layer.values())
         depths = {n: unit.length * layer.share / total_share for n, layer in unit.layer.items()}
-        self.widths = [
-            depths[n] * s for n, s in zip(self.mesh.layers, self.mesh.shares, strict=True)
-        ]
+        self.shares: list[Any] = self.mesh.shares
+        if len(self.times) == 1:  # as parameters, they let one cell's equations stand for others'
+            shares = self.block.cell_share = Param(
+                self.cells, initialize=dict(enumerate(self.shares)), mutable=True
+            )
+            self.shares = list(shares.values())
+        self.widths, self._plain_widths = (
+            [depths[n] * s for n, s in zip(self.mesh.layers, each, strict=True)]
+            for each in (self.shares, self.mesh.shares)
+        )
         self.of_layer = {
             n: SimpleNamespace(
                 voidage=named(voidage + (1 - voidage) * layer.particle_porosity),
@@ -146,7 +156,7 @@ class BedEquations:
         self.gas_room = [packing.voidage for packing in self.packing]
         for i in (0, -1) if unit.component("dead_share") is not None else ():
             self.gas_room[i] = named(
-                self.gas_room[i] + unit.dead_share / 2 * unit.length / self.widths[i]
+                self.gas_room[i] + unit.dead_share / 2 * unit.length / self._plain_widths[i]
             )
         self.feed_temperature = unit.feed_temperature
         self.viscosity = {
@@ -378,7 +388,7 @@ class BedEquations:
             held = self.gas_room[i] * at(block.concentration, i, j)
             if j in self.layers[i].adsorbed:
                 held = held + packing.density * at(block.loading, i, j)
-            amounts.append(held * self.widths[i])
+            amounts.append(held * self._plain_widths[i])
         return cross_section(self.unit) * sum(amounts)
 
     def held_at_rest(self) -> dict[str, Any]:
@@ -432,3 +442,14 @@ class BedEquations:
             found += [state("loading", loadings[j], i, j) for j in layer.adsorbed]
             found.append(face(i + 1))
         return [*found, end("top", 1.0)]
+
+    def like_cells(self, first: int = 0) -> list[LikeCells]:
+        """The inside of each layer, where `unknowns` are counted from `first`."""
+        found, first = [], first + 2  # past the bottom's pressure and flux
+        for n, members in groupby(self.mesh.layers):
+            count = len(list(members))
+            stride = len(self.gases) + len(self.states[2:]) + len(self.unit.layer[n].adsorbed) + 1
+            if (inside := count - 2 * _STENCIL) > 1:
+                found.append(LikeCells(first + _STENCIL * stride, stride, inside))
+            first += count * stride
+        return found

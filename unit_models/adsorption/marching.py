@@ -1,6 +1,6 @@
 """Beds stepped through their cycle, to its periodic state or from rest, with exact gradients."""
 
-from functools import partial
+from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -48,18 +48,21 @@ class RecordFunction:
         symbols, places = cycle.reads_of(expressions)
         self.cycle, self.places, inputs = cycle, places[0], [cycle.parameters, symbols]
         self._values = Compiled(inputs, [ca.densify(expressions)])
-        matrices = [ca.jacobian(expressions, symbol) for symbol in inputs]
-        self._slopes, self._shapes = Compiled(inputs, matrices), list(map(Dense, matrices))
+        self._inputs, self._expressions = inputs, expressions
+
+    @cached_property
+    def _slopes(self) -> tuple[Compiled, list[Dense]]:
+        matrices = [ca.jacobian(self._expressions, symbol) for symbol in self._inputs]
+        return Compiled(self._inputs, matrices), list(map(Dense, matrices))
 
     def __call__(self, parameters: Array) -> Array:
         return self._values(parameters, self.cycle.record[self.places])[0].copy()
 
     def gradient(self, parameters: Array, record: Array | None = None) -> Array:
         """By the parameters, given the derivatives of the record."""
-        parts = self._slopes(parameters, self.cycle.record[self.places])
-        direct, by_record = (
-            s.stack([part])[0] for s, part in zip(self._shapes, parts, strict=True)
-        )
+        slopes, shapes = self._slopes
+        parts = slopes(parameters, self.cycle.record[self.places])
+        direct, by_record = (s.stack([part])[0] for s, part in zip(shapes, parts, strict=True))
         return direct if record is None else direct + by_record @ record[self.places]
 
 
@@ -103,6 +106,9 @@ class Marcher:
             for (step, signal, moment), variable in self._readings.items()
         ]
 
+    def arrange(self, parameters: Array) -> None:
+        """Make the steps of `cycle` again, if they depend on the design."""
+
     def _rest_state(self, parameters: Array) -> Array:
         rest, cycle = self.at_rest(parameters), self.cycle
         cycle.start, cycle.passes = rest[: self.instant.size], [None] * len(cycle.steps)
@@ -113,6 +119,7 @@ class Marcher:
         self, parameters: Array, coarse: "Marcher | None" = None, guess: Array | None = None
     ) -> Array:
         """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
+        self.arrange(parameters)
         self.state = None
         find = partial(find_periodic_state, self.cycle)
         if self.resolution.is_rough:

@@ -36,7 +36,15 @@ class Shooter(Marcher):
         translate = Translator()
         unknowns = self.bed.unknowns(1.0, *typical_gas(unit))
         signals = list(self.bed.signals[1.0].values())
-        self.instant = Instant(translate, unknowns, flat_settings(generic), parameters, signals)
+        self.instant = Instant(
+            translate,
+            unknowns,
+            flat_settings(generic),
+            parameters,
+            signals,
+            like_cells=self.bed.like_cells(),
+            constants=self.bed.shares,
+        )
         steps = [
             GriddedStep(n, resolution.grid, flat_settings(s))
             for n, s in zip(unit.step, settings, strict=True)

@@ -42,13 +42,17 @@ class RigShooter(Marcher):
         signals = self._signals(before)
         self.signals = {name: n for n, name in enumerate(signals)}
         groups = network.unknowns(_TYPICAL_PRESSURE, typical_fractions(unit))
+        edges = np.cumsum([len(group) for group in groups[:-1]]).tolist()
+        firsts = zip(self.beds, [0, *edges], strict=False)
         self.instant = Instant(
             self._translate,
             [unknown for group in groups for unknown in group],
             [duration, *openings.values(), *before.values()],
             self._parameters,
             list(signals.values()),
-            edges=np.cumsum([len(group) for group in groups[:-1]]).tolist(),
+            edges=edges,
+            like_cells=[cells for bed, first in firsts for cells in bed.like_cells(first)],
+            constants=[share for bed in self.beds for share in bed.shares],
         )
         shown = self._shown(openings)
         self.shown, self._observer = list(shown), self.instant.observer(list(shown.values()))
@@ -79,7 +83,7 @@ class RigShooter(Marcher):
         }
         return {(kind, n): entry for kind, table in tables.items() for n, entry in table.items()}
 
-    def _arrange(self, parameters: Array) -> None:
+    def arrange(self, parameters: Array) -> None:
         self.circuit: Circuit = self.unit.hardware.map(lambda v: parameters[self._places[id(v)]])
         symmetry = self.symmetry = None if self.repeats else find_symmetry(self.circuit)
         table = self.timetable = Timetable.of(self.circuit, symmetry.parts if symmetry else 1)
@@ -163,7 +167,6 @@ class RigShooter(Marcher):
     def solve(
         self, parameters: Array, coarse: Marcher | None = None, guess: Array | None = None
     ) -> Array:
-        self._arrange(parameters)
         self.log = []
         return super().solve(parameters, coarse, guess)
 

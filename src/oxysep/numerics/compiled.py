@@ -13,16 +13,22 @@ Array = NDArray[np.float64]
 _OVERHEAD, _TO_COMPILE = 10_000, 100  # in operations, with the Python round a call
 
 
+def spend_on_compiling(operations: int) -> None:
+    spend(_TO_COMPILE * operations)
+
+
 class Compiled:
-    """Evaluates SX expressions with no conversion, which would cost more than the arithmetic.
+    """Evaluates expressions with no conversion, which would cost more than the arithmetic.
 
     A call returns the nonzeros of each output, in arrays that the next call overwrites.
+    `nested` counts the operations of the functions that they call.
     """
 
-    def __init__(self, inputs: list[ca.SX], outputs: list[ca.SX]) -> None:
+    def __init__(self, inputs: list[Any], outputs: list[Any], nested: int = 0) -> None:
         self._function = ca.Function("compiled", inputs, outputs)
         self.operations = self._function.n_instructions() + _OVERHEAD
-        spend(_TO_COMPILE * self.operations)
+        spend_on_compiling(self.operations)
+        self.operations += nested
         self._buffer, self._evaluate = self._function.buffer()
         self._inputs = [np.zeros(symbol.nnz()) for symbol in inputs]
         self._outputs = [np.zeros(output.nnz()) for output in outputs]

@@ -1,5 +1,6 @@
 """One instant of a Pyomo DAE, compiled for implicit time steps with a banded Jacobian."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,7 @@ from oxysep.moves import moved_from
 from oxysep.numerics.bands import Band, BorderedBands, Factors
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.deadline import spend_on_building
+from oxysep.numerics.like_rows import AllRows, Entries, LikeCells, LikeRows, picked
 from oxysep.numerics.translation import Translator, UnsupportedModelError, subtract
 
 __getattr__ = moved_from(__name__)
@@ -20,6 +22,7 @@ __getattr__ = moved_from(__name__)
 _LAST_STEP = 1e-4
 _MOST_ITERATIONS = 12
 _LONGEST_STEP = 1.0  # of a variable's size
+_DEEPEST_DIP = 5.0  # below its floor, likewise; a root beyond that is none of the physics
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,14 @@ class Unknown:
 class Dense:
     """Turns the nonzeros of a sparse CasADi matrix into a dense array."""
 
-    def __init__(self, matrix: ca.SX) -> None:
-        self.shape = matrix.shape
-        rows, columns = matrix.sparsity().get_triplet()
+    def __init__(self, matrix: ca.SX | Entries, shape: tuple[int, int] | None = None) -> None:
+        """`Entries` need their `shape`."""
+        if isinstance(matrix, Entries):
+            rows, columns = matrix.rows, matrix.columns
+        else:
+            (rows, columns), shape = matrix.sparsity().get_triplet(), matrix.shape
+        assert shape is not None
+        self.shape = shape
         self._places = np.array(rows, dtype=np.intp) * self.shape[1] + np.array(columns, np.intp)
 
     def stack(self, nonzeros: Any) -> Array:
@@ -67,7 +75,8 @@ class Instant:
 
     `unknowns` must be in an order that keeps the Jacobian's band narrow. With `edges`, they are
     bands that end there, and then a few that join those. `settings` change from stage to stage
-    and `parameters` do not. `signals` are what is recorded at each stage.
+    and `parameters` do not. `signals` are what is recorded at each stage. `constants` are mutable
+    parameters that keep their present values, and are all that tells `like_cells` apart.
     """
 
     def __init__(
@@ -78,69 +87,113 @@ class Instant:
         parameters: list[Any],
         signals: list[Any],
         edges: list[int] | None = None,
+        like_cells: Sequence[LikeCells] = (),
+        constants: Sequence[Any] = (),
     ) -> None:
         self._translate, self._edges = translate, edges
         self.unknowns, self.size = unknowns, len(unknowns)
         self.typical = np.array([u.typical for u in unknowns])
         self.floor = np.array([u.floor for u in unknowns]) / self.typical
         self.is_state = np.array([u.is_state for u in unknowns])
-        sides = [[translate(side) for side in u.equation.expr.args] for u in unknowns]
-        rows = [s[1] if u.is_state else subtract(*s) for u, s in zip(unknowns, sides, strict=True)]
-        self._values, base = ca.SX.sym("w", self.size), ca.SX.sym("base", self.size)
-        reach = ca.SX.sym("reach")
-        equations, self._signals = ca.substitute(
-            [ca.vertcat(*rows), column(translate, signals)],
-            [column(translate, [u.variable for u in unknowns])],
-            [self._values * self.typical],
+        self._signal_count, self._constants = len(signals), [c.value for c in constants]
+        # One column holds the values, the base, the reach, the settings, the parameters and these.
+        self._first_setting = 2 * self.size + 1
+        given = enumerate([*settings, *parameters, *constants], self._first_setting)
+        self._places = {id(u.variable): i for i, u in enumerate(unknowns)}
+        self._places |= {id(leaf): place for place, leaf in given}
+        sizes = (self.size, self.size, 1, len(settings), len(parameters))
+        self._inputs = [ca.MX.sym("input", size) for size in sizes]
+        self._symbols = ca.SX.sym("entry", sum(sizes) + len(constants))
+        self._scales = np.concatenate([self.typical, np.ones(self._symbols.numel() - self.size)])
+        self._given = np.arange(self._first_setting, sum(sizes))
+        self._rows = AllRows(
+            [self._unlike_rows(like_cells, signals), *map(self._like_rows, like_cells)],
+            ca.vertcat(*self._inputs, ca.DM(self._constants)),
         )
-        states = np.flatnonzero(self.is_state).tolist()
-        advance = reach * equations[states] / self.typical[states]
-        equations[states] = self._values[states] - base[states] - advance
-        self._equations = equations
-        self._settings, self._parameters = (
-            column(translate, settings),
-            column(translate, parameters),
-        )
-        self._inputs = [self._values, base, reach, self._settings, self._parameters]
         self._compile_newton()
         spend_on_building(len(translate))
 
+    def _in_symbols(self, expressions: ca.SX) -> ca.SX:
+        leaves, symbols = self._translate.leaves_of(expressions)
+        if not all(id(leaf) in self._places for leaf in leaves):
+            raise UnsupportedModelError("The DAE holds a variable that is not declared.")
+        places = np.array([self._places[id(leaf)] for leaf in leaves], np.intp)
+        scaled = picked(self._symbols, places) * ca.DM(self._scales[places])
+        return ca.substitute(expressions, symbols, scaled)
+
+    def _stage_equations(self, which: Any, more: Sequence[Any] = ()) -> ca.SX:
+        """Those of some unknowns, and then `more` expressions."""
+        translate, rows = self._translate, []
+        for i in which:
+            left, right = self.unknowns[i].equation.expr.args
+            is_rate = self.is_state[i]
+            rows.append(
+                translate(right) if is_rate else subtract(translate(left), translate(right))
+            )
+        equations = self._in_symbols(ca.vertcat(*rows, column(translate, more)))
+        among = np.flatnonzero(self.is_state[which]).tolist()
+        states, entry = which[among], self._symbols
+        advance = entry[2 * self.size] * equations[among] / self.typical[states]
+        equations[among] = picked(entry, states) - picked(entry, self.size + states) - advance
+        return equations
+
+    def _unlike_rows(self, like_cells: Sequence[LikeCells], signals: list[Any]) -> LikeRows:
+        """The signals come last."""
+        which = np.setdiff1d(np.arange(self.size), [i for c in like_cells for i in c.unknowns])
+        rows = np.concatenate([which, self.size + np.arange(len(signals))])
+        shifts = np.zeros(self._symbols.numel(), np.intp)
+        return LikeRows(self._stage_equations(which, signals), self._symbols, rows[None], shifts)
+
+    def _like_rows(self, cells: LikeCells) -> LikeRows:
+        rows = np.reshape(cells.unknowns, (cells.count, cells.stride))
+        shifts = np.zeros(self._symbols.numel(), np.intp)
+        shifts[: 2 * self.size], shifts[len(shifts) - len(self._constants) :] = cells.stride, 1
+        return LikeRows(self._stage_equations(rows[0]), self._symbols, rows, shifts)
+
+    def _parted(self, entries: Entries) -> tuple[Entries, Entries]:
+        """Those of the equations, and those of the signals."""
+        end = self.size + self._signal_count
+        return entries.between(0, self.size), entries.between(self.size, end)
+
     def _compile_newton(self) -> None:
-        matrix = ca.jacobian(self._equations, self._values)
-        by_values = ca.jacobian(self._signals, self._values)
-        outputs = [ca.densify(self._equations), matrix, ca.densify(self._signals), by_values]
-        try:
-            self._newton = Compiled(self._inputs, outputs)
-        except RuntimeError as fault:
-            raise UnsupportedModelError("The DAE holds a variable that is not declared.") from fault
-        self.operations, self.signals_by_values = self._newton.operations, Dense(by_values)
-        rows, columns = (np.array(index) for index in matrix.sparsity().get_triplet())
+        values, entries, operations = self._rows.evaluated(np.arange(self.size), with_values=True)
+        residuals, signals = ca.vertsplit(values, [0, self.size, values.numel()])
+        matrix, slopes = self._parted(entries)
+        outputs = [residuals, matrix.nonzeros, signals, slopes.nonzeros]
+        self._newton = Compiled(self._inputs, outputs, operations)
+        self.operations = self._newton.operations
+        self.signals_by_values = Dense(slopes, (self._signal_count, self.size))
         self._matrix = (
-            BorderedBands(rows, columns, self.size, self._edges)
+            BorderedBands(matrix.rows, matrix.columns, self.size, self._edges)
             if self._edges
-            else Band(rows, columns, self.size)
+            else Band(matrix.rows, matrix.columns, self.size)
         )
 
     def derivatives_by_settings(self, which: list[int]) -> tuple[Compiled, Dense, Dense]:
-        """Of the equations and of the signals."""
-        return self._derivatives_by(self._settings[which, 0])
+        """Of the equations and of the signals. `which` is sorted."""
+        return self._derivatives_by(self._given[which])
 
     @cached_property
     def derivatives_by_everything(self) -> tuple[Compiled, Dense, Dense]:
         """By all settings, then all parameters."""
-        return self._derivatives_by(ca.vertcat(self._settings, self._parameters))
+        return self._derivatives_by(self._given)
 
-    def _derivatives_by(self, symbols: ca.SX) -> tuple[Compiled, Dense, Dense]:
-        matrices = [ca.jacobian(part, symbols) for part in (self._equations, self._signals)]
-        return Compiled(self._inputs, matrices), Dense(matrices[0]), Dense(matrices[1])
+    def _derivatives_by(self, places: Any) -> tuple[Compiled, Dense, Dense]:
+        _, entries, operations = self._rows.evaluated(places)
+        equations, signals = self._parted(entries)
+        return (
+            Compiled(self._inputs, [equations.nonzeros, signals.nonzeros], operations),
+            Dense(equations, (self.size, len(places))),
+            Dense(signals, (self._signal_count, len(places))),
+        )
 
     def observer(self, expressions: list[Any]) -> Compiled:
         """Expressions that are wanted only for show, from the values, settings and parameters."""
-        variables = column(self._translate, [u.variable for u in self.unknowns])
-        shown = ca.substitute(
-            column(self._translate, expressions), variables, self._values * self.typical
-        )
-        return Compiled([self._values, self._settings, self._parameters], [ca.densify(shown)])
+        edges = np.cumsum([0, *(part.numel() for part in self._inputs), len(self._constants)])
+        values, _, _, settings, parameters, constants = ca.vertsplit(self._symbols, edges.tolist())
+        shown = self._in_symbols(column(self._translate, expressions))
+        shown = ca.substitute(shown, constants, ca.SX(ca.DM(self._constants)))
+        return Compiled([values, settings, parameters], [ca.densify(shown)])
 
     def back_solve(self, factors: Factors, right: Array) -> Array:
         return self._matrix.solve(factors, right)
@@ -163,6 +216,8 @@ class Instant:
             if not length < max(4 * last, 0.1):
                 return None
             if (size := max(length, relative.max() / 10)) < max(last_step, _LAST_STEP):
+                if (self.floor - values).max() > _DEEPEST_DIP:
+                    return None
                 size *= size >= _LAST_STEP
                 return SolvedStage(
                     values + step, factors, signals.copy(), slopes.copy(), step, size
