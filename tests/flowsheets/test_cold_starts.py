@@ -7,7 +7,9 @@ import pytest
 from conftest import ROOT
 
 import oxysep
+from oxysep.errors import SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN, find
+from oxysep.unit_models.adsorption import marching
 
 SURVEY = runpy.run_path(str(ROOT / "benchmarks" / "cold_starts.py"))
 
@@ -90,3 +92,32 @@ def test_a_bed_that_chokes_from_rest_is_reached_from_its_usual_diameter():
     result = oxysep.run("vpsa_plant", bed=bed, losses={"valve_time": 0.158})
     assert result["bed_diameter"] == pytest.approx(0.584)
     assert any("fluidise" in warning for warning in result.warnings)
+
+
+@pytest.mark.slow
+def test_a_bed_of_powder_is_reached_without_a_detour_to_a_false_root():
+    powder = {"particle_diameter": 4.18e-5, "heat_capacity": 53.3}
+    wall = {"wall_heat_transfer": 24600, "outer_heat_transfer": 7360, "wall_heat_capacity": 13}
+    others = {
+        "tank": {"delivery": 1.29e6, "swing": 0.401},
+        "cycle": {"purge_ratio": 0.169},
+        "losses": {"equalisation": 0.942},
+    }
+    assert oxysep.run("psa_plant", adsorbent=powder, bed=wall, **others)["balance_error"] < 1e-5
+
+
+def test_a_search_that_stalls_begins_again_from_euler_steps(monkeypatch):
+    grid = {"cells": 10, "time_steps": 4}
+    expected, search, tried = oxysep.run("psa", resolution=grid), marching.find_periodic_state, []
+
+    def only_euler_from_rest(cycle, *given, near):
+        tried.append(type(cycle.steps[0].grid).__name__)
+        if not near and tried[-1] != "EulerGrid":
+            raise SolveError("It stalled.")
+        return search(cycle, *given, near=near)
+
+    monkeypatch.setattr(marching, "find_periodic_state", only_euler_from_rest)
+    found = oxysep.run("psa", resolution=grid)
+    assert tried[:3] == ["TimeGrid", "EulerGrid", "TimeGrid"]
+    for name in ("purity", "recovery", "purity_grid_error"):
+        assert found[name] == pytest.approx(expected[name], abs=1e-6)

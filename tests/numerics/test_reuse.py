@@ -3,13 +3,16 @@
 import casadi as ca
 import numpy as np
 import pytest
+from pyomo.environ import ConcreteModel, Constraint, Var, exp
 from scipy import sparse
 
 import oxysep
 from oxysep.numerics import deadline
 from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.krylov import Krylov
+from oxysep.numerics.newton import Newton, follow_path
 from oxysep.numerics.problem import problem_of
+from oxysep.numerics.time_grid import EulerGrid, TimeGrid
 
 SIZE = 60
 
@@ -70,3 +73,36 @@ def test_a_second_try_ends_when_the_effort_is_spent():
 
     assert 0 < tries(0) < tries(5e9) < 100
     assert tries(5e9, is_long_shot=True) == tries(0)
+
+
+def test_a_solve_is_overdue_only_past_what_its_size_allows():
+    assert not deadline.is_overdue()
+    with deadline.counted_effort():
+        deadline.spend(1e10)
+        assert deadline.is_overdue()
+        deadline.expect(1e10)
+        assert not deadline.is_overdue()
+
+
+def test_euler_steps_do_not_overshoot_a_sudden_decay():
+    def decay(grid, rate):
+        values = np.zeros(len(grid))
+        for k, reach in enumerate(grid.reaches):
+            values[k] = grid.base(k, 1.0, values) / (1 + reach * rate)
+        assert 1 - values[-1] == pytest.approx(rate * grid.weights @ values)
+        return values
+
+    assert decay(TimeGrid(2, 1.3), 40).min() < 0 < decay(EulerGrid(2, 1.3), 40).min()
+    assert decay(EulerGrid(500, 1.3), 1)[-1] == pytest.approx(np.exp(-1), rel=1e-3)
+
+
+def test_continuation_follows_a_power_law_in_few_strides(monkeypatch):
+    """Newton's method cannot solve this from far away, and a straight prediction soon is far."""
+    model, strides, solve = ConcreteModel(), [], Newton.solve
+    model.size, model.x = Var(initialize=1e6), Var(initialize=1.0)
+    model.size.fix()
+    model.law = Constraint(expr=exp(-((10 * model.x / model.size - 11) ** 2)) == np.exp(-1))
+    monkeypatch.setattr(Newton, "solve", lambda *given: strides.append(1) or solve(*given))
+    assert follow_path(model, [(model.size, 1.0)]) == 1
+    assert model.x.value == pytest.approx(1e6)
+    assert len(strides) < 20

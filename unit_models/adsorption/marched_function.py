@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -105,6 +105,7 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         fine = self.fine
         if fine.repeats:
             return fine.solve(design)
+        is_move = False
         if fine.state is not None and self._design is not None:
             guess = fine.state
             if self._derivatives is not None:
@@ -114,16 +115,39 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
             try:
                 return fine.solve(design, guess=guess)
             except SolveError:
-                self.coarse.state = None
+                self.coarse.state, is_move = None, True
         try:
             self.coarse_outputs(design)
             return fine.solve(design, coarse=self.coarse)
         except SolveError as fault:
             if not isinstance(fault, StepError):
                 _check_heat(self.coarse)
-            with second_try():  # long time steps can fail where the fine grid's do not
-                return fine.solve(design)
+            if not is_move:  # or else a shorter move is the better try
+                fine.arrange(design)  # so that its size counts towards the effort allowed
+                with second_try():
+                    return self._solve_cautiously(design, fault)
             raise
+
+    def _solve_cautiously(self, design: Array, fault: SolveError) -> Array:
+        """The coarse grid's long time steps may have overshot.
+
+        Shorter ones are likelier to mend a step that failed, and Euler's a search that stalled.
+        """
+        if not isinstance(fault, StepError):
+            with suppress(SolveError):
+                return self._solve_from_euler_steps(design)
+        try:
+            return self.fine.solve(design)
+        except StepError:
+            if isinstance(fault, StepError):
+                with suppress(SolveError):
+                    return self._solve_from_euler_steps(design)
+            raise
+
+    def _solve_from_euler_steps(self, design: Array) -> Array:
+        with self.coarse.cycle.in_euler_steps():
+            self.coarse.solve(design)
+        return self.fine.solve(design, coarse=self.coarse)
 
     def coarse_outputs(self, design: Array) -> Array:
         """The same outputs on half the cells and half the time steps."""

@@ -6,7 +6,10 @@ So the state of a cycle is the DAE's states, and the entries that are read befor
 rewritten.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import casadi as ca
@@ -19,7 +22,7 @@ from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.dae import Dense, Instant, SolvedStage, column
 from oxysep.numerics.deadline import check_time, expect, spend
 from oxysep.numerics.krylov import Krylov
-from oxysep.numerics.time_grid import TimeGrid
+from oxysep.numerics.time_grid import EulerGrid, TimeGrid
 from oxysep.numerics.translation import Translator
 
 __getattr__ = moved_from(__name__)
@@ -67,8 +70,12 @@ class _Link:
         self.linked = set(by_read.sparsity().row())
         self.settings = Compiled(inputs, [ca.densify(settings)])
         self.by_read = Compiled(inputs, [by_read]), Dense(by_read)
-        by_parameters = ca.jacobian(settings, parameters)
-        self.by_parameters = Compiled(inputs, [by_parameters]), Dense(by_parameters)
+        self._inputs, self._settings = inputs, settings
+
+    @cached_property
+    def by_parameters(self) -> tuple[Compiled, Dense]:
+        matrix = ca.jacobian(self._settings, self._inputs[1])
+        return Compiled(self._inputs, [matrix]), Dense(matrix)
 
 
 def _stacked(function: Compiled, shapes: list[Dense], calls: list[tuple[Any, ...]]) -> list[Array]:
@@ -151,6 +158,16 @@ class CycleMap:
         """Columns of changes of the state, from those of the unknowns and of the signals."""
         lagged = by_signals[self._lagged % self.signals] / self._sizes[self._lagged, None]
         return np.vstack([by_values[self._states], lagged])
+
+    @contextmanager
+    def in_euler_steps(self) -> Iterator[None]:
+        """What is solved meanwhile serves afterwards as a guess, and no more."""
+        own = self.steps
+        self.steps = [replace(s, grid=EulerGrid(s.grid.intervals, s.grid.grading)) for s in own]
+        try:
+            yield
+        finally:
+            self.steps = own
 
     def march(
         self,

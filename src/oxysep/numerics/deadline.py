@@ -70,6 +70,12 @@ def second_try(*, is_long_shot: bool = False) -> Iterator[None]:
         effort.limit = inf
 
 
+def is_overdue() -> bool:
+    """Whether a solve has had all the effort that a second try would allow it."""
+    effort = _effort.get()
+    return effort is not None and effort.spent > max(_PATIENCE, _PATIENCE_OVER_SIZE * effort.size)
+
+
 def spend(operations: float) -> None:
     if effort := _effort.get():
         effort.spent += operations

@@ -24,6 +24,9 @@ _KEPT_FROM_BOUND = 0.01  # share of its distance to a bound that a step must lea
 _SHORTEST_STRIDE = 1e-4
 _SHORTEST_COSTLY_STRIDE = 0.02
 _MOST_STRIDES = 300
+_HIGHEST_POWER = 2.0
+# With this many unknowns, shorter strides are quicker than more damped steps for the whole way.
+_LARGE, _MOST_DAMPED_AT_ONE_GO = 5000, 4
 # Steps by arc length. Only a front that crosses a pinch needs many, and a failure takes them all.
 _ARCS_WITH_FRONTS, _ARCS_WITHOUT_FRONTS = 400, 25
 _TOUCHING = 1e-10  # relative distance of an implicit function's arguments from its tangent
@@ -52,7 +55,9 @@ class Newton:
         self.lu = SparseLU()
         self.factors: Any = None
         self._last_trial: Array | None = None
+        self._has_renewed = False  # whether the last solve called an implicit function
         self.most_arcs = _ARCS_WITH_FRONTS
+        self._most_damped = _MOST_ITERATIONS
 
     def walk(self, legs: list[tuple[int, float, float]], shortest: float | None = None) -> float:
         """Move the point along a path of solutions, and return the share of it that was covered.
@@ -66,7 +71,8 @@ class Newton:
             point.values[column] = start
         if self.problem.distance_from_tangents(point.values) > _TOUCHING:
             self.problem.renew_tangents(point.values)
-        reached, stride, trend = 0.0, 1.0, np.zeros(len(point.free))
+        reached, stride, last, trend = 0.0, 1.0, 0.0, np.zeros(len(point.free))
+        growth = sum(abs(np.log(end / start)) for _, start, end in legs if start * end > 0)
 
         def at_share(values: Array, share: float) -> tuple[Array, Array]:
             for column, start, end in legs:
@@ -78,12 +84,17 @@ class Newton:
             for _ in range(_MOST_STRIDES):
                 goal = min(1.0, reached + stride)
                 guess = point.values.copy()
-                guess[point.free] = self.within_bounds(guess[point.free], (goal - reached) * trend)
+                change = _predicted(guess[point.free], trend, last, goal - reached, growth)
+                guess[point.free] = self.within_bounds(guess[point.free], change)
                 for column, start, end in legs:
                     guess[column] = between(start, end, goal)
+                is_gamble = legs and goal - reached == 1 and len(point.free) > _LARGE
+                self._most_damped = _MOST_DAMPED_AT_ONE_GO if is_gamble else _MOST_ITERATIONS
                 solution = self.solve(guess, (1 - goal) * offset)
                 if solution is None:
                     stride = (goal - reached) / 3
+                    if not shortest and self.problem.tangents:
+                        least = _SHORTEST_COSTLY_STRIDE if self._has_renewed else _SHORTEST_STRIDE
                 else:
                     if self.problem.tangents and not shortest and goal < 1:
                         # Strides are costly only while they move an implicit function.
@@ -91,7 +102,7 @@ class Newton:
                         still = np.allclose(solution[moved], point.values[moved], 1e-6, 0)
                         least = _SHORTEST_STRIDE if still else _SHORTEST_COSTLY_STRIDE
                     trend = (solution - point.values)[point.free] / (goal - reached)
-                    point.values, reached, stride = solution, goal, 2 * stride
+                    point.values, last, reached, stride = solution, goal - reached, goal, 2 * stride
                 if reached == 1:
                     break
                 if stride < least:
@@ -109,7 +120,7 @@ class Newton:
             return self._solve_algebra(values, offset)
         # Where nothing feeds back into an implicit function, one new value of it is enough. Its
         # gradient is asked for only if its arguments go on moving.
-        values, exact, last = values.copy(), False, np.inf
+        values, exact, last, self._has_renewed = values.copy(), False, np.inf, False
         for iteration in range(_MOST_ITERATIONS):
             # An old slope may predict nonsense far away, such as a negative flow; a level cannot.
             solution = (
@@ -127,7 +138,7 @@ class Newton:
                 values, last = solution, distance if exact else np.inf
             elif exact:
                 return None
-            exact = solution is None or iteration > 0
+            exact, self._has_renewed = solution is None or iteration > 0, True
             try:
                 self.problem.renew_tangents(values, exact=exact)
             except SolveError:
@@ -145,7 +156,7 @@ class Newton:
     def _solve_algebra(self, values: Array, offset: Array | float) -> Array | None:
         check_time()
         self._last_trial = None
-        residuals = self._residuals(values) - offset
+        residuals, damped = self._residuals(values) - offset, 0
         for _ in range(_MOST_ITERATIONS):
             if self.factors is not None:
                 values, residuals, converged = self._coast(values, residuals, offset)
@@ -165,7 +176,9 @@ class Newton:
                 if damping < _LEAST_DAMPING:
                     self.factors = None
                     return None
-            values, residuals = trial, after
+            values, residuals, damped = trial, after, damped + (damping < 1)
+            if damped > self._most_damped:
+                break
         self.factors = None
         return None
 
@@ -210,6 +223,17 @@ class Newton:
         down = (1 - _KEPT_FROM_BOUND) * (self.point.lower - now)
         up = (1 - _KEPT_FROM_BOUND) * (self.point.upper - now)
         return now + np.minimum(np.maximum(change, down), up)
+
+
+def _predicted(now: Array, trend: Array, last: float, stride: float, growth: float) -> Array:
+    """The change over a stride, from the `trend` over the `last`.
+
+    Inputs move by equal factors, whose logarithms sum to `growth` over the whole path. So does a
+    variable that has kept its sign, and grown no faster than a low power of them.
+    """
+    rate = -np.log1p(-trend * last / now) / (last or 1)
+    follows = np.abs(rate) < _HIGHEST_POWER * growth
+    return np.where(follows, now * np.expm1(rate * stride), stride * trend)
 
 
 def is_square(problem: Problem, point: Point) -> bool:

@@ -10,13 +10,16 @@ from oxysep.errors import SolveError
 from oxysep.logs import progress
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import CycleMap, StepError
+from oxysep.numerics.deadline import is_overdue
 from oxysep.numerics.krylov import Action
 
 # The last step is applied to the whole solution, which leaves an error of about its square.
 _LAST_STEP = 1e-4
 _MOST_ITERATIONS, _MOST_WHILE_FAR, _FAR = 100, 60, 1e-2
 _MOST_REFUSED_IN_A_ROW = 10  # of steps, with the plain cycles in their place gaining little
+_MOST_IDLE_IF_OVERDUE = 10  # iterations that do not halve the change in a cycle
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
+_NOT_NEAR = 10.0  # a change in one cycle, likewise
 _FIRST_HORIZON = 30.0  # cycles
 _ROUGHEST_STAGE = 1e-2
 _GRADIENT_TOLERANCE, _ROUGH_GRADIENT_TOLERANCE = 1e-8, 1e-5
@@ -46,8 +49,12 @@ def find_periodic_state(
 
     drift = drift_at(state, np.inf)
     distance, reach, refused = np.inf, _FIRST_REACH, 0
+    least, idle = np.inf, 0
     for iteration in range(1, _MOST_ITERATIONS + 1):
         change = float(np.abs(drift).max())
+        least, idle = (change, 0) if change < least / 2 else (least, idle + 1)
+        if (near and change > _NOT_NEAR) or (idle > _MOST_IDLE_IF_OVERDUE and is_overdue()):
+            break
         tolerance = 1e-2 if change > 1e-3 else 1e-3 if change > last_step / 10 else 1e-4
         step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / horizon, tolerance)
         distance = float(np.abs(step).max())

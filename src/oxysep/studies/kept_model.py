@@ -103,7 +103,11 @@ class KeptModel:
 
 
 def _takeable(flowsheet: Flowsheet, changes: dict[str, float]) -> dict[str, float]:
-    return {k: x for k, x in changes.items() if flowsheet.can_take(k, x)}
+    """Each change goes as far as the model that was built holds."""
+    limits = flowsheet.confinements
+    return changes | {
+        k: min(max(x, limits[k].low), limits[k].high) for k, x in changes.items() if k in limits
+    }
 
 
 def _if_left_out(flowsheet: Flowsheet, case: Case, keys: list[str]) -> dict[str, float]:
