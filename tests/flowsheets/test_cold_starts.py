@@ -110,14 +110,20 @@ def test_a_search_that_stalls_begins_again_from_euler_steps(monkeypatch):
     grid = {"cells": 10, "time_steps": 4}
     expected, search, tried = oxysep.run("psa", resolution=grid), marching.find_periodic_state, []
 
-    def only_euler_from_rest(cycle, *given, near):
+    def only_euler_from_rest(cycle, *given, near, **options):
         tried.append(type(cycle.steps[0].grid).__name__)
         if not near and tried[-1] != "EulerGrid":
             raise SolveError("It stalled.")
-        return search(cycle, *given, near=near)
+        return search(cycle, *given, near=near, **options)
 
     monkeypatch.setattr(marching, "find_periodic_state", only_euler_from_rest)
     found = oxysep.run("psa", resolution=grid)
-    assert tried[:3] == ["TimeGrid", "EulerGrid", "TimeGrid"]
+    assert tried[:4] == ["TimeGrid", "TimeGrid", "EulerGrid", "TimeGrid"]
     for name in ("purity", "recovery", "purity_grid_error"):
         assert found[name] == pytest.approx(expected[name], abs=1e-6)
+
+
+def test_a_product_with_no_oxygen_is_refused_with_that_cause():
+    feed = {"composition": {"N2": 0.495, "Ar": 0.006, "O2": 0.499}}
+    result = oxysep.run("psa_plant", adsorbent={"material": "argon_selective"}, feed=feed)
+    assert "the product holds no O2" in result.message

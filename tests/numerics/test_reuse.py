@@ -1,5 +1,7 @@
 """What the solvers carry from one solve to the next changes their work, and not their answers."""
 
+from contextlib import suppress
+
 import casadi as ca
 import numpy as np
 import pytest
@@ -7,10 +9,12 @@ from pyomo.environ import ConcreteModel, Constraint, Var, exp
 from scipy import sparse
 
 import oxysep
+from oxysep.errors import SolveError
 from oxysep.numerics import deadline
 from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.newton import Newton, follow_path
+from oxysep.numerics.periodic import find_periodic_state
 from oxysep.numerics.problem import problem_of
 from oxysep.numerics.time_grid import EulerGrid, TimeGrid
 
@@ -106,3 +110,28 @@ def test_continuation_follows_a_power_law_in_few_strides(monkeypatch):
     assert follow_path(model, [(model.size, 1.0)]) == 1
     assert model.x.value == pytest.approx(1e6)
     assert len(strides) < 20
+
+
+class CurvedValley:
+    """A cycle with a slow mode that ends at 1, and a fast one that follows a wave in it."""
+
+    floor, roughness, passes = -np.inf, 0.0, ()
+
+    def __init__(self):
+        self.krylov, self.marches = Krylov(2), 0
+
+    def march(self, state, *_, **__):
+        self.slow, self.marches = state[0], self.marches + 1
+        return np.array([self.slow + 1e-4 * (1 - self.slow), 3 * np.sin(20 * self.slow) / 20])
+
+    def carry(self, changes, **_):
+        return np.array([[1 - 1e-4, 0], [3 * np.cos(20 * self.slow), 0]]) @ changes, None
+
+
+def test_leaps_along_a_curved_valley_succeed_once_the_fast_mode_may_settle():
+    hasty, patient = CurvedValley(), CurvedValley()
+    found = find_periodic_state(patient, np.zeros(2), np.zeros(0), near=False, settles=True)
+    assert found == pytest.approx([1, 3 * np.sin(20) / 20], abs=1e-6)
+    with suppress(SolveError):
+        find_periodic_state(hasty, np.zeros(2), np.zeros(0), near=False)
+    assert patient.marches < hasty.marches / 2

@@ -1,7 +1,7 @@
 """A unit's outputs as a function of its design, by marching on a coarse and a fine grid."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -117,8 +117,7 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
             except SolveError:
                 self.coarse.state, is_move = None, True
         try:
-            self.coarse_outputs(design)
-            return fine.solve(design, coarse=self.coarse)
+            return self._solve_from_coarse(design)
         except SolveError as fault:
             if not isinstance(fault, StepError):
                 _check_heat(self.coarse)
@@ -129,22 +128,22 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
             raise
 
     def _solve_cautiously(self, design: Array, fault: SolveError) -> Array:
-        """The coarse grid's long time steps may have overshot.
-
-        Shorter ones are likelier to mend a step that failed, and Euler's a search that stalled.
-        """
+        """Long time steps may have overshot, or leaps towards the periodic state."""
+        ways: list[Callable[[Array], Array]] = [self.fine.solve, self._solve_from_euler_steps]
         if not isinstance(fault, StepError):
+            self.coarse.settles = self.fine.settles = True
+            ways = [self._solve_from_coarse, *reversed(ways)]
+        for way in ways:
             with suppress(SolveError):
-                return self._solve_from_euler_steps(design)
-        try:
-            return self.fine.solve(design)
-        except StepError:
-            if isinstance(fault, StepError):
-                with suppress(SolveError):
-                    return self._solve_from_euler_steps(design)
-            raise
+                return way(design)
+        raise fault
+
+    def _solve_from_coarse(self, design: Array) -> Array:
+        self.coarse_outputs(design)
+        return self.fine.solve(design, coarse=self.coarse)
 
     def _solve_from_euler_steps(self, design: Array) -> Array:
+        self._coarse_solution = None
         with self.coarse.cycle.in_euler_steps():
             self.coarse.solve(design)
         return self.fine.solve(design, coarse=self.coarse)

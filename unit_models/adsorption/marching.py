@@ -86,6 +86,7 @@ class Marcher:
         self.template.placeholder = Var(NonNegativeIntegers, dense=False)
         self._readings: dict[tuple[int, Signal, str], Any] = {}
         self.state: Array | None = None
+        self.settles = False  # that of `find_periodic_state`
         self.start_up: list[Array] = []
 
     @property
@@ -121,7 +122,7 @@ class Marcher:
         """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
         self.arrange(parameters)
         self.state = None
-        find = partial(find_periodic_state, self.cycle)
+        find = partial(find_periodic_state, self.cycle, settles=self.settles)
         if self.resolution.is_rough:
             find = partial(find, last_step=_ROUGH_STEP)
         if self.repeats:

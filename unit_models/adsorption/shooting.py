@@ -51,7 +51,14 @@ class Shooter(Marcher):
         ]
         sizes = [signal_size(unit, signal) for signal in self.signals]
         self.cycle = CycleMap(
-            translate, self.instant, steps, time, parameters, self.readings(), sizes
+            translate,
+            self.instant,
+            steps,
+            time,
+            parameters,
+            self.readings(),
+            sizes,
+            repeats=self.repeats or 0,
         )
         self.outputs = RecordFunction(
             self.cycle, column(translate, [outputs[name] for name in unit.tied])

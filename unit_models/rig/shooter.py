@@ -102,6 +102,7 @@ class RigShooter(Marcher):
             [(v, reading) for v, reading in self.readings() if reading.step < len(steps)],
             [value(self.unit.adsorbent_mass)] * len(self.signals),  # only moles are carried over
             self._relabelling(symmetry) if symmetry else slice(None),
+            self.repeats or 0,
         )
         self.cycle.start = start
         wanted = [outputs[name] for name in self.output_names]

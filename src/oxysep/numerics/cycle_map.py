@@ -29,6 +29,7 @@ __getattr__ = moved_from(__name__)
 
 Moment = Literal["mean", "final", "now"]
 _USUAL_ITERATIONS = 10  # of each stage, on the way to the periodic state
+_ITERATIONS_IN_A_MARCH = 3
 _TO_CARRY = 10  # operations for each unknown
 
 
@@ -87,7 +88,7 @@ class CycleMap:
     """Marches through the steps, and carries changes of the start through the same LU factors.
 
     Where the steps are one of several like parts of a cycle, the next part starts from the
-    unknowns in the order `relabel`.
+    unknowns in the order `relabel`. `repeats` is the number of cycles of a start-up.
     """
 
     def __init__(
@@ -100,6 +101,7 @@ class CycleMap:
         placeholders: list[tuple[Any, Reading]],
         signal_sizes: list[float],
         relabel: Any = slice(None),
+        repeats: int = 0,
     ) -> None:
         self._relabel = relabel
         self.instant, self.steps, self.signals = instant, steps, len(signal_sizes)
@@ -121,7 +123,8 @@ class CycleMap:
         self._by_linked = instant.derivatives_by_settings(self._linked)
         self._states = np.flatnonzero(instant.is_state)
         self.size = len(self._states) + len(self._lagged)
-        expect(_USUAL_ITERATIONS * instant.operations * sum(len(step.grid) for step in steps))
+        iterations = _ITERATIONS_IN_A_MARCH * repeats or _USUAL_ITERATIONS
+        expect(iterations * instant.operations * sum(len(step.grid) for step in steps))
         self.krylov = Krylov(self.size)
         self.floor = np.concatenate(
             [instant.floor[self._states], np.full(len(self._lagged), -np.inf)]

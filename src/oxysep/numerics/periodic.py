@@ -17,9 +17,10 @@ from oxysep.numerics.krylov import Action
 _LAST_STEP = 1e-4
 _MOST_ITERATIONS, _MOST_WHILE_FAR, _FAR = 100, 60, 1e-2
 _MOST_REFUSED_IN_A_ROW = 10  # of steps, with the plain cycles in their place gaining little
-_MOST_IDLE_IF_OVERDUE = 10  # iterations that do not halve the change in a cycle
+_MOST_IDLE_IF_CLOSE, _MOST_IDLE_IF_OVERDUE = 5, 10  # iterations that do not halve a cycle's change
+_SETTLING_CYCLES = 3
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
-_NOT_NEAR = 10.0  # a change in one cycle, likewise
+_NOT_NEAR = 100.0  # a change in one cycle, likewise
 _FIRST_HORIZON = 30.0  # cycles
 _ROUGHEST_STAGE = 1e-2
 _GRADIENT_TOLERANCE, _ROUGH_GRADIENT_TOLERANCE = 1e-8, 1e-5
@@ -30,12 +31,19 @@ def _monodromy(cycle: CycleMap) -> Action:
 
 
 def find_periodic_state(
-    cycle: CycleMap, state: Array, parameters: Array, *, near: bool, last_step: float = _LAST_STEP
+    cycle: CycleMap,
+    state: Array,
+    parameters: Array,
+    *,
+    near: bool,
+    last_step: float = _LAST_STEP,
+    settles: bool = False,
 ) -> Array:
     """Leave `cycle` at its periodic solution, and return the state at its start.
 
     Far from it, each step leaps only some number of cycles ahead (pseudo-transient continuation),
     which keeps to the path that the real bed takes. That horizon grows as the steps succeed.
+    A leap stirs up the fast modes. With `settles`, a few plain cycles come before it is judged.
     """
     horizon = np.inf if near else _FIRST_HORIZON
     roughness = last_step if last_step > _LAST_STEP else 0.0  # that its stages may keep
@@ -53,8 +61,6 @@ def find_periodic_state(
     for iteration in range(1, _MOST_ITERATIONS + 1):
         change = float(np.abs(drift).max())
         least, idle = (change, 0) if change < least / 2 else (least, idle + 1)
-        if (near and change > _NOT_NEAR) or (idle > _MOST_IDLE_IF_OVERDUE and is_overdue()):
-            break
         tolerance = 1e-2 if change > 1e-3 else 1e-3 if change > last_step / 10 else 1e-4
         step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / horizon, tolerance)
         distance = float(np.abs(step).max())
@@ -70,12 +76,21 @@ def find_periodic_state(
                 return state + step
             state, drift = state + step, drift_at(state + step, 0)
             continue
+        if (near and change > _NOT_NEAR) or (idle > _MOST_IDLE_IF_OVERDUE and is_overdue()):
+            break
         step *= min(1.0, reach / distance)
         # A steep front on a coarse grid does dip below the floor, so such a dip may double.
         step = np.maximum(step, -0.9 * np.abs(state - cycle.floor) - 10 * last_step)
         cycle.carry(step[:, None], keep=True)
         try:
-            after = drift_at(state + step, float(np.abs(step).max()))
+            after = drift_at(state + step, length := float(np.abs(step).max()))
+            is_circling = idle > _MOST_IDLE_IF_CLOSE and distance < _FAR
+            for _ in range(_SETTLING_CYCLES if settles or is_circling else 0):
+                if np.linalg.norm(after) < np.linalg.norm(drift):
+                    break
+                cycle.carry(after[:, None], keep=True)
+                step = step + after
+                after = drift_at(state + step, length)
         except StepError:
             after = np.full_like(drift, np.inf)
         growth = np.linalg.norm(after) / np.linalg.norm(drift)

@@ -26,6 +26,11 @@ def collect(flowsheet: Flowsheet, stated: Container[str] = ()) -> Result:
     streams = {name: _stream(*parts) for name, parts in flowsheet.stream_variables.items()}
     results = flowsheet.evaluate_results() | flowsheet.take_readings()
     results["balance_error"] = balance_error(streams, flowsheet.boundary)
+    if results.get("purity") == 0 and "specific_energy" in results:
+        gas = flowsheet.inputs.product_gas
+        raise SolveError(
+            f"The equations were solved, but this design cannot work: the product holds no {gas}."
+        )
     for name, number in results.items():
         if not math.isfinite(number):
             raise SolveError(f"The solve ended at a point where {name} has no value; {NO_CAUSE}.")
