@@ -127,3 +127,15 @@ def test_a_product_with_no_oxygen_is_refused_with_that_cause():
     feed = {"composition": {"N2": 0.495, "Ar": 0.006, "O2": 0.499}}
     result = oxysep.run("psa_plant", adsorbent={"material": "argon_selective"}, feed=feed)
     assert "the product holds no O2" in result.message
+
+
+def test_a_vacuum_that_overshoots_in_a_cell_is_said_and_leaves_no_gap_in_the_profile():
+    feed = {"composition": {"Ar": 0.43, "O2": 0.57}}
+    deep, usual = (
+        oxysep.run("argon_removal", feed=feed, cycle={"low_pressure": low}) for low in (183, 2e4)
+    )
+    assert any("overshoots to below zero" in warning for warning in deep.warnings)
+    assert not any("overshoots to below zero" in warning for warning in usual.warnings)
+    profile = deep.profiles["after_evacuate"]
+    assert min(profile["pressure [Pa]"]) == 0
+    assert all(0 <= fraction <= 1 for fraction in profile["O2"])

@@ -66,6 +66,15 @@ def overshoot(shooter: Shooter) -> float:
     return max(0.0, -float(min(least)))
 
 
+def is_emptied(shooter: Shooter) -> bool:
+    """Whether a step ends with a cell that has overshot to no gas at all."""
+    unknowns, cells = shooter.instant.unknowns, len(shooter.bed.cells)
+    gas = [i for i, unknown in enumerate(unknowns) if unknown.family[0] == "concentration"]
+    ends = np.array([done.values[-1] for done in shooter.cycle.passes if done])
+    amounts = (ends * shooter.instant.typical)[:, gas].reshape(len(ends), cells, -1)
+    return bool(amounts.sum(axis=2).min() <= 0)
+
+
 def backflow(shooter: Shooter) -> float:
     """The mean flow, in mol/s a bed, that enters by outlets and so has no source."""
     unit, drawn = shooter.unit, 0.0
@@ -77,7 +86,7 @@ def backflow(shooter: Shooter) -> float:
 
 def _within_range(amounts: list[Array]) -> Array:
     """Mole fractions, less any overshoot."""
-    positive = np.maximum(amounts, 0)
+    positive = np.maximum(np.where(np.max(amounts, axis=0) < 0, np.negative(amounts), amounts), 0)
     return np.asarray(positive / positive.sum(axis=0))
 
 
@@ -134,7 +143,7 @@ def bed_table(shooter: Marcher, bed: BedEquations, values: Array) -> Columns:
     table = {"height [m]": np.cumsum(widths) - widths / 2}
     table |= dict(zip(unit.gases, _within_range(gas), strict=True))
     table |= {f"{j} loading [mol/kg]": along(bed.block.loading, j).clip(0) for j in unit.gases}
-    table["pressure [Pa]"] = GAS_CONSTANT * warmth * np.sum(gas, axis=0)
+    table["pressure [Pa]"] = GAS_CONSTANT * warmth * np.sum(gas, axis=0).clip(0)
     table |= {f"{state.local_name.replace('_', ' ')} [K]": along(state) for state in bed.states[2:]}
     return {name: column.tolist() for name, column in table.items()}
 
