@@ -16,6 +16,7 @@ from oxysep.economics.rules import COLUMNS, SIZE_UNITS, apply_rule, escalation
 from oxysep.errors import InputError, suggest
 from oxysep.numerics.algebra import ramp
 from oxysep.numerics.compiled import Evaluator
+from oxysep.numerics.problem import translator_of
 
 if TYPE_CHECKING:
     PlantCosting: Any = ...
@@ -107,7 +108,9 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def add_unit(self, unit: Any) -> None:
         """List a unit by its type. One with no rule, such as a mixer, adds nothing."""
-        for part, kind, sizes in items_of(unit):
+        # IDAES makes a new class for each block, which the dispatcher would be slow to place.
+        known = next(kind for kind in type(unit).__mro__ if kind in items_of.registry)
+        for part, kind, sizes in items_of.registry[known](unit):
             self.add_item(f"{unit.local_name} {part}".strip(), kind, **sizes)
 
     def add_item(
@@ -171,7 +174,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
         """Each priced part's item, kind, cost, main rule and size, at the present solution."""
         lines = [line for line in self.lines if not line.is_quoted]
         if self._line_values is None:
-            self._line_values = Evaluator([x for n in lines for x in (n.cost, n.size, n.large)])
+            expressions = [x for n in lines for x in (n.cost, n.size, n.large)]
+            self._line_values = Evaluator(expressions, translator_of(self))
         numbers, found = iter(self._line_values()), []
         for line, cost, size, large in zip(lines, numbers, numbers, numbers, strict=False):
             rule = read_table("equipment")[line.kind]

@@ -16,6 +16,7 @@ from oxysep.flowsheets.core.accounts import add_accounts
 from oxysep.flowsheets.core.builder import Builder, InputsT
 from oxysep.moves import moved_from
 from oxysep.numerics.compiled import Evaluator
+from oxysep.numerics.problem import translator_of
 from oxysep.numerics.newton import Tracker
 from oxysep.unit_models.core.initialization import is_real_fluid
 from oxysep.unit_models.core.scaling import states_in
@@ -185,7 +186,7 @@ class Flowsheet(Builder[InputsT], ABC):
     def evaluate_bill(self) -> dict[str, dict[str, float]]:
         costing = self.fs.costing
         if self._bill is None:
-            self._bill = Evaluator(list(costing.item.values()))
+            self._bill = Evaluator(list(costing.item.values()), translator_of(costing))
         numbers = iter(self._bill())
         bill = {name: {column: next(numbers) for column in COLUMNS} for name in costing.item_names}
         for item in () if self.priced else bill.values():
@@ -194,7 +195,8 @@ class Flowsheet(Builder[InputsT], ABC):
 
     def evaluate_results(self) -> dict[str, float]:
         if self._evaluator is None or self._evaluator.count != len(self.results):
-            self._evaluator = Evaluator([expression for expression, _ in self.results.values()])
+            expressions = [expression for expression, _ in self.results.values()]
+            self._evaluator = Evaluator(expressions, translator_of(self.model))
         return dict(zip(self.results, self._evaluator(), strict=True))
 
     @classmethod

@@ -153,7 +153,8 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         if self._coarse_solution is None or not _same(self._coarse_solution[0], design):
             self._coarse_solution = None
             solved = self.fine if _same(self._design, design) else None
-            self._coarse_solution = design.copy(), self.coarse.solve(design, coarse=solved)
+            outputs = self.coarse.solve(design, coarse=solved, rough=True)
+            self._coarse_solution = design.copy(), outputs
         return self._coarse_solution[1]
 
     @abstractmethod

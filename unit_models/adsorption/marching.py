@@ -117,13 +117,21 @@ class Marcher:
         return cycle.state(cycle.start)
 
     def solve(
-        self, parameters: Array, coarse: "Marcher | None" = None, guess: Array | None = None
+        self,
+        parameters: Array,
+        coarse: "Marcher | None" = None,
+        guess: Array | None = None,
+        *,
+        rough: bool = False,
     ) -> Array:
-        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
+        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest.
+
+        `rough` ones serve to start another grid and to judge its error, but no outer solver.
+        """
         self.arrange(parameters)
         self.state = None
         find = partial(find_periodic_state, self.cycle, settles=self.settles)
-        if self.resolution.is_rough:
+        if self.resolution.is_rough or rough:
             find = partial(find, last_step=_ROUGH_STEP)
         if self.repeats:
             self._simulate(parameters)

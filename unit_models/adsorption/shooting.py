@@ -1,5 +1,6 @@
 """The cycle solved by shooting: one instant of the bed's Pyomo equations, stepped through time."""
 
+from functools import cached_property
 from typing import Any
 
 from pyomo.environ import value
@@ -63,7 +64,12 @@ class Shooter(Marcher):
         self.outputs = RecordFunction(
             self.cycle, column(translate, [outputs[name] for name in unit.tied])
         )
-        self.at_rest = RecordFunction(self.cycle, column(translate, self._rest(schedule)))
+        self._schedule, self._translate = schedule, translate
+
+    @cached_property
+    def at_rest(self) -> RecordFunction:  # type: ignore[override]
+        """A grid that starts from another's solution has no need of this."""
+        return RecordFunction(self.cycle, column(self._translate, self._rest(self._schedule)))
 
     def _rest(self, schedule: Schedule) -> list[Any]:
         """The unknowns, and then the signals, of the bed before its first step."""

@@ -48,9 +48,10 @@ class Compiled:
 class Evaluator:
     """The present values of some Pyomo expressions, quicker than Pyomo gives them."""
 
-    def __init__(self, expressions: list[Any]) -> None:
+    def __init__(self, expressions: list[Any], translate: Translator | None = None) -> None:
+        """`translate` may know parts of them already."""
         self.count = len(expressions)
-        translate = Translator()
+        translate = Translator() if translate is None else translate
         column = ca.densify(ca.vertcat(ca.SX(0, 1), *map(translate, expressions)))
         self._leaves, symbols = translate.leaves_of(column)
         self._compiled = Compiled([symbols], [column])

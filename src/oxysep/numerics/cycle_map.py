@@ -19,7 +19,7 @@ from oxysep.errors import SolveError
 from oxysep.moves import moved_from
 from oxysep.numerics.bands import Factors
 from oxysep.numerics.compiled import Array, Compiled
-from oxysep.numerics.dae import Dense, Instant, SolvedStage, column
+from oxysep.numerics.dae import Dense, Instant, SolvedStage, column, interpolation
 from oxysep.numerics.deadline import check_time, expect, spend
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.time_grid import EulerGrid, TimeGrid
@@ -59,7 +59,7 @@ class _Pass:
     factors: list[Factors] = field(default_factory=list)
     arguments: list[tuple[Any, ...]] = field(default_factory=list)
     read: Any = None
-    signals_by_values: Any = None
+    signals_by_seen: Any = None
     by_read: Any = None
 
 
@@ -209,11 +209,11 @@ class CycleMap:
             if linearise:
                 new.factors.append(stage.factors)
                 new.arguments.append((stage.values, *fixed))
-        by_values = self.instant.signals_by_values.stack(slopes)
+        by_seen, seen = self.instant.signals_by_seen.stack(slopes), self.instant.seen
         history = self.history(s)
-        history[:-1] = np.array(signals) + (by_values @ np.array(steps)[:, :, None])[:, :, 0]
+        history[:-1] = np.array(signals) + (by_seen @ np.array(steps)[:, seen, None])[:, :, 0]
         history[-1] = grid.weights @ history[:-1]
-        new.signals_by_values = by_values if linearise else None
+        new.signals_by_seen = by_seen if linearise else None
         self.passes[s] = new
         return new.values[-1]
 
@@ -303,8 +303,8 @@ class CycleMap:
                 right = mask * grid.base(k, start, values) - forcing[k]
                 values[k] = instant.back_solve(factors, right)
             history = self.history(s, record)
-            history[:-1] = done.signals_by_values @ values + direct
-            history[-1] = np.tensordot(grid.weights, history[:-1], 1)
+            history[:-1] = done.signals_by_seen @ values[:, instant.seen] + direct
+            history[-1] = np.einsum("k,kij->ij", grid.weights, history[:-1])
             start = values[-1]
             if keep:
                 done.values = done.values + values[:, :, 0]
@@ -318,10 +318,7 @@ class CycleMap:
         transfer = self.instant.transfer(other.instant)
         for s, (step, theirs) in enumerate(zip(self.steps, other.passes, strict=True)):
             assert theirs is not None
-            there = other.steps[s].grid.times
-            in_time = np.array(
-                [np.interp(step.grid.times, there, unit) for unit in np.eye(len(there))]
-            ).T
+            in_time = interpolation(step.grid.times, other.steps[s].grid.times)
             self.passes[s] = _Pass(in_time @ theirs.values @ transfer.T)
             self.history(s)[:] = np.vstack([in_time @ other.history(s)[:-1], other.history(s)[-1]])
         self.start = transfer @ other.start

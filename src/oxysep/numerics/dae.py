@@ -1,7 +1,7 @@
 """One instant of a Pyomo DAE, compiled for implicit time steps with a banded Jacobian."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +68,12 @@ class Dense:
 
 def column(translate: Translator, expressions: Any) -> ca.SX:
     return ca.vertcat(ca.SX(0, 1), *map(translate, expressions))
+
+
+def interpolation(here: Any, there: Any) -> Array:
+    """The matrix that takes values at the rising points `there` to those `here`, linearly."""
+    counts = np.arange(len(there))
+    return np.maximum(1 - np.abs(np.interp(here, there, counts)[:, None] - counts), 0)
 
 
 class Instant:
@@ -162,7 +168,11 @@ class Instant:
         outputs = [residuals, matrix.nonzeros, signals, slopes.nonzeros]
         self._newton = Compiled(self._inputs, outputs, operations)
         self.operations = self._newton.operations
-        self.signals_by_values = Dense(slopes, (self._signal_count, self.size))
+        # Most signals see only the ends of a bed, so the other columns are left out.
+        self.seen, columns = np.unique(slopes.columns, return_inverse=True)
+        self.signals_by_seen = Dense(
+            replace(slopes, columns=columns), (self._signal_count, len(self.seen))
+        )
         self._matrix = (
             BorderedBands(matrix.rows, matrix.columns, self.size, self._edges)
             if self._edges
@@ -252,8 +262,8 @@ class Instant:
         for mine, theirs in families.values():
             here = [self.unknowns[i].position for i in mine]
             there = [other.unknowns[i].position for i in theirs]
-            for i, unit in zip(theirs, np.eye(len(theirs)), strict=True):
-                matrix[mine, i] = np.interp(here, there, unit)
+            if theirs:
+                matrix[np.ix_(mine, theirs)] = interpolation(here, there)
         return matrix * other.typical / self.typical[:, None]
 
 

@@ -8,6 +8,7 @@ import casadi as ca
 import numpy as np
 
 from oxysep.numerics.compiled import spend_on_compiling
+from oxysep.numerics.elementwise import on_each_row
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,12 @@ class LikeRows:
         rows, columns = (np.array(index, np.intp) for index in matrix.sparsity().get_triplet())
         values = self._expressions if with_values else ca.SX(0, 1)
         copies = len(self.rows)
-        function = ca.Function(
-            "rows", [self._symbols], [values, ca.vec(matrix.nz[:])], {"cse": copies > 1}
-        )
+        function = ca.Function("rows", [self._symbols], [values, ca.vec(matrix.nz[:])])
         spend_on_compiling(operations := function.n_instructions())
-        arguments = ca.reshape(picked(at, self._places), self._places.shape[1], copies)
-        found, nonzeros = function.map(copies)(arguments)
+        arguments = ca.reshape(picked(at, self._places.T), *self._places.shape)
+        found, nonzeros = on_each_row(function, arguments)
         columns = np.searchsorted(by, self._places[:, chosen[columns]])
-        entries = Entries(ca.vec(nonzeros), self.rows[:, rows].ravel(), columns.ravel())
+        entries = Entries(ca.vec(nonzeros), self.rows.T[rows].ravel(), columns.T.ravel())
         return ca.vec(found), entries, copies * operations
 
 
@@ -83,7 +82,7 @@ class AllRows:
 
     @cached_property
     def _order(self) -> Any:
-        return np.argsort(np.concatenate([part.rows.ravel() for part in self._parts]))
+        return np.argsort(np.concatenate([part.rows.T.ravel() for part in self._parts]))
 
     def evaluated(self, by: Any, *, with_values: bool = False) -> tuple[ca.MX, Entries, int]:
         """As that of `LikeRows`, with the rows in order."""

@@ -356,6 +356,11 @@ def _cache_of(block: Any) -> _Cache:
     return cache
 
 
+def translator_of(block: Any) -> Translator:
+    """That which every problem of the block's model shares."""
+    return _cache_of(block).translator
+
+
 def problem_of(block: Any) -> Problem:
     """The block's active constraints and objective, translated again only if they changed."""
     cache = _cache_of(block)

@@ -69,8 +69,21 @@ _PAIRS = {  # the commonest, which take a shorter way
     nodes.ProductExpression: ca.OP_MUL,
     nodes.MonomialTermExpression: ca.OP_MUL,
     nodes.DivisionExpression: ca.OP_DIV,
+    nodes.PowExpression: ca.OP_POW,
+    nodes.NPV_ProductExpression: ca.OP_MUL,
+    nodes.NPV_DivisionExpression: ca.OP_DIV,
 }
-_number = lru_cache(maxsize=4096)(ca.SX)
+_DEEPEST = 100  # of nested calls
+_ONE = ca.SX(1)
+
+
+@lru_cache(maxsize=4096)
+def _number(number: float) -> ca.SX:
+    return _ONE if number == 1 else ca.SX(number)
+
+
+class _TooDeepError(Exception):
+    """Holds the node to translate first."""
 
 
 class UnsupportedModelError(ValueError):
@@ -120,32 +133,41 @@ class Translator:
     def __call__(self, root: Any) -> ca.SX:
         if type(root) in native_numeric_types:
             return _number(float(root))
+        # A sum or product built in a loop can nest past the recursion limit.
+        waiting = [root]
+        while waiting:
+            try:
+                known = self._translated.get(id(waiting[-1]))
+                found = known[1] if known else self._translate(waiting[-1], _DEEPEST)
+                waiting.pop()
+            except _TooDeepError as deep:
+                waiting.append(deep.args[0])
+        return found
+
+    def _translate(self, node: Any, depth: int) -> Any:
         done = self._translated
-        # An explicit stack: a sum or product built in a loop can nest past the recursion limit.
-        stack = [root]
-        while stack:
-            node = stack.pop()
-            if id(node) in done:
-                continue
-            if not node.is_expression_type():
-                done[id(node)] = (node, self._leaf(node))
-                continue
-            parts, waiting = [], False
+        code = _PAIRS.get(type(node))
+        if not (code or node.is_expression_type()):
+            found = self._leaf(node)
+        elif not depth:
+            raise _TooDeepError(node)
+        else:
+            parts = []
             for arg in node.args:
                 if known := done.get(id(arg)):
                     parts.append(known[1])
                 elif type(arg) in native_numeric_types:
                     parts.append(_number(float(arg)))
                 else:
-                    stack += [arg] if waiting else [node, arg]
-                    waiting = True
-            if waiting:
-                continue
-            if code := _PAIRS.get(type(node)):
-                done[id(node)] = (node, _binary(code, *parts))
+                    parts.append(self._translate(arg, depth - 1))
+            if not code:
+                found = self._combine(node, parts)
+            elif parts[1] is _ONE:  # as units are
+                found = parts[0]
             else:
-                done[id(node)] = (node, self._combine(node, parts))
-        return done[id(root)][1]
+                found = _binary(code, *parts)
+        done[id(node)] = (node, found)
+        return found
 
     def _combine(self, node: Any, parts: list[Any]) -> Any:
         if node.is_named_expression_type():
