@@ -16,8 +16,8 @@ from oxysep.flowsheets.core.accounts import add_accounts
 from oxysep.flowsheets.core.builder import Builder, InputsT
 from oxysep.moves import moved_from
 from oxysep.numerics.compiled import Evaluator
-from oxysep.numerics.problem import translator_of
 from oxysep.numerics.newton import Tracker
+from oxysep.numerics.problem import translator_of
 from oxysep.unit_models.core.initialization import is_real_fluid
 from oxysep.unit_models.core.scaling import states_in
 

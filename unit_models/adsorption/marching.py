@@ -13,7 +13,7 @@ from oxysep.logs import progress
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.cycle_map import CycleMap, Reading
 from oxysep.numerics.dae import Dense, Instant
-from oxysep.numerics.periodic import find_periodic_state, periodic_sensitivities
+from oxysep.numerics.periodic import ROUGHEST_STAGE, find_periodic_state, periodic_sensitivities
 from oxysep.unit_models.adsorption.bed import BedEquations
 from oxysep.unit_models.adsorption.resolution import Resolution
 
@@ -143,7 +143,7 @@ class Marcher:
         else:
             state = self._rest_state(parameters)
             for _ in range(2):  # fills the record, and takes the bed past its roughest change
-                state = self.cycle.march(state, parameters, last_step=_ROUGH_STEP)
+                state = self.cycle.march(state, parameters, last_step=ROUGHEST_STAGE)
                 self.cycle.passes = [None] * len(self.cycle.steps)
             self.state = find(state, parameters, near=False)
         return self.outputs(parameters)

@@ -23,6 +23,7 @@ _LAST_STEP = 1e-4
 _MOST_ITERATIONS = 12
 _LONGEST_STEP = 1.0  # of a variable's size
 _DEEPEST_DIP = 5.0  # below its floor, likewise; a root beyond that is none of the physics
+_greatest = np.maximum.reduce  # without the Python round `max`, as every stage calls it
 
 
 @dataclass(frozen=True)
@@ -220,13 +221,13 @@ class Instant:
             residuals, entries, signals, slopes = self._newton(values, *fixed)
             if (factors := self._matrix.factor(entries)) is None:
                 return None
-            step = self.back_solve(factors, -residuals)
+            step = self._matrix.solve(factors, -residuals)
             relative = np.abs(step / (1 + np.abs(values)))
-            length = relative[self.is_state].max()
+            length = float(_greatest(relative[self.is_state]))
             if not length < max(4 * last, 0.1):
                 return None
-            if (size := max(length, relative.max() / 10)) < max(last_step, _LAST_STEP):
-                if (self.floor - values).max() > _DEEPEST_DIP:
+            if (size := max(length, float(_greatest(relative)) / 10)) < max(last_step, _LAST_STEP):
+                if _greatest(self.floor - values) > _DEEPEST_DIP:
                     return None
                 size *= size >= _LAST_STEP
                 return SolvedStage(
