@@ -5,6 +5,7 @@
 import subprocess
 import sys
 import time
+from math import inf
 from typing import Any
 
 from timing import EXAMPLES, PEAK_MEMORY, best_of, command_cpu_time, command_time, report, rival
@@ -12,6 +13,7 @@ from timing import EXAMPLES, PEAK_MEMORY, best_of, command_cpu_time, command_tim
 import oxysep
 
 _MEMORY = f"import oxysep, sys; oxysep.run(sys.argv[1]); print({PEAK_MEMORY})"
+_ROUNDS = 3  # in which the two take turns; the quickest of each counts
 
 # The purity and recovery that the tests hold, the target, and a grid that just holds them.
 _CASES = {
@@ -47,16 +49,22 @@ def against_skarstrom(python: str) -> None:
     oxysep.run("psa", resolution={"cells": 4, "time_steps": 1})  # imports
     for name, (reference, target, matched) in _CASES.items():
         case = EXAMPLES / f"{name}.toml"
-        theirs = rival(python, "run_skarstrom.py", str(case))
-        check("skarstrom", theirs, *reference)
-        for label, resolution in (("matched", matched), ("default", {})):
+        grids = {"matched": matched, "default": {}}
+        for resolution in grids.values():
             check("oxysep", oxysep.run(case, resolution=resolution), *reference)
-            ours = cold_time(case, resolution=resolution)
+        theirs, ours = inf, dict.fromkeys(grids, inf)
+        for _ in range(_ROUNDS):
+            found = rival(python, "run_skarstrom.py", str(case))
+            check("skarstrom", found, *reference)
+            theirs = min(theirs, found["seconds"])
+            for label, resolution in grids.items():
+                ours[label] = min(ours[label], cold_time(case, resolution=resolution))
+        for label, seconds in ours.items():
             report(
                 f"{name}: skarstrom / oxysep, {label} grid",
-                theirs["seconds"] / ours,
-                "none" if resolution else target,
-                f"{theirs['seconds']:.1f} s, {ours:.2f} s",
+                theirs / seconds,
+                target if label == "default" else "none",
+                f"{theirs:.1f} s, {seconds:.2f} s",
             )
 
 

@@ -254,4 +254,9 @@ class PackedBedsData(SteadyUnitData):
                 f"Upward flow pushes on the bed with {lift:.1f} times its weight, so it will "
                 "fluidise unless it is held down, as by a spring."
             )
+        if readout.is_emptied(self.solution()):
+            found.append(
+                f"The grid is coarse for the vacuum in {self.local_name}: the pressure in a cell "
+                "overshoots to below zero, and is shown cut off. Raise cells or time_steps."
+            )
         return found

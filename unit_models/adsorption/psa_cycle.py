@@ -217,11 +217,6 @@ class PSACycleData(PackedBedsData):
                 f"The time steps are long for a front in {self.local_name}: a mole fraction at an "
                 f"end overshoots by {excess:.2g}, and is shown cut off. Raise time_steps."
             )
-        if readout.is_emptied(self.solution()):
-            found.append(
-                f"The grid is coarse for the vacuum in {self.local_name}: the pressure in a cell "
-                "overshoots to below zero, and is shown cut off. Raise cells or time_steps."
-            )
         share = readout.backflow(self.solution()) * self.beds.value / self.feed_flow.value
         if share > _NOTABLE_BACKFLOW:
             found.append(

@@ -13,6 +13,7 @@ from oxysep.unit_models.adsorption.marching import Marcher
 from oxysep.unit_models.adsorption.shooting import Shooter
 
 Columns = dict[str, list[float]]
+_ALL = slice(None)
 
 
 def signal(shooter: Shooter, *name: str) -> Array:
@@ -32,13 +33,13 @@ def over_step(shooter: Shooter, step: int, rates: Array) -> float:
     return float(duration * shooter.resolution.grid.weights @ rates)
 
 
-def _history_of(shooter: Marcher, variables: list[list[Any]]) -> Array:
-    """Some unknowns of each bed at every stage. Each bed's rows follow the last one's."""
+def _history_of(shooter: Marcher, variables: list[list[Any]], stages: slice = _ALL) -> Array:
+    """Some unknowns of each bed at these stages of every step. A bed's rows follow the last's."""
     instant = shooter.instant
     places = {id(unknown.variable): n for n, unknown in enumerate(instant.unknowns)}
     return np.vstack(
         [
-            done.values[:, columns] * instant.typical[columns]
+            done.values[stages, columns] * instant.typical[columns]
             for columns in ([places[id(v)] for v in own] for own in variables)
             for done in shooter.cycle.passes
             if done
@@ -66,13 +67,12 @@ def overshoot(shooter: Shooter) -> float:
     return max(0.0, -float(min(least)))
 
 
-def is_emptied(shooter: Shooter) -> bool:
+def is_emptied(shooter: Marcher) -> bool:
     """Whether a step ends with a cell that has overshot to no gas at all."""
-    unknowns, cells = shooter.instant.unknowns, len(shooter.bed.cells)
-    gas = [i for i, unknown in enumerate(unknowns) if unknown.family[0] == "concentration"]
-    ends = np.array([done.values[-1] for done in shooter.cycle.passes if done])
-    amounts = (ends * shooter.instant.typical)[:, gas].reshape(len(ends), cells, -1)
-    return bool(amounts.sum(axis=2).min() <= 0)
+    gases, cells = shooter.unit.gases, shooter.bed.cells
+    held = [[b.block.concentration[1.0, i, j] for i in cells for j in gases] for b in shooter.beds]
+    amounts = _history_of(shooter, held, slice(-1, None)).reshape(-1, len(gases))
+    return bool(amounts.sum(axis=1).min() <= 0)
 
 
 def backflow(shooter: Shooter) -> float:
