@@ -139,3 +139,10 @@ def test_a_vacuum_that_overshoots_in_a_cell_is_said_and_leaves_no_gap_in_the_pro
     profile = deep.profiles["after_evacuate"]
     assert min(profile["pressure [Pa]"]) == 0
     assert all(0 <= fraction <= 1 for fraction in profile["O2"])
+
+
+def test_a_recycle_of_a_billion_feeds_converges_to_the_limit_of_arithmetic():
+    feed = {"temperature": 950.3498337052572}
+    result = oxysep.run("cmc", modules=3, feed=feed, module={"fibres": 13012832924.342451})
+    assert result["balance_error"] < 1e-5
+    assert result["purity"] > 0.21

@@ -214,6 +214,7 @@ class PackedBedsData(SteadyUnitData):
         """Errors of a gas's purity and recovery, from a grid half as fine (Richardson)."""
         function, design = self.cycle_function, self.design()
 
+        @np.errstate(all="ignore")  # a gas that is not fed has no recovery
         def figures(numbers: Array) -> Array:
             outputs = dict(zip(function.output_names, numbers.tolist(), strict=True))
             product = sum(outputs["product", "flow", j] for j in self.gases)

@@ -1,7 +1,7 @@
 """Limits of time and of effort for solvers that are written in Python.
 
 Effort is counted and not timed, so that a limit of it gives the same answer on every machine. Its
-unit is one operation of a compiled function, or about 4 ns. Those of a bed's like cells take less.
+unit is one operation of a compiled function, or about 4 ns.
 """
 
 from collections.abc import Iterator

@@ -7,6 +7,12 @@ to a whole column at once, each operation is found only once.
 import casadi as ca
 
 _FEWEST_WORTH_REWRITING = 6  # sets of arguments
+_ROWS_IN_AN_OPERATION = 8  # that take as long as one scalar operation
+
+
+def cost_on_rows(operations: int, count: int) -> int:
+    """What `on_each_row` takes, in scalar operations."""
+    return operations * min(count, _FEWEST_WORTH_REWRITING + count // _ROWS_IN_AN_OPERATION)
 
 
 def on_each_row(function: ca.Function, arguments: ca.MX) -> list[ca.MX]:

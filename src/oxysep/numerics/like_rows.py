@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 
 from oxysep.numerics.compiled import spend_on_compiling
-from oxysep.numerics.elementwise import on_each_row
+from oxysep.numerics.elementwise import cost_on_rows, on_each_row
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,13 @@ class LikeRows:
         matrix = ca.jacobian(self._expressions, picked(self._symbols, chosen))
         rows, columns = (np.array(index, np.intp) for index in matrix.sparsity().get_triplet())
         values = self._expressions if with_values else ca.SX(0, 1)
-        copies = len(self.rows)
         function = ca.Function("rows", [self._symbols], [values, ca.vec(matrix.nz[:])])
         spend_on_compiling(operations := function.n_instructions())
         arguments = ca.reshape(picked(at, self._places.T), *self._places.shape)
         found, nonzeros = on_each_row(function, arguments)
         columns = np.searchsorted(by, self._places[:, chosen[columns]])
         entries = Entries(ca.vec(nonzeros), self.rows.T[rows].ravel(), columns.T.ravel())
-        return ca.vec(found), entries, copies * operations
+        return ca.vec(found), entries, cost_on_rows(operations, len(self.rows))
 
 
 class AllRows:

@@ -17,6 +17,8 @@ from oxysep.numerics.problem import Point, Problem, problem_of
 
 TOLERANCE = 1e-11  # of a row's largest terms
 _STEP_TOLERANCE = 1e-9  # of a variable's size
+# Where a recycle dwarfs the feed, residuals that are only rounding still call for steps this long.
+_ROUNDING, _STEP_AT_ROUNDING = 1e-15, 1e-6
 _MOST_ITERATIONS = 25
 _COASTING_CONTRACTION = 0.2
 _LEAST_DAMPING = 1 / 64
@@ -191,7 +193,8 @@ class Newton:
             after = self._residuals(trial) - offset
             step = self._step(after)
             if not step @ step < _COASTING_CONTRACTION**2 * length:
-                return values, residuals, False
+                is_exact = abs(residuals / self.row_size).max() < _ROUNDING
+                return values, residuals, bool(is_exact and length < _STEP_AT_ROUNDING**2)
             values, residuals, length = trial, after, step @ step
         return self._advance(values, step), residuals, bool(np.isfinite(length))
 
