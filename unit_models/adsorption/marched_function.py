@@ -153,8 +153,7 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         if self._coarse_solution is None or not _same(self._coarse_solution[0], design):
             self._coarse_solution = None
             solved = self.fine if _same(self._design, design) else None
-            outputs = self.coarse.solve(design, coarse=solved, rough=True)
-            self._coarse_solution = design.copy(), outputs
+            self._coarse_solution = design.copy(), self.coarse.solve(design, coarse=solved)
         return self._coarse_solution[1]
 
     @abstractmethod

@@ -13,7 +13,7 @@ from oxysep.logs import progress
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.cycle_map import CycleMap, Reading
 from oxysep.numerics.dae import Dense, Instant
-from oxysep.numerics.periodic import ROUGHEST_STAGE, find_periodic_state, periodic_sensitivities
+from oxysep.numerics.periodic import find_periodic_state, periodic_sensitivities
 from oxysep.unit_models.adsorption.bed import BedEquations
 from oxysep.unit_models.adsorption.resolution import Resolution
 
@@ -117,21 +117,13 @@ class Marcher:
         return cycle.state(cycle.start)
 
     def solve(
-        self,
-        parameters: Array,
-        coarse: "Marcher | None" = None,
-        guess: Array | None = None,
-        *,
-        rough: bool = False,
+        self, parameters: Array, coarse: "Marcher | None" = None, guess: Array | None = None
     ) -> Array:
-        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest.
-
-        `rough` ones serve to start another grid and to judge its error, but no outer solver.
-        """
+        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
         self.arrange(parameters)
         self.state = None
         find = partial(find_periodic_state, self.cycle, settles=self.settles)
-        if self.resolution.is_rough or rough:
+        if self.resolution.is_rough:
             find = partial(find, last_step=_ROUGH_STEP)
         if self.repeats:
             self._simulate(parameters)
@@ -143,7 +135,7 @@ class Marcher:
         else:
             state = self._rest_state(parameters)
             for _ in range(2):  # fills the record, and takes the bed past its roughest change
-                state = self.cycle.march(state, parameters, last_step=ROUGHEST_STAGE)
+                state = self.cycle.march(state, parameters, last_step=_ROUGH_STEP)
                 self.cycle.passes = [None] * len(self.cycle.steps)
             self.state = find(state, parameters, near=False)
         return self.outputs(parameters)

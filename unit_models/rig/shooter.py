@@ -165,9 +165,11 @@ class RigShooter(Marcher):
             for name in self.signals
         ]
 
-    def solve(self, *arguments: Any, **options: Any) -> Array:
+    def solve(
+        self, parameters: Array, coarse: Marcher | None = None, guess: Array | None = None
+    ) -> Array:
         self.log = []
-        return super().solve(*arguments, **options)
+        return super().solve(parameters, coarse, guess)
 
     def _note_cycle(self, parameters: Array) -> None:
         super()._note_cycle(parameters)

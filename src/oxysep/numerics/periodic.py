@@ -22,7 +22,7 @@ _SETTLING_CYCLES = 3
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
 _NOT_NEAR = 100.0  # a change in one cycle, likewise
 _FIRST_HORIZON = 30.0  # cycles
-ROUGHEST_STAGE = 1e-2
+_ROUGHEST_STAGE = 1e-2
 _GRADIENT_TOLERANCE, _ROUGH_GRADIENT_TOLERANCE = 1e-8, 1e-5
 
 
@@ -51,7 +51,7 @@ def find_periodic_state(
     def drift_at(state: Array, distance: float) -> Array:
         """Stages need be no more exact than the state that they start from."""
         stage_step = max(
-            roughness, min(distance / 10, ROUGHEST_STAGE) * (distance > 10 * last_step)
+            roughness, min(distance / 10, _ROUGHEST_STAGE) * (distance > 10 * last_step)
         )
         return cycle.march(state, parameters, linearise=True, last_step=stage_step) - state
 
