@@ -221,7 +221,7 @@ class Instant:
             residuals, entries, signals, slopes = self._newton(values, *fixed)
             if (factors := self._matrix.factor(entries)) is None:
                 return None
-            step = self._matrix.solve(factors, -residuals)
+            step = self.back_solve(factors, -residuals)
             relative = np.abs(step / (1 + np.abs(values)))
             length = float(_greatest(relative[self.is_state]))
             if not length < max(4 * last, 0.1):

@@ -18,7 +18,7 @@ from oxysep.numerics.problem import Point, Problem, problem_of
 TOLERANCE = 1e-11  # of a row's largest terms
 _STEP_TOLERANCE = 1e-9  # of a variable's size
 # Where a recycle dwarfs the feed, residuals that are only rounding still call for steps this long.
-_ROUNDING, _STEP_AT_ROUNDING = 1e-15, 1e-6
+_ROUNDING, _STEP_AT_ROUNDING = 1e-15, 1e-6  # assumed; the balance check still judges the result
 _MOST_ITERATIONS = 25
 _COASTING_CONTRACTION = 0.2
 _LEAST_DAMPING = 1 / 64
