@@ -9,6 +9,7 @@ from oxysep.numerics.compiled import Array
 
 Action = Callable[[Array], Array]  # M, on columns
 _MOST_DIRECTIONS = 150
+_SMALL_SHIFT = 5e-3  # with which the inverse still serves for all but the slowest modes
 _LARGEST_REMEMBERED = 1500  # unknowns; the inverse is a dense matrix
 
 
@@ -57,7 +58,7 @@ class Krylov:
         length = np.linalg.norm(right)
         if length == 0:
             return right
-        if shift:
+        if shift > _SMALL_SHIFT:
             self.forget()
         most = min(_MOST_DIRECTIONS, self.size)
         basis, hessenberg = np.zeros((most + 1, self.size)), np.zeros((most + 1, most))
@@ -83,7 +84,7 @@ class Krylov:
             return np.full_like(right, np.nan)
         first = length * np.eye(k + 2)[0]
         weights = np.linalg.lstsq(hessenberg[: k + 2, : k + 1], first, rcond=None)[0]
-        if not shift:
+        if shift <= _SMALL_SHIFT:
             self._learn(np.array(directions).T, np.array(images).T)
         return np.asarray(weights @ np.array(directions))
 
