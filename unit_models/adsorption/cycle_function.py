@@ -1,5 +1,7 @@
 """A cycle's streams as a function of its design, and why a cycle cannot close."""
 
+import numpy as np
+
 from oxysep.errors import NO_CAUSE, SolveError
 from oxysep.inputs.steps import END_NAMES
 from oxysep.numerics.compiled import Array
@@ -8,9 +10,10 @@ from oxysep.unit_models.adsorption.marched_function import MarchedFunction
 from oxysep.unit_models.adsorption.readout import signal
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.shooting import Shooter
-from oxysep.unit_models.adsorption.supply import drains, friction_share
+from oxysep.unit_models.adsorption.supply import drains, friction_share, set_flows
 
 _CHOKING, _CHOKED = 0.8, 5.0  # of `friction_share`: likely, and beyond doubt
+_WARM_UP = (0.1, 0.25, 0.5, 0.7, 0.85)  # shares of the set flows
 _EMPTIED = "the bed is unable to supply an outflow, so lower that or use a wider bed."
 
 
@@ -24,6 +27,12 @@ class CycleFunction(MarchedFunction[Shooter]):
         if friction_share(self.unit) > _CHOKED:
             raise SolveError(f"The cycle cannot close: {_EMPTIED}")
         return super()._solve(design)
+
+    def _warm_up(self, design: Array) -> list[Array]:
+        """A bed at rest may be unable to give an outflow that it gives once it is running."""
+        flows = set(map(id, set_flows(self.unit)))
+        is_flow = np.array([id(variable) in flows for variable in self.unit.design_variables()])
+        return [np.where(is_flow, share * design, design) for share in _WARM_UP if flows]
 
     def _check_closure(self) -> None:
         outputs = dict(zip(self.output_names, self._outputs.tolist(), strict=True))

@@ -1,9 +1,9 @@
 """A unit's outputs as a function of its design, by marching on a coarse and a fine grid."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -133,6 +133,8 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         if not isinstance(fault, StepError):
             self.coarse.settles = self.fine.settles = True
             ways = [self._solve_from_coarse, *reversed(ways)]
+        elif warm_up := self._warm_up(design):
+            ways += [partial(self._solve_from_euler_steps, warm_up=warm_up)]
         for way in ways:
             with suppress(SolveError):
                 return way(design)
@@ -142,11 +144,15 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         self.coarse_outputs(design)
         return self.fine.solve(design, coarse=self.coarse)
 
-    def _solve_from_euler_steps(self, design: Array) -> Array:
+    def _solve_from_euler_steps(self, design: Array, warm_up: Sequence[Array] = ()) -> Array:
         self._coarse_solution = None
         with self.coarse.cycle.in_euler_steps():
-            self.coarse.solve(design)
+            self.coarse.solve(design, warm_up=warm_up)
         return self.fine.solve(design, coarse=self.coarse)
+
+    def _warm_up(self, design: Array) -> list[Array]:
+        """Gentler designs, for the first cycles of beds that cannot start at this one."""
+        return []
 
     def coarse_outputs(self, design: Array) -> Array:
         """The same outputs on half the cells and half the time steps."""

@@ -1,5 +1,6 @@
 """Beds stepped through their cycle, to its periodic state or from rest, with exact gradients."""
 
+from collections.abc import Sequence
 from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any
@@ -117,9 +118,16 @@ class Marcher:
         return cycle.state(cycle.start)
 
     def solve(
-        self, parameters: Array, coarse: "Marcher | None" = None, guess: Array | None = None
+        self,
+        parameters: Array,
+        coarse: "Marcher | None" = None,
+        guess: Array | None = None,
+        warm_up: Sequence[Array] = (),
     ) -> Array:
-        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest."""
+        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest.
+
+        From rest, it first runs a cycle at each of the parameters in `warm_up`.
+        """
         self.arrange(parameters)
         self.state = None
         find = partial(find_periodic_state, self.cycle, settles=self.settles)
@@ -134,8 +142,9 @@ class Marcher:
             self.state = find(state, parameters, near=True)
         else:
             state = self._rest_state(parameters)
-            for _ in range(2):  # fills the record, and takes the bed past its roughest change
-                state = self.cycle.march(state, parameters, last_step=_ROUGH_STEP)
+            # Two cycles fill the record, and take the bed past its roughest change.
+            for each in (*warm_up, parameters, parameters):
+                state = self.cycle.march(state, each, last_step=_ROUGH_STEP)
                 self.cycle.passes = [None] * len(self.cycle.steps)
             self.state = find(state, parameters, near=False)
         return self.outputs(parameters)
