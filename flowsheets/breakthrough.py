@@ -59,6 +59,10 @@ class Breakthrough(CycleFlowsheet[BreakthroughInputs]):
     def design_limits(self) -> list[str]:
         return []
 
+    def fails_from_any_start(self) -> bool:
+        """Every run begins with the bed at rest, whatever was solved before it."""
+        return self.beds.unit.cycle_function.failure is not None
+
     def _fronts(self, history: dict[str, list[float]]) -> dict[str, float]:
         """When each gas that the feed enriches first reaches each level at the top."""
         unit, found = self.beds.unit, {}

@@ -98,6 +98,10 @@ class Flowsheet(Builder[InputsT], ABC):
         """Physical limits that the present point is pressed against, to explain a failed solve."""
         return []
 
+    def fails_from_any_start(self) -> bool:
+        """Whether the solve that has just failed would fail as well from a solution nearby."""
+        return False
+
     def market_variables(self) -> dict[str, tuple[float, float]]:
         """What is free as well when the objective is `npw`: the price, and what units offer."""
         if not self.market:

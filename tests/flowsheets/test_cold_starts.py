@@ -9,6 +9,7 @@ from conftest import ROOT
 import oxysep
 from oxysep.errors import SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN, find
+from oxysep.studies.kept_model import KeptModel
 from oxysep.unit_models.adsorption import marching
 
 SURVEY = runpy.run_path(str(ROOT / "benchmarks" / "cold_starts.py"))
@@ -121,6 +122,43 @@ def test_a_search_that_stalls_begins_again_from_euler_steps(monkeypatch):
     assert tried[:4] == ["TimeGrid", "TimeGrid", "EulerGrid", "TimeGrid"]
     for name in ("purity", "recovery", "purity_grid_error"):
         assert found[name] == pytest.approx(expected[name], abs=1e-6)
+
+
+@pytest.fixture
+def directly(monkeypatch):
+    monkeypatch.setattr(KeptModel, "approach", lambda *_: pytest.fail("It went by the defaults."))
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("directly")
+def test_a_purge_that_a_bed_at_rest_cannot_give_has_the_answer_that_small_steps_reach():
+    grid = {"cells": 20, "time_steps": 4}
+    simulation = oxysep.Simulation("concentrator", resolution=grid)
+    *_, stepped = (simulation.run(cycle={"purge_ratio": ratio}) for ratio in (2, 6, 15, 30, 48))
+    cold = oxysep.run("concentrator", resolution=grid, cycle={"purge_ratio": 48})
+    for name in ("purity", "recovery"):
+        assert cold[name] == pytest.approx(stepped[name], rel=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("directly")
+def test_a_bed_far_too_large_for_its_flow_settles():
+    feed = {"composition": {"N2": 0.1926, "Ar": 0.0023, "O2": 0.8051}}
+    result = oxysep.run("concentrator", bed={"diameter": 9.37}, feed=feed, as_published=True)
+    assert result["purity"] > 0.8051
+    assert result["balance_error"] < 1e-5
+
+
+@pytest.mark.usefixtures("directly")
+def test_a_single_pass_that_fails_is_not_approached_as_it_always_starts_from_rest():
+    wall = {"wall_temperature": 1260, "wall_heat_transfer": 38000, "outer_heat_transfer": 70000}
+    result = oxysep.run(
+        "breakthrough",
+        bed=wall | {"thermal": "wall", "wall_heat_capacity": 11, "length": 0.069},
+        feed={"temperature": 201},
+        resolution={"cells": 10, "time_steps": 10},
+    )
+    assert "The time step at" in result.message
 
 
 def test_a_product_with_no_oxygen_is_refused_with_that_cause():

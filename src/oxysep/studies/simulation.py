@@ -101,6 +101,7 @@ class Simulation:
         asked, flowsheet = self._case, self._model.flowsheet
         unexplained = NO_CAUSE in str(failures[0])
         guessed = flowsheet and flowsheet.starts and not flowsheet.loops_closed
+        is_hopeless = flowsheet and flowsheet.fails_from_any_start()
         try:
             if (unexplained or not guessed) and self._refine():
                 return self._model.solved(self._case)
@@ -108,7 +109,7 @@ class Simulation:
             failures.insert(0, finer)
             self._case = asked
         try:
-            if unexplained or guessed:
+            if (unexplained or guessed) and not is_hopeless:
                 return self._model.approach(self._case)
         except SolveError as indirect:
             failures.append(indirect)
