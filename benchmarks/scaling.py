@@ -19,7 +19,7 @@ floor, start = {PEAK_MEMORY}, time.process_time()
 oxysep.run(sys.argv[1], **json.loads(sys.argv[2]))["balance_error"]
 print(time.process_time() - start, {PEAK_MEMORY} - floor)
 """
-_REPEATS = 3  # of which the quickest counts
+_ROUNDS = 5  # in which the two sizes take turns; the quickest of each counts
 _CASCADE, _COLUMN = {"mode": "enriching"}, {"stage_cut": 0.02}
 # The usual inputs, and ten times the size. A double column's whole pressure drop is kept.
 SIZES: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
@@ -43,8 +43,7 @@ SIZES: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
 
 def cost(flowsheet: str, inputs: dict[str, Any]) -> list[float]:
     command = [sys.executable, "-c", _RUN, flowsheet, json.dumps(inputs)]
-    runs = (subprocess.check_output(command, text=True) for _ in range(_REPEATS))
-    return min([float(word) for word in run.split()] for run in runs)
+    return [float(word) for word in subprocess.check_output(command, text=True).split()]
 
 
 def reading_time(rows: int) -> float:
@@ -57,7 +56,8 @@ def reading_time(rows: int) -> float:
 def main() -> None:
     for name in sys.argv[1:] or SIZES:
         flowsheet, *sizes = SIZES[name]
-        (usual, small), (tenfold, large) = (cost(flowsheet, inputs) for inputs in sizes)
+        rounds = [[cost(flowsheet, inputs) for inputs in sizes] for _ in range(_ROUNDS)]
+        (usual, small), (tenfold, large) = map(min, zip(*rounds, strict=True))
         detail = f"{usual:.1f} s to {tenfold:.1f} s; {small / 1e6:.0f} to {large / 1e6:.0f} MB"
         report(f"ten times the {name}", tenfold / usual, "<= 11", detail)
     report(

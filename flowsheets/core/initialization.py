@@ -14,6 +14,7 @@ from oxysep.flowsheets.core.builder import state_at
 from oxysep.flowsheets.core.diagnosis import explain_stall
 from oxysep.logs import quiet
 from oxysep.numerics.newton import Tracker, follow_path
+from oxysep.numerics.problem import only_guessing
 from oxysep.numerics.scaling import constraint_factors, set_scaling
 from oxysep.numerics.specification import kept_specification
 from oxysep.unit_models.core.initialization import (
@@ -31,7 +32,8 @@ def solve_cold(flowsheet: Flowsheet) -> None:
     wanted = {key: variable.value for key, variable in eased.items()}
     for key, variable in eased.items():
         variable.fix(flowsheet.easy_inputs[key])
-    with quiet("pyomo", logging.ERROR):  # it warns of each first guess that is out of bounds
+    # Pyomo warns of each first guess that is out of bounds.
+    with quiet("pyomo", logging.ERROR), only_guessing(flowsheet.model):
         solved_alone = [_solve_alone(flowsheet, unit) for unit in flowsheet.units]
     scale_variables(flowsheet)
     with _standing_in(flowsheet):

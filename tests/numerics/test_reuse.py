@@ -5,17 +5,18 @@ from contextlib import suppress
 import casadi as ca
 import numpy as np
 import pytest
-from pyomo.environ import ConcreteModel, Constraint, Var, exp
+from pyomo.environ import ConcreteModel, Constraint, Expression, Var, exp
 from scipy import sparse
 
 import oxysep
 from oxysep.errors import SolveError
-from oxysep.numerics import deadline
+from oxysep.numerics import deadline, periodic
 from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.newton import Newton, follow_path
+from oxysep.numerics.pace import Pace
 from oxysep.numerics.periodic import find_periodic_state
-from oxysep.numerics.problem import problem_of
+from oxysep.numerics.problem import only_guessing, problem_of
 from oxysep.numerics.time_grid import EulerGrid, TimeGrid
 
 SIZE = 60
@@ -42,7 +43,8 @@ def test_a_like_system_takes_few_directions_and_an_unlike_one_is_still_right():
     assert found - matrix @ found == pytest.approx(rights[:, 1:], abs=1e-7)
     assert solved(krylov, 0.9999 * matrix, rights[:, 0]) < cold / 3
     solved(krylov, slow_modes(2), rights[:, 0])
-    solved(krylov, matrix, rights[:, 0], shift=0.1)
+    for shift in (1e-3, 0.1):
+        solved(krylov, matrix, rights[:, 0], shift=shift)
 
 
 def test_a_jacobian_joined_from_the_units_is_that_of_the_whole():
@@ -128,10 +130,40 @@ class CurvedValley:
         return np.array([[1 - 1e-4, 0], [3 * np.cos(20 * self.slow), 0]]) @ changes, None
 
 
-def test_leaps_along_a_curved_valley_succeed_once_the_fast_mode_may_settle():
+@pytest.mark.parametrize("settles", [True, False])
+def test_leaps_along_a_curved_valley_succeed_once_the_fast_mode_may_settle(settles, monkeypatch):
+    """Unless told to from the start, a search lets it when it is lost."""
     hasty, patient = CurvedValley(), CurvedValley()
-    found = find_periodic_state(patient, np.zeros(2), np.zeros(0), near=False, settles=True)
+    found = find_periodic_state(patient, np.zeros(2), np.zeros(0), near=False, settles=settles)
     assert found == pytest.approx([1, 3 * np.sin(20) / 20], abs=1e-6)
+    for never_lost in ("_MOST_IDLE", "_MOST_SETBACKS"):
+        monkeypatch.setattr(periodic, never_lost, np.inf)
     with suppress(SolveError):
         find_periodic_state(hasty, np.zeros(2), np.zeros(0), near=False)
     assert patient.marches < hasty.marches / 2
+
+
+@pytest.mark.parametrize("is_lost", [False, True])
+def test_only_a_lost_search_shortens_its_leaps_when_a_step_turns_back(is_lost):
+    pace, step = Pace(near=True), np.array([0.3, 0.1])
+    pace.is_lost = is_lost
+    for each in (step, step):
+        pace.note_taken(each, distance=0.3, change=1e-4, growth=1.5)
+    assert pace.horizon == np.inf
+    pace.note_taken(-step, distance=0.3, change=1e-4, growth=1.5)
+    assert (pace.horizon < 1e5) == is_lost
+    pace.note_taken(1e-4 * step, distance=3e-5, change=1e-8, growth=0.1)
+    assert pace.horizon == np.inf
+
+
+def test_an_expression_that_changed_while_guessing_is_noticed_afterwards():
+    model = ConcreteModel()
+    model.x = Var(initialize=1.0)
+    model.twice = Expression(expr=2 * model.x)
+    model.law = Constraint(expr=model.twice == 6)
+    with only_guessing(model):
+        follow_path(model)
+        model.twice.set_value(3 * model.x)
+        follow_path(model)
+    assert follow_path(model) == 1
+    assert model.x.value == pytest.approx(2)

@@ -334,6 +334,7 @@ class _Cache:
     """Lives on the model, so that it dies with it. A clone or a pickle starts with an empty one."""
 
     def __init__(self) -> None:
+        self.watches_expressions = True
         self.reset()
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
@@ -351,9 +352,24 @@ def _cache_of(block: Any) -> _Cache:
     if cache is None:
         cache = model._oxysep_cache = _Cache()
     overgrown = len(cache.translator) > cache.size_limit
-    if overgrown or len(cache.problems) > _MOST_PROBLEMS_KEPT or cache.translator.is_stale():
+    overgrown |= len(cache.problems) > _MOST_PROBLEMS_KEPT
+    if overgrown or (cache.watches_expressions and cache.translator.is_stale()):
         cache.reset()
     return cache
+
+
+@contextmanager
+def only_guessing(block: Any) -> Iterator[None]:
+    """Meanwhile, a new body of a named Expression may go unnoticed.
+
+    To look over the whole model before each unit's solve would cost the square of its size.
+    """
+    cache = _cache_of(block)
+    cache.watches_expressions = False
+    try:
+        yield
+    finally:
+        cache.watches_expressions = True
 
 
 def translator_of(block: Any) -> Translator:

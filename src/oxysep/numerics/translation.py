@@ -109,8 +109,9 @@ class Translator:
     """
 
     def __init__(self) -> None:
-        # The node is kept beside its translation so that its id is not reused.
-        self._translated: dict[int, tuple[Any, Any]] = {}
+        self._translated: dict[int, Any] = {}
+        # Kept so that no id is reused. A pair for each would burden the garbage collector.
+        self._nodes: list[Any] = []
         self._leaves: dict[int, Any] = {}
         self._tangents: dict[tuple[int, ...], Tangent] = {}
         self._named: list[Any] = []
@@ -137,8 +138,8 @@ class Translator:
         waiting = [root]
         while waiting:
             try:
-                known = self._translated.get(id(waiting[-1]))
-                found = known[1] if known else self._translate(waiting[-1], _DEEPEST)
+                if (found := self._translated.get(id(waiting[-1]))) is None:
+                    found = self._translate(waiting[-1], _DEEPEST)
                 waiting.pop()
             except _TooDeepError as deep:
                 waiting.append(deep.args[0])
@@ -154,8 +155,8 @@ class Translator:
         else:
             parts = []
             for arg in node.args:
-                if known := done.get(id(arg)):
-                    parts.append(known[1])
+                if (known := done.get(id(arg))) is not None:
+                    parts.append(known)
                 elif type(arg) in native_numeric_types:
                     parts.append(_number(float(arg)))
                 else:
@@ -166,7 +167,8 @@ class Translator:
                 found = parts[0]
             else:
                 found = _binary(code, *parts)
-        done[id(node)] = (node, found)
+        done[id(node)] = found
+        self._nodes.append(node)
         return found
 
     def _combine(self, node: Any, parts: list[Any]) -> Any:
