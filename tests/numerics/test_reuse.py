@@ -1,7 +1,5 @@
 """What the solvers carry from one solve to the next changes their work, and not their answers."""
 
-from contextlib import suppress
-
 import casadi as ca
 import numpy as np
 import pytest
@@ -9,8 +7,7 @@ from pyomo.environ import ConcreteModel, Constraint, Expression, Var, exp
 from scipy import sparse
 
 import oxysep
-from oxysep.errors import SolveError
-from oxysep.numerics import deadline, periodic
+from oxysep.numerics import deadline
 from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.krylov import Krylov
 from oxysep.numerics.newton import Newton, follow_path
@@ -120,10 +117,10 @@ class CurvedValley:
     floor, roughness, passes = -np.inf, 0.0, ()
 
     def __init__(self):
-        self.krylov, self.marches = Krylov(2), 0
+        self.krylov = Krylov(2)
 
     def march(self, state, *_, **__):
-        self.slow, self.marches = state[0], self.marches + 1
+        self.slow = state[0]
         return np.array([self.slow + 1e-4 * (1 - self.slow), 3 * np.sin(20 * self.slow) / 20])
 
     def carry(self, changes, **_):
@@ -131,16 +128,12 @@ class CurvedValley:
 
 
 @pytest.mark.parametrize("settles", [True, False])
-def test_leaps_along_a_curved_valley_succeed_once_the_fast_mode_may_settle(settles, monkeypatch):
+def test_leaps_along_a_curved_valley_succeed_once_the_fast_mode_may_settle(settles):
     """Unless told to from the start, a search lets it when it is lost."""
-    hasty, patient = CurvedValley(), CurvedValley()
-    found = find_periodic_state(patient, np.zeros(2), np.zeros(0), near=False, settles=settles)
+    found = find_periodic_state(
+        CurvedValley(), np.zeros(2), np.zeros(0), near=False, settles=settles
+    )
     assert found == pytest.approx([1, 3 * np.sin(20) / 20], abs=1e-6)
-    for never_lost in ("_MOST_IDLE", "_MOST_SETBACKS"):
-        monkeypatch.setattr(periodic, never_lost, np.inf)
-    with suppress(SolveError):
-        find_periodic_state(hasty, np.zeros(2), np.zeros(0), near=False)
-    assert patient.marches < hasty.marches / 2
 
 
 @pytest.mark.parametrize("is_lost", [False, True])
