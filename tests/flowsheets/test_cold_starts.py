@@ -107,9 +107,11 @@ def test_a_bed_of_powder_is_reached_without_a_detour_to_a_false_root():
     assert oxysep.run("psa_plant", adsorbent=powder, bed=wall, **others)["balance_error"] < 1e-5
 
 
-def test_a_search_that_stalls_begins_again_from_euler_steps(monkeypatch):
+@pytest.mark.parametrize("flowsheet", ["psa", "psa_rig"])
+def test_a_search_that_stalls_begins_again_from_euler_steps(flowsheet, monkeypatch):
     grid = {"cells": 10, "time_steps": 4}
-    expected, search, tried = oxysep.run("psa", resolution=grid), marching.find_periodic_state, []
+    expected = oxysep.run(flowsheet, resolution=grid)
+    search, tried = marching.find_periodic_state, []
 
     def only_euler_from_rest(cycle, *given, near, **options):
         tried.append(type(cycle.steps[0].grid).__name__)
@@ -118,7 +120,7 @@ def test_a_search_that_stalls_begins_again_from_euler_steps(monkeypatch):
         return search(cycle, *given, near=near, **options)
 
     monkeypatch.setattr(marching, "find_periodic_state", only_euler_from_rest)
-    found = oxysep.run("psa", resolution=grid)
+    found = oxysep.run(flowsheet, resolution=grid)
     assert tried[:4] == ["TimeGrid", "TimeGrid", "EulerGrid", "TimeGrid"]
     for name in ("purity", "recovery", "purity_grid_error"):
         assert found[name] == pytest.approx(expected[name], abs=1e-6)

@@ -165,11 +165,9 @@ class RigShooter(Marcher):
             for name in self.signals
         ]
 
-    def solve(
-        self, parameters: Array, coarse: Marcher | None = None, guess: Array | None = None
-    ) -> Array:
+    def _simulate(self, parameters: Array) -> None:
         self.log = []
-        return super().solve(parameters, coarse, guess)
+        super()._simulate(parameters)
 
     def _note_cycle(self, parameters: Array) -> None:
         super()._note_cycle(parameters)
