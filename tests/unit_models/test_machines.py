@@ -7,6 +7,7 @@ from pyomo.environ import SolverFactory, value
 from unit_contract import AIR, UnitContract, fix_stream, new_flowsheet, outcome
 
 import oxysep
+from oxysep.numerics.newton import follow_path
 from oxysep.unit_models import Blower, CompressorTrain, CryogenicShortcut, VacuumPump
 
 R = 8.314462618
@@ -106,6 +107,16 @@ class TestCryogenicShortcut(UnitContract):
         unit = solved.fs.unit
         assert value(unit.work) == pytest.approx(2 * 3.5 * R * 270 * (4 ** (2 / 7) - 1) / 0.9)
         assert value(unit.state("product").flow_mol) == pytest.approx(0.21)
+
+
+def test_a_compression_has_no_false_root_where_the_fit_of_cp_turns_negative():
+    model = oxysep.run("hybrid").model
+    plant = model.fs.cryo
+    work = plant.work.value
+    plant.isentropic_temperature.set_value(30.0, skip_validation=True)
+    assert follow_path(model) == 1
+    assert plant.isentropic_temperature.value > plant.suction_temperature.value
+    assert plant.work.value == pytest.approx(work)
 
 
 @pytest.mark.usefixtures("idaes_solves_in_process")

@@ -7,12 +7,18 @@ from pyomo.environ import Constraint, Var, log, units
 from oxysep.data.constants import ROOM_TEMPERATURE
 from oxysep.property_packages.gas_mixture import R
 
+# Colder than this, the fit of oxygen's cp turns negative, and the entropy has a second, false root.
+_COLDEST = 75.0  # K
+
 
 def add_isentropic_work(unit: Any, gas: Any, temperature: Any, pressure_ratio: Any) -> Any:
     """The work, in W, to compress the flow of state `gas` reversibly from `temperature`."""
     params = unit.pure_gases
     unit.isentropic_temperature = Var(
-        initialize=ROOM_TEMPERATURE, bounds=(1, None), units=units.K, doc="Isentropic temperature"
+        initialize=ROOM_TEMPERATURE,
+        bounds=(_COLDEST, None),
+        units=units.K,
+        doc="Isentropic temperature",
     )
 
     def rise(pure: Any) -> Any:
