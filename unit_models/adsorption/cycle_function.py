@@ -13,7 +13,7 @@ from oxysep.unit_models.adsorption.shooting import Shooter
 from oxysep.unit_models.adsorption.supply import drains, friction_share, set_flows
 
 _CHOKING, _CHOKED = 0.8, 5.0  # of `friction_share`: likely, and beyond doubt
-_WARM_UP = (0.1, 0.25, 0.5, 0.7, 0.85)  # shares of the set flows
+_WARM_UP = (0.1, 0.25, 0.5, 0.7, 0.85)  # assumed shares of the set flows, for a first guess
 _EMPTIED = "the bed is unable to supply an outflow, so lower that or use a wider bed."
 
 

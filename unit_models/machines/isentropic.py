@@ -7,8 +7,8 @@ from pyomo.environ import Constraint, Var, log, units
 from oxysep.data.constants import ROOM_TEMPERATURE
 from oxysep.property_packages.gas_mixture import R
 
-# Colder than this, the fit of oxygen's cp turns negative, and the entropy has a second, false root.
-_COLDEST = 75.0  # K
+# Under 70 K the fit of oxygen's cp is negative, so the entropy has a second, false root.
+_COLDEST = 75.0  # K; an assumed margin
 
 
 def add_isentropic_work(unit: Any, gas: Any, temperature: Any, pressure_ratio: Any) -> Any:

@@ -9,7 +9,7 @@ from oxysep.numerics.compiled import Array
 
 Action = Callable[[Array], Array]  # M, on columns
 _MOST_DIRECTIONS = 150
-_SMALL_SHIFT = 5e-3  # with which the inverse still serves for all but the slowest modes
+_SMALL_SHIFT = 5e-3  # assumed; with it the inverse still serves for all but the slowest modes
 _LARGEST_REMEMBERED = 1500  # unknowns; the inverse is a dense matrix
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from oxysep.numerics.compiled import Array
 
+# These and the factors below are assumed, by trial on hard cycles. They set the path, not the end.
 _FIRST_REACH, _LONGEST_REACH = 0.5, 4.0  # of a step, over a variable's size
 _CLOSE = 1e-3  # likewise
 _FIRST_HORIZON, _LAST_HORIZON, _LAST_HORIZON_IF_LOST = 30.0, 1e3, 1e7  # cycles
