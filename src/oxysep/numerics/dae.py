@@ -233,7 +233,7 @@ class Instant:
                 return SolvedStage(
                     values + step, factors, signals.copy(), slopes.copy(), step, size
                 )
-            values, last = values + step * min(1, _LONGEST_STEP / length), length
+            values, last = values + step * (_LONGEST_STEP / max(length, _LONGEST_STEP)), length
         return None
 
     def solve_by_degrees(
