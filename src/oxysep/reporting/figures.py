@@ -141,10 +141,10 @@ def plot_sweep(
             ", ".join(f"{k} = {_plain(row[k])} {units.get(k, '')}".rstrip() for k in others), []
         ).append(row)
     is_map = len(groups) > _MOST_LINES and numeric[others[0]]
-    height = -(-len(shown) // 2)
-    figure = Figure(figsize=(2 * _PANEL[0], height * _PANEL[1]), layout="constrained")
+    height, width = -(-len(shown) // 2), min(len(shown), 2)
+    figure = Figure(figsize=(width * _PANEL[0], height * _PANEL[1]), layout="constrained")
     for n, name in enumerate(shown, start=1):
-        axes = figure.add_subplot(height, 2, n)
+        axes = figure.add_subplot(height, width, n, title=name.replace("_", " ").capitalize())
         axes.set(xlabel=labelled(x, units), ylabel=labelled(others[0] if is_map else name, units))
         if is_map:
             known = [row for row in rows if row[name] is not None]

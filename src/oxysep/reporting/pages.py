@@ -209,7 +209,12 @@ def sweep_page(
     varying = [name for name in shown if len({row[name] for row in kept} - {None}) > 1]
     shown = varying or shown
     kept, units = _in_readable_units(kept, units)
-    plot = figures.plot_sweep(kept, swept, shown, units) if counts["converged"] and shown else None
+    # A picture for each result, so that a phone shows them one under another.
+    plots = [
+        image(figures.plot_sweep(kept, swept, [name], units), f"{name} against the swept inputs")
+        for name in shown
+        if counts["converged"]
+    ]
     listed = text.Table(
         {
             figures.labelled(k, units): float(f"{x:.4g}") if type(x) is float else x
@@ -218,7 +223,7 @@ def sweep_page(
         for row in islice(kept, _MOST_LISTED)
     )
     sections = {
-        "Plots": image(plot, "Results against the swept inputs") if plot else "",
+        "Plots": "".join(plots),
         "Failed points": html(failed),
         "Some points": html(listed),
     }
