@@ -191,7 +191,8 @@ class MembraneColumn:
                 found.append(
                     f"the recycle grew to {reflux:.0e} feeds, so use fewer fibres; {NO_CAUSE}"
                 )
-        return found
+        # What ends the gas or its pressure at the bottom may lie behind any of these.
+        return found and [*self.modules[self.count].limits_reached(), *found]
 
     def cautions(self) -> list[str]:
         return membrane_cautions(self.modules[1], self.inputs.membrane, RIG_POLYMERS[0])

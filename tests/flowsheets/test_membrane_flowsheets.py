@@ -89,6 +89,7 @@ def test_named_polymer_at_vanishing_cut():
         (FIBRES, {"feed.flow": 0.005}, "all the gas that enters module permeates"),
         ("permeator", {"module.purity": 0.9}, "cannot reach module.purity = 0.9"),
         ("cmc", {"feed.flow": "100 sccm", "stage_cut": 0.5}, "cannot exceed what permeates below"),
+        ("cmc", {"module.inner_diameter": 2e-5, "module.fibres": 3e4}, "friction in the bores"),
         (
             "cmc",
             {"mode": "tss", "feed.flow": "100 sccm", "stage_cut": 0.5},
