@@ -2,16 +2,7 @@ import pytest
 from conftest import EXAMPLES
 
 import oxysep
-from oxysep.studies.collect import balance_error
 from oxysep.studies.solvers import Solver
-
-
-def test_balance_error_sees_a_leak():
-    def stream(flow):
-        return {"flow": flow, "composition": {"O2": 0.2, "N2": 0.8}}
-
-    streams = {"feed": stream(1.0), "waste": stream(0.9)}
-    assert balance_error(streams, {"feed": 1, "waste": -1}) == pytest.approx(0.1)
 
 
 def test_a_resolve_keeps_the_model_and_matches_a_cold_solve():

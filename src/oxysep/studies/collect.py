@@ -1,4 +1,4 @@
-"""Reads a solved flowsheet into a Result, and refuses one whose balances do not close."""
+"""Reads a solved flowsheet into a Result, and refuses one that fails its checks."""
 
 import math
 from collections.abc import Container
@@ -9,12 +9,12 @@ from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, range_warnings
 from oxysep.inputs.files import ASSUMED_INPUTS
 from oxysep.inputs.schema import assumed_defaults
+from oxysep.studies.balances import balance_error, beats_least_work
 from oxysep.studies.result import Result
 from oxysep.studies.uncertainty import LaterInfluences
 
 MOST_IMBALANCE = 1e-5
 _ROUNDING = 1e-16
-_TRACE = 1e-6  # a gas rarer than this share of the feed is judged against that share
 
 
 def collect(flowsheet: Flowsheet, stated: Container[str] = ()) -> Result:
@@ -39,11 +39,12 @@ def collect(flowsheet: Flowsheet, stated: Container[str] = ()) -> Result:
             f"The solve ended with a component imbalance of {results['balance_error']:.1e}, "
             f"and its result is withheld; {NO_CAUSE}."
         )
+    warnings = _second_law_cautions(flowsheet, streams, results)
     units = {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
     units = {name: units.get(name, "") for name in results}
     notes = [*flowsheet.notes, *(flowsheet.fs.costing.cautions() if flowsheet.priced else ())]
     notes += _assumptions(flowsheet, stated)
-    warnings = [*flowsheet.cautions(), *range_warnings(flowsheet), *notes]
+    warnings += [*flowsheet.cautions(), *range_warnings(flowsheet), *notes]
     profiles: dict[str, dict[str, list[float]]] = {}
     for unit in flowsheet.own_units:
         warnings += unit.cautions()
@@ -83,17 +84,18 @@ def _stream(gases: dict[str, Any], temperature: Any, pressure: Any) -> dict[str,
     }
 
 
-def balance_error(streams: dict[str, dict[str, Any]], boundary: dict[str, int]) -> float:
-    """The largest imbalance of any gas, over what enters of it. `boundary` is +1 in and -1 out."""
-    entering: dict[str, float] = {}
-    net: dict[str, float] = {}
-    for name, sign in boundary.items():
-        for j, fraction in streams[name]["composition"].items():
-            flow = streams[name]["flow"] * fraction
-            net[j] = net.get(j, 0.0) + sign * flow
-            entering[j] = entering.get(j, 0.0) + (flow if sign > 0 else 0.0)
-    floor = _TRACE * sum(entering.values())
-    return max((abs(net[j]) / max(entering[j], floor) for j in net), default=0.0) if floor else 0.0
+def _second_law_cautions(
+    flowsheet: Flowsheet, streams: dict[str, dict[str, Any]], results: dict[str, float]
+) -> list[str]:
+    """A user's own flowsheet may count only a part of its energy, so it is only warned."""
+    if not beats_least_work(streams, flowsheet.boundary, results):
+        return []
+    if type(flowsheet).__module__.startswith("oxysep."):
+        raise SolveError(
+            "The solve ended at less than the least work of separation, and its result is "
+            f"withheld; {NO_CAUSE}."
+        )
+    return ["The energy is below the least work of separation, so some of it is left out of power."]
 
 
 def _assumptions(flowsheet: Flowsheet, stated: Container[str]) -> list[str]:
