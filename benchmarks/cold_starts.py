@@ -24,7 +24,8 @@ from oxysep.data import adsorbents, carriers, polymers, sorbents
 from oxysep.data.constants import GAS_CONSTANT
 from oxysep.errors import NO_CAUSE, InputError, SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN
-from oxysep.inputs.schema import About, describe
+from oxysep.inputs.fields import About
+from oxysep.inputs.schema import describe
 from oxysep.numerics.deadline import OutOfTimeError, time_limit
 from oxysep.numerics.newton import between
 from oxysep.studies import case as cases

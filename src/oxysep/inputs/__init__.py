@@ -1,17 +1,8 @@
 """How a flowsheet declares its inputs."""
 
 from oxysep.inputs.circuit import Circuit, Pump, Valve
-from oxysep.inputs.schema import (
-    ASSUMED,
-    Inputs,
-    Section,
-    composition,
-    count,
-    per_gas,
-    quantity,
-    series,
-    setting,
-)
+from oxysep.inputs.fields import ASSUMED, composition, count, per_gas, quantity, series, setting
+from oxysep.inputs.schema import Inputs, Section
 from oxysep.inputs.steps import Step
 
 __all__ = [

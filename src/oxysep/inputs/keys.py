@@ -5,7 +5,8 @@ from typing import Any
 
 from oxysep.data.gases import gas
 from oxysep.errors import InputError, suggest
-from oxysep.inputs.schema import About, Section, abouts, as_table, field_name, is_list, section_of
+from oxysep.inputs.fields import About
+from oxysep.inputs.schema import Section, abouts, as_table, field_name, is_list, section_of
 
 
 def flatten(data: Any, prefix: str = "") -> dict[str, Any]:

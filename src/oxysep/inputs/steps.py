@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from oxysep.errors import InputError, suggest
-from oxysep.inputs.schema import Section, quantity, setting
+from oxysep.inputs.fields import quantity, setting
+from oxysep.inputs.schema import Section
 
 EndName = Literal["bottom", "top"]
 END_NAMES: tuple[EndName, ...] = ("bottom", "top")

@@ -8,8 +8,9 @@ from typing import Any
 
 from oxysep.flowsheets.core import registry
 from oxysep.inputs import Inputs
+from oxysep.inputs.fields import About
 from oxysep.inputs.keys import flatten, locate
-from oxysep.inputs.schema import About, describe
+from oxysep.inputs.schema import describe
 from oxysep.reporting.measures import Measures, Unit
 from oxysep.reporting.text import NARROW, Table, cell
 

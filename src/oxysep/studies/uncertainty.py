@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from oxysep.data.loader import read_table
 from oxysep.errors import SolveError
+from oxysep.inputs.fields import ASSUMED
 from oxysep.inputs.keys import locate
-from oxysep.inputs.schema import ASSUMED
 
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet

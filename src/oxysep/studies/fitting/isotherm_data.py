@@ -9,8 +9,8 @@ from oxysep.data.constants import STANDARD_MOLAR_VOLUME
 from oxysep.data.gases import Gas, gas
 from oxysep.data.loader import read_table
 from oxysep.errors import InputError
+from oxysep.inputs.fields import About
 from oxysep.inputs.quantities import split_quantity, to_si, unit_factors
-from oxysep.inputs.schema import About
 from oxysep.inputs.tables import Rows
 from oxysep.studies.fitting.isotherm_files import read_isotherm
 

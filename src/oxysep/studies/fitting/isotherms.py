@@ -11,7 +11,7 @@ import numpy as np
 from oxysep.data.adsorbent_sets import SITE_PARAMETERS
 from oxysep.data.gases import gas as find_gas
 from oxysep.errors import InputError, SolveError, suggest
-from oxysep.inputs.schema import About
+from oxysep.inputs.fields import About
 from oxysep.reporting.text import Table
 from oxysep.studies.fitting.estimate import Fit
 from oxysep.studies.fitting.isotherm_data import Measurement, read_loadings
