@@ -7,6 +7,7 @@ from pyomo.environ import ConcreteModel, Constraint, Expression, Var, exp
 from scipy import sparse
 
 import oxysep
+from oxysep.errors import SolveError
 from oxysep.numerics import deadline
 from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.krylov import Krylov
@@ -160,3 +161,10 @@ def test_an_expression_that_changed_while_guessing_is_noticed_afterwards():
         follow_path(model)
     assert follow_path(model) == 1
     assert model.x.value == pytest.approx(2)
+
+
+def test_a_lost_search_that_is_overdue_and_still_far_ends_though_it_has_not_idled(monkeypatch):
+    monkeypatch.setattr("oxysep.numerics.periodic._MOST_IDLE_IF_OVERDUE", np.inf)
+    with deadline.counted_effort(), pytest.raises(SolveError, match="stalled"):
+        deadline.spend(1e10)
+        find_periodic_state(CurvedValley(), np.zeros(2), np.zeros(0), near=False)

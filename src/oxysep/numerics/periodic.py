@@ -19,6 +19,7 @@ _LAST_STEP = 1e-4
 _MOST_ITERATIONS, _MOST_WHILE_FAR, _FAR = 100, 60, 1e-2
 _MOST_REFUSED_IN_A_ROW = 10  # of steps, with the plain cycles in their place gaining little
 _MOST_IDLE, _MOST_IDLE_IF_OVERDUE = 5, 10  # iterations that do not halve a cycle's change
+_FAR_IF_OVERDUE = 0.1  # assumed; of the states' typical sizes
 _MOST_SETBACKS = 2  # steps refused; past this or `_MOST_IDLE`, a search is lost
 _SETTLING_CYCLES = 3
 _NOT_NEAR = 100.0  # a change in one cycle, over a variable's size
@@ -77,7 +78,8 @@ def find_periodic_state(
                 return state + step
             state, drift = state + step, drift_at(state + step, 0)
             continue
-        if (near and change > _NOT_NEAR) or (idle > _MOST_IDLE_IF_OVERDUE and is_overdue()):
+        is_hopeless = idle > _MOST_IDLE_IF_OVERDUE or (pace.is_lost and distance > _FAR_IF_OVERDUE)
+        if (near and change > _NOT_NEAR) or (is_hopeless and is_overdue()):
             break
         step *= min(1.0, pace.reach / distance)
         # A steep front on a coarse grid does dip below the floor, so such a dip may double.
