@@ -345,7 +345,8 @@ def test_a_stored_result_runs_again_and_its_report_draws_the_machine(bench, tmp_
 
 @pytest.mark.slow
 def test_an_optimum_is_better_than_its_neighbours():
-    plant = oxysep.Simulation("psa_rig", resolution=COARSE)
+    # Three time steps ripple the purity by as much as a tenth of the equalising time moves it.
+    plant = oxysep.Simulation("psa_rig", resolution=COARSE | {"time_steps": 12})
     best = plant.optimize(maximize="purity")
     bounded = {limit.name for limit in best.optimum.active_limits}
     free = {k: x for k, x in best.optimum.variables.items() if k not in bounded}
