@@ -168,3 +168,23 @@ def test_a_lost_search_that_is_overdue_and_still_far_ends_though_it_has_not_idle
     with deadline.counted_effort(), pytest.raises(SolveError, match="stalled"):
         deadline.spend(1e10)
         find_periodic_state(CurvedValley(), np.zeros(2), np.zeros(0), near=False)
+
+
+@pytest.mark.parametrize(
+    ("spent", "has_fronts", "crosses"), [(0, False, True), (1e10, False, False), (1e10, True, True)]
+)
+def test_an_overdue_path_crosses_a_flat_stretch_only_for_a_front(
+    monkeypatch, spent, has_fronts, crosses
+):
+    """The level stays within 1e-6 of 0.5 from x = 2 to 4, and y keeps a stride from leaping it."""
+    model = ConcreteModel()
+    monkeypatch.setattr(type(model), "has_fronts", has_fronts, raising=False)
+    model.level, model.x, model.y = (Var(initialize=start) for start in (1.5, 0.0, 1.0))
+    model.level.fix()
+    model.law = Constraint(expr=exp(8 * (model.x - 6)) - exp(-8 * model.x) + 0.5 == model.level)
+    model.valley = Constraint(expr=exp(-((model.y - model.x**2) ** 2)) == np.exp(-1))
+    with deadline.counted_effort():
+        deadline.spend(spent)
+        reached = follow_path(model, [(model.level, -0.5)])
+    assert reached == pytest.approx(1 if crosses else 0.5, abs=1e-3)
+    assert (model.x.value == pytest.approx(6)) == crosses

@@ -29,7 +29,9 @@ class Corrector(Protocol):
     matrix: Any
     lu: SparseLU
     row_size: Array
-    most_arcs: int
+
+    @property
+    def most_arcs(self) -> int: ...
 
     def assemble(self, values: Array, size: Array, /) -> bool: ...
 

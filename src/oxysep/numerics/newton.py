@@ -12,7 +12,7 @@ from oxysep.errors import SolveError
 from oxysep.numerics.arclength import cross_flat_stretch
 from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.compiled import Array
-from oxysep.numerics.deadline import check_time
+from oxysep.numerics.deadline import check_time, is_overdue
 from oxysep.numerics.problem import Point, Problem, problem_of
 
 TOLERANCE = 1e-11  # of a row's largest terms
@@ -58,8 +58,15 @@ class Newton:
         self.factors: Any = None
         self._last_trial: Array | None = None
         self._has_renewed = False  # whether the last solve called an implicit function
-        self.most_arcs = _ARCS_WITH_FRONTS
+        self.has_fronts = True
         self._most_damped = _MOST_ITERATIONS
+
+    @property
+    def most_arcs(self) -> int:
+        """With no front to cross, a path that still needs them when overdue nears a limit."""
+        if self.has_fronts:
+            return _ARCS_WITH_FRONTS
+        return 0 if is_overdue() else _ARCS_WITHOUT_FRONTS
 
     def walk(self, legs: list[tuple[int, float, float]], shortest: float | None = None) -> float:
         """Move the point along a path of solutions, and return the share of it that was covered.
@@ -272,8 +279,7 @@ class Tracker:
             )
         self._newton = Newton(problem, point)
         blocks = [block, *block.component_data_objects(Block)]
-        if not any(getattr(type(each), "has_fronts", False) for each in blocks):
-            self._newton.most_arcs = _ARCS_WITHOUT_FRONTS
+        self._newton.has_fronts = any(getattr(type(each), "has_fronts", False) for each in blocks)
 
     def follow(self, origin: Iterable[tuple[Any, float]] = ()) -> float:
         """Solve the block by continuation from where its variables stand.
