@@ -16,6 +16,7 @@ from oxysep.flowsheets.core.accounts import add_accounts
 from oxysep.flowsheets.core.builder import Builder, InputsT
 from oxysep.moves import moved_from
 from oxysep.numerics.compiled import Evaluator
+from oxysep.numerics.deadline import spend
 from oxysep.numerics.newton import Tracker
 from oxysep.numerics.problem import translator_of
 from oxysep.unit_models.core.initialization import is_real_fluid
@@ -24,6 +25,7 @@ from oxysep.unit_models.core.scaling import states_in
 __getattr__ = moved_from(__name__)
 
 _NOT_BOUGHT = 1e-20
+_TO_WRITE = 20_000  # assumed operations for a variable, with its equation
 
 
 def _type_of(unit: Any) -> str:
@@ -46,9 +48,11 @@ class Flowsheet(Builder[InputsT], ABC):
         self._bill: Evaluator | None = None
         self.tracker: Tracker | None = None
         self.model_was_shared = self.loops_closed = False
+        self.stopped_at: Any = None  # the unit past which a failed solve guessed nothing
         self.build()
         add_accounts(self)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
+        spend(_TO_WRITE * self.model.nvariables())
 
     @abstractmethod
     def build(self) -> None:
@@ -120,7 +124,8 @@ class Flowsheet(Builder[InputsT], ABC):
 
     def refinement(self) -> dict[str, Any]:
         """Inputs that give a finer grid, if the present point calls for one."""
-        return {k: size for unit in self.own_units for k, size in self._finer_inputs(unit).items()}
+        units = self.own_units if self.stopped_at is None else [self.stopped_at]
+        return {k: size for unit in units for k, size in self._finer_inputs(unit).items()}
 
     def grid_cautions(self) -> list[str]:
         """Units that are still too coarse where `refinement` has stopped."""

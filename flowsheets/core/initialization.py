@@ -13,11 +13,13 @@ from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.builder import state_at
 from oxysep.flowsheets.core.diagnosis import explain_stall
 from oxysep.logs import quiet
+from oxysep.numerics.deadline import check_time
 from oxysep.numerics.newton import Tracker, follow_path
 from oxysep.numerics.problem import only_guessing
 from oxysep.numerics.scaling import constraint_factors, set_scaling
 from oxysep.numerics.specification import kept_specification
 from oxysep.unit_models.core.initialization import (
+    NoStartError,
     UnitInitializer,
     copy_state,
     hold_state,
@@ -28,6 +30,7 @@ from oxysep.unit_models.core.scaling import rescale_variables, states_in
 
 def solve_cold(flowsheet: Flowsheet) -> None:
     """Solve each unit alone in the order of flow, and reach the whole solution by continuation."""
+    flowsheet.stopped_at = None
     eased = {key: flowsheet.input(key) for key in flowsheet.easy_inputs}
     wanted = {key: variable.value for key, variable in eased.items()}
     for key, variable in eased.items():
@@ -82,6 +85,7 @@ def _solve_alone(flowsheet: Flowsheet, unit: Any) -> bool:
             component = component.parent_block()
         return component is unit
 
+    check_time()
     with kept_specification(unit):
         for arc in flowsheet.streams.values():
             if inside(arc.destination):
@@ -102,6 +106,9 @@ def _solve_alone(flowsheet: Flowsheet, unit: Any) -> bool:
                 (unit.default_initializer if ours else UnitInitializer)().initialization_routine(
                     unit
                 )
+        except NoStartError as hopeless:
+            flowsheet.stopped_at = unit
+            raise hopeless.failure from None
         except (InitializationError, ArithmeticError, ValueError):
             # With a tear stream a unit may have no solution alone, and still have one in the loop.
             return False

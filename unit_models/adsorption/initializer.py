@@ -8,7 +8,12 @@ from pyomo.environ import value
 
 from oxysep.errors import SolveError
 from oxysep.numerics.specification import kept_specification
-from oxysep.unit_models.core.initialization import UnitInitializer, guess_flows, settle
+from oxysep.unit_models.core.initialization import (
+    NoStartError,
+    UnitInitializer,
+    guess_flows,
+    settle,
+)
 from oxysep.unit_models.core.scaling import UnitScaler
 
 _PORTS = ("feed", "product", "waste")
@@ -23,7 +28,7 @@ class CycleInitializer(UnitInitializer):
             feed = model.state("feed")
             if not feed.temperature.fixed:
                 settle(feed)
-            outputs = model.cycle_function.evaluate(model.design())
+            outputs = self._outputs(model)
             ports = (model.component(port).iter_vars(fixed=True) for port in _PORTS)
             targets = [*(v for v in model.tied.values() if v.fixed), *chain(*ports)]
             targets = list({id(v): v for v in targets if v is not feed.temperature}.values())
@@ -37,6 +42,14 @@ class CycleInitializer(UnitInitializer):
             self.walk(model, origin)
         except SolveError as failure:
             raise InitializationError(f"{model.name} did not initialise. {failure}") from None
+
+    def _outputs(self, model: Any) -> Any:
+        try:
+            return model.cycle_function.evaluate(model.design())
+        except SolveError as failure:
+            if model.simultaneous:
+                raise
+            raise NoStartError(model, failure) from None
 
     def _guess_streams(self, model: Any) -> None:
         fed = {j: value(x * model.feed_flow) for j, x in model.feed_fraction.items()}

@@ -130,7 +130,8 @@ class Marcher:
         """
         self.arrange(parameters)
         self.state = None
-        find = partial(find_periodic_state, self.cycle, settles=self.settles)
+        check = partial(self._check_worth, parameters)
+        find = partial(find_periodic_state, self.cycle, settles=self.settles, check_worth=check)
         if self.resolution.is_rough:
             find = partial(find, last_step=_ROUGH_STEP)
         if self.repeats:
@@ -148,6 +149,9 @@ class Marcher:
                 self.cycle.passes = [None] * len(self.cycle.steps)
             self.state = find(state, parameters, near=False)
         return self.outputs(parameters)
+
+    def _check_worth(self, parameters: Array) -> None:
+        """Raise `SolveError` if the last march shows that the periodic state is of no use."""
 
     def _simulate(self, parameters: Array) -> None:
         state, self.start_up = self._rest_state(parameters), []

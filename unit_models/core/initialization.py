@@ -9,6 +9,7 @@ from idaes.core.initialization.initializer_base import InitializationStatus
 from idaes.core.util.exceptions import InitializationError
 from pyomo.environ import Constraint, Var, value
 
+from oxysep.errors import SolveError
 from oxysep.numerics.checked import conflicts_in, faults_in
 from oxysep.numerics.newton import follow_path
 from oxysep.numerics.specification import kept_scaling, kept_specification
@@ -16,6 +17,14 @@ from oxysep.property_packages.cryogenic_air import CryogenicStateData
 from oxysep.property_packages.estimates import saturated_enthalpy
 from oxysep.property_packages.states import MolarStateData
 from oxysep.unit_models.core.scaling import rescale_variables, states_in
+
+
+class NoStartError(InitializationError):
+    """A unit's equations have no value at its first guesses, so no continuation can set out."""
+
+    def __init__(self, unit: Any, failure: SolveError) -> None:
+        super().__init__(f"{unit.name} did not initialise. {failure}")
+        self.failure = failure
 
 
 def copy_state(source: Any, target: Any, share: float = 1.0) -> None:

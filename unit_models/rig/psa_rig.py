@@ -31,6 +31,7 @@ from oxysep.unit_models.adsorption.packed_beds import PackedBedsData
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.rig import options, readout
 from oxysep.unit_models.rig.function import RigFunction, compressor_findings
+from oxysep.unit_models.rig.shooter import shortfall
 
 if TYPE_CHECKING:
     PSARig: Any = ...
@@ -173,11 +174,7 @@ class PSARigData(PackedBedsData):
             found += compressor_findings(self.solution())[0]
         given = value(self.state("product").flow_mol)
         if not self.config.cycles and given < LEAST_DELIVERED * self.demand.value:
-            found.append(
-                f"{self.demand.value:.3g} mol/s is more product than the machine can give, as "
-                f"{self.hardware.product_from} nears ambient pressure and gives {given:.3g}; "
-                "ask for less, or use a larger compressor or tank"
-            )
+            found.append(shortfall(self.demand.value, given, self.hardware.product_from))
         return found
 
     def cautions(self) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import units, value
 
+from oxysep.errors import SolveError
 from oxysep.inputs.circuit import AMBIENT, Circuit
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import CycleMap, GriddedStep
@@ -25,6 +26,14 @@ from oxysep.unit_models.rig.symmetry import Symmetry, find_symmetry
 from oxysep.unit_models.rig.timetable import Timetable, gates_of
 
 _TYPICAL_PRESSURE = 3e5
+_STARVED = 0.5  # assumed share of the demand
+
+
+def shortfall(demand: float, given: float, source: str) -> str:
+    return (
+        f"{demand:.3g} mol/s is more product than the machine can give, as {source} nears ambient "
+        f"pressure and gives {given:.3g}; ask for less, or use a larger compressor or tank"
+    )
 
 
 class RigShooter(Marcher):
@@ -164,6 +173,15 @@ class RigShooter(Marcher):
             self.network.inventory(name[1], states) if name[0] == "held" else 0 * units.mol
             for name in self.signals
         ]
+
+    def _check_worth(self, parameters: Array) -> None:
+        """Pressures settle long before temperatures do, and it is they that starve a tank."""
+        outputs = dict(zip(self.output_names, self.outputs(parameters), strict=True))
+        given = sum(outputs[PRODUCT, "flow", j] for j in self.unit.gases)
+        demand = parameters[self._places[id(self.unit.demand)]]
+        if given < _STARVED * demand:
+            source = self.circuit.product_from
+            raise SolveError(f"The cycle cannot close: {shortfall(demand, given, source)}.")
 
     def _simulate(self, parameters: Array) -> None:
         self.log = []

@@ -13,6 +13,7 @@ from oxysep.numerics.deadline import spend
 
 Factors = tuple[Any, ...]
 _TO_FACTOR = 20  # operations for each entry of sparse factors, with a few solves
+_TO_JOIN = 4000  # operations, for a solve with a border
 _LARGE = 1000  # unknowns
 
 
@@ -93,6 +94,7 @@ class BorderedBands:
 
     def solve(self, factors: Factors, right: Array) -> Array:
         band, response, under, lu, pivots = factors
+        spend(_TO_JOIN)
         core = self._band.solve(band, right[: self._core])
         border = dgetrs(lu, pivots, right[self._core :] - under @ core[self._seen])[0]
         for block, joined in self._blocks:

@@ -30,6 +30,7 @@ __getattr__ = moved_from(__name__)
 Moment = Literal["mean", "final", "now"]
 _USUAL_ITERATIONS = 10  # of each stage, on the way to the periodic state
 _ITERATIONS_IN_A_MARCH = 3
+_MOST_USUAL_STEPS = 8  # more come of breaths, and are no finer grid that a user chose to wait for
 _TO_CARRY = 10  # operations for each unknown
 
 
@@ -124,7 +125,8 @@ class CycleMap:
         self._states = np.flatnonzero(instant.is_state)
         self.size = len(self._states) + len(self._lagged)
         iterations = _ITERATIONS_IN_A_MARCH * repeats or _USUAL_ITERATIONS
-        expect(iterations * instant.operations * sum(len(step.grid) for step in steps))
+        stages = sum(len(step.grid) for step in steps) * min(_MOST_USUAL_STEPS / len(steps), 1)
+        expect(iterations * instant.operations * stages)
         self.krylov = Krylov(self.size)
         self.floor = np.concatenate(
             [instant.floor[self._states], np.full(len(self._lagged), -np.inf)]

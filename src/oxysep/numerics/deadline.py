@@ -1,9 +1,10 @@
 """Limits of time and of effort for solvers that are written in Python.
 
 Effort is counted and not timed, so that a limit of it gives the same answer on every machine. Its
-unit is one operation of a compiled function, or about 4 ns.
+unit is one operation of a compiled function, or about 5 ns. Every figure here is assumed.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -11,15 +12,27 @@ from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
-_TO_BUILD = 6000  # a node of a Pyomo expression, and to translate it
-_PATIENCE, _PATIENCE_OVER_SIZE = 3.5e9, 4.0  # in all, for a solve that has failed once
+from oxysep.errors import InputError
+
+PATIENCE_VARIABLE = "OXYSEP_PATIENCE"
+_TO_BUILD = 4500  # to translate a node of a Pyomo expression
+_PATIENCE, _PATIENCE_OVER_SIZE = 2.6e9, 4.0  # in all, for a solve that has failed once
+_PATIENCE_AFTER_BUILDING = 1.4e9  # for a large model, whose translation a second try keeps
+_GRACE, _GRACE_OVER_SIZE = 3e9, 12.0  # in all, for a search that gains little
 
 
 @dataclass
 class _Effort:
     spent: float = 0.0
-    size: float = 0.0  # about what an easy solve of the model takes
+    building: float = 0.0  # the part of that which went on the model itself
+    size: float = 0.0  # about what an easy march to the solution takes
     limit: float = inf
+    factor: float = 1.0  # on every limit
+
+    @property
+    def patience(self) -> float:
+        work = max(_PATIENCE_AFTER_BUILDING, _PATIENCE_OVER_SIZE * self.size)
+        return self.factor * max(_PATIENCE, self.building + work)
 
 
 _deadline = ContextVar("deadline", default=inf)
@@ -43,9 +56,17 @@ def time_limit(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+def _chosen_patience() -> float:
+    text = os.environ.get(PATIENCE_VARIABLE, "").strip() or "1"
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise InputError(f"{PATIENCE_VARIABLE} is {text!r}; set it to a number above 0, such as 5.")
+
+
 @contextmanager
 def counted_effort() -> Iterator[None]:
-    token = _effort.set(_Effort())
+    token = _effort.set(_Effort(factor=_chosen_patience()))
     try:
         yield
     finally:
@@ -62,7 +83,7 @@ def second_try(*, is_long_shot: bool = False) -> Iterator[None]:
     if effort is None or effort.limit < inf:
         yield
         return
-    effort.limit = max(_PATIENCE, 0 if is_long_shot else _PATIENCE_OVER_SIZE * effort.size)
+    effort.limit = effort.factor * _PATIENCE if is_long_shot else effort.patience
     try:
         with suppress(_OutOfEffortError):
             yield
@@ -73,7 +94,20 @@ def second_try(*, is_long_shot: bool = False) -> Iterator[None]:
 def is_overdue() -> bool:
     """Whether a solve has had all the effort that a second try would allow it."""
     effort = _effort.get()
-    return effort is not None and effort.spent > max(_PATIENCE, _PATIENCE_OVER_SIZE * effort.size)
+    return effort is not None and effort.spent > effort.patience
+
+
+def is_long_overdue() -> bool:
+    effort = _effort.get()
+    if effort is None or not is_overdue():
+        return False
+    return effort.spent > effort.factor * max(_GRACE, _GRACE_OVER_SIZE * effort.size)
+
+
+def can_build_again() -> bool:
+    """Whether a second try has the effort left to build another such model, and to start on it."""
+    effort = _effort.get()
+    return effort is None or effort.spent + 2 * effort.building < effort.limit
 
 
 def spend(operations: float) -> None:
@@ -82,14 +116,15 @@ def spend(operations: float) -> None:
 
 
 def expect(operations: float) -> None:
-    """Add to what an easy solve is thought to take."""
+    """Add to what an easy march is thought to take."""
     if effort := _effort.get():
         effort.size += operations
 
 
 def spend_on_building(nodes: int) -> None:
-    spend(_TO_BUILD * nodes)
-    expect(_TO_BUILD * nodes)
+    if effort := _effort.get():
+        effort.spent += _TO_BUILD * nodes
+        effort.building += _TO_BUILD * nodes
 
 
 def check_time() -> None:

@@ -30,7 +30,7 @@ _HIGHEST_POWER = 2.0
 # With this many unknowns, shorter strides are quicker than more damped steps for the whole way.
 _LARGE, _MOST_DAMPED_AT_ONE_GO = 5000, 4
 # Steps by arc length. Only a front that crosses a pinch needs many, and a failure takes them all.
-_ARCS_WITH_FRONTS, _ARCS_WITHOUT_FRONTS = 400, 25
+_ARCS_WITH_FRONTS, _ARCS_WITHOUT_FRONTS = 400, 25  # assumed
 _TOUCHING = 1e-10  # relative distance of an implicit function's arguments from its tangent
 _FURTHEST_FROM_TANGENT = 0.6
 

@@ -4,13 +4,15 @@ A slow mode changes little in a cycle while still far from its end, so the chang
 nothing. The length of the Newton step is the distance to the periodic state, and is the test.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from oxysep.errors import SolveError
 from oxysep.logs import progress
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.cycle_map import CycleMap, StepError
-from oxysep.numerics.deadline import is_overdue
+from oxysep.numerics.deadline import is_long_overdue, is_overdue
 from oxysep.numerics.krylov import Action
 from oxysep.numerics.pace import Pace
 
@@ -39,11 +41,13 @@ def find_periodic_state(
     near: bool,
     last_step: float = _LAST_STEP,
     settles: bool = False,
+    check_worth: Callable[[], None] = lambda: None,
 ) -> Array:
     """Leave `cycle` at its periodic solution, and return the state at its start.
 
     A leap over many cycles stirs up the fast modes. With `settles`, or once the search is lost, a
-    few plain cycles come before it is judged.
+    few plain cycles come before it is judged. Once it is overdue, `check_worth` may end it by
+    raising, from what the last march shows.
     """
     roughness = last_step if last_step > _LAST_STEP else 0.0  # that its stages may keep
 
@@ -79,7 +83,11 @@ def find_periodic_state(
             state, drift = state + step, drift_at(state + step, 0)
             continue
         is_hopeless = idle > _MOST_IDLE_IF_OVERDUE or (pace.is_lost and distance > _FAR_IF_OVERDUE)
-        if (near and change > _NOT_NEAR) or (is_hopeless and is_overdue()):
+        if is_overdue():
+            check_worth()
+            if is_hopeless or (idle and distance > _FAR and is_long_overdue()):
+                break
+        if near and change > _NOT_NEAR:
             break
         step *= min(1.0, pace.reach / distance)
         # A steep front on a coarse grid does dip below the floor, so such a dip may double.

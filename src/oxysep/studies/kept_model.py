@@ -6,14 +6,17 @@ from typing import Any
 from pyomo.environ import value
 
 from oxysep.errors import NO_CAUSE, InputError, SolveError
-from oxysep.flowsheets.core import diagnosis, initialization
+from oxysep.flowsheets.core import diagnosis, guesses, initialization
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.inputs.keys import flatten
 from oxysep.numerics.deadline import check_time
+from oxysep.numerics.problem import translator_of
 from oxysep.studies.case import Case
 from oxysep.studies.solvers import Solver
 
 _RESCALE_FACTOR = 5.0
+_COSTLY_TO_TRANSLATE = 50_000  # nodes of expressions
+_MANY_STAGES = 40
 
 
 class KeptModel:
@@ -50,7 +53,30 @@ class KeptModel:
         if self._scaled_at or self._changes(case) != {}:
             self.flowsheet = None
         check_time()
-        flowsheet = self.built(case)
+        return self._from_guesses(self.built(case))
+
+    def refined(self, case: Case) -> Flowsheet:
+        """The case that has just been solved, on a finer grid."""
+        coarse, fine = self.flowsheet, self.built(case)
+        if coarse is None or coarse is fine or not (fine.starts or fine.easy_inputs):
+            return self.solved(case)
+        guesses.start_from_coarse(fine, coarse)
+        with suppress(SolveError):
+            return self._from_guesses(fine)
+        return self._from_guesses(self._afresh(case))
+
+    def _afresh(self, case: Case) -> Flowsheet:
+        """As if newly built."""
+        check_time()
+        used, fits = self.flowsheet, self.can_take(case)
+        self.flowsheet = None
+        fresh = self.built(case)
+        if used and fits and len(translator_of(used.model)) > _COSTLY_TO_TRANSLATE:
+            guesses.start_over_as(used, fresh)
+            self.flowsheet = fresh = used
+        return fresh
+
+    def _from_guesses(self, flowsheet: Flowsheet) -> Flowsheet:
         initialization.solve_cold(flowsheet)
         self._scaled_at = dict(flowsheet.values)
         self._confirm(flowsheet)
@@ -68,8 +94,7 @@ class KeptModel:
             start = _nearest(start, _takeable(flowsheet, _if_left_out(flowsheet, start, optional)))
             if start.values == case.values:
                 raise SolveError(NO_CAUSE)
-            self.flowsheet = None
-            flowsheet = self.solved(start)
+            flowsheet = self._from_guesses(self._afresh(start))
         except (InputError, SolveError):
             raise SolveError(NO_CAUSE) from None
         if not self.moved(case, walk=True):
@@ -120,8 +145,10 @@ def _if_left_out(flowsheet: Flowsheet, case: Case, keys: list[str]) -> dict[str,
     }
     if not names:
         return {}
+    # Stages are slow to build, and their number changes no such value.
+    long = [k for k, x in case.values.items() if k.endswith("stages") and x > _MANY_STAGES]
     try:
-        plain = case.entry.load()(_nearest(case, dict.fromkeys(names)).inputs)
+        plain = case.entry.load()(_nearest(case, dict.fromkeys([*names, *long])).inputs)
     except InputError:
         return {}
     settings = {id(spec.variable): spec.expression for spec in plain.specifications}

@@ -1,6 +1,7 @@
 """Run and optimise."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
@@ -62,11 +63,13 @@ class Simulation:
 
     def _refined(self, *, walk: bool = False) -> Result:
         """Solve, on finer grids for as long as the flowsheet asks for them."""
+        from oxysep.numerics.deadline import counted_effort
         from oxysep.studies.collect import collect
 
-        flowsheet = self._solved(walk=walk)
-        while self._refine():
-            flowsheet = self._solved()
+        with counted_effort():
+            flowsheet = self._solved(partial(self._model.solved, walk=walk))
+            while self._refine():
+                flowsheet = self._solved(self._model.refined)
         return collect(flowsheet, stated_keys(self._case.given))
 
     def _refine(self) -> bool:
@@ -77,33 +80,40 @@ class Simulation:
             return False
         return bool(finer)
 
-    def _solved(self, *, walk: bool = False) -> "Flowsheet":
+    def _solved(self, directly: Callable[[cases.Case], "Flowsheet"]) -> "Flowsheet":
         """Directly; or else on a finer grid; or else by way of the default numbers.
 
         Until its recycles have closed, a flowsheet's cause may be only that of its first guesses.
         After that, it can be misled only by its grid.
         """
-        from oxysep.numerics.deadline import counted_effort, second_try
+        from oxysep.numerics.deadline import PATIENCE_VARIABLE, is_overdue, second_try
 
-        with counted_effort():
-            try:
-                return self._model.solved(self._case, walk=walk)
-            except SolveError as direct:
-                failures, asked = [direct], self._case
-            with second_try(is_long_shot=NO_CAUSE not in str(failures[0])):
-                if flowsheet := self._solved_indirectly(failures):
-                    return flowsheet
+        try:
+            return directly(self._case)
+        except SolveError as direct:
+            failures, asked = [direct], self._case
+        with second_try(is_long_shot=NO_CAUSE not in str(failures[0])):
+            if flowsheet := self._solved_indirectly(failures):
+                return flowsheet
         self._case, self._model.flowsheet = asked, None
-        raise next((f for f in failures if NO_CAUSE not in str(f)), failures[0])
+        failure = next((f for f in failures if NO_CAUSE not in str(f)), failures[0])
+        if is_overdue() and NO_CAUSE in str(failure):
+            raise SolveError(
+                f"{failure} The search reached its limit of effort; to allow five times the usual, "
+                f"set the environment variable {PATIENCE_VARIABLE}=5."
+            )
+        raise failure
 
     def _solved_indirectly(self, failures: list[SolveError]) -> "Flowsheet | None":
         """Adds its own failures to the list, the most telling first."""
+        from oxysep.numerics.deadline import can_build_again
+
         asked, flowsheet = self._case, self._model.flowsheet
         unexplained = NO_CAUSE in str(failures[0])
         guessed = flowsheet and flowsheet.starts and not flowsheet.loops_closed
         is_hopeless = flowsheet and flowsheet.fails_from_any_start()
         try:
-            if (unexplained or not guessed) and self._refine():
+            if (unexplained or not guessed) and can_build_again() and self._refine():
                 return self._model.solved(self._case)
         except SolveError as finer:
             failures.insert(0, finer)
