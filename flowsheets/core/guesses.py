@@ -5,8 +5,10 @@ from typing import Any
 
 from pyomo.core.expr.visitor import replace_expressions
 from pyomo.environ import Block, Var
+from scipy.interpolate import PchipInterpolator
 
 from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.numerics.collocation import Grid
 
 
 def start_over_as(used: Flowsheet, fresh: Flowsheet) -> None:
@@ -25,16 +27,40 @@ def start_over_as(used: Flowsheet, fresh: Flowsheet) -> None:
     used.easy_inputs, used.loops_closed, used.tracker = fresh.easy_inputs, False, None
 
 
-def start_from_coarse(fine: Flowsheet, coarse: Flowsheet) -> None:
-    """Let each unit begin between the streams that a coarser grid gave.
+def start_from_coarse(fine: Flowsheet, coarse: Flowsheet) -> bool:
+    """Guess a solution from that on fewer elements. Returns False if no unit had fewer.
 
-    The way there from easy inputs may cross designs that only the coarser grid can solve.
+    A new way there from easy inputs may cross designs that only the coarser grid can solve.
     """
-    for mine, theirs in _like_variables(fine.model, coarse.model):
+    refined = [
+        (mine, theirs)
+        for mine, theirs in zip(fine.units, coarse.units, strict=True)
+        if isinstance(getattr(mine, "grid", None), Grid) and mine.grid != theirs.grid
+    ]
+    for mine, theirs in _like_variables(fine.model, coarse.model) if refined else ():
         if not mine.fixed:
             mine.set_value(theirs.value, skip_validation=True)
-    fine.starts = [(variable, variable.value) for variable, _ in fine.starts]
-    fine.easy_inputs = {}
+    for mine, theirs in refined:
+        for family in mine.component_objects(Var, descend_into=False):
+            if len(known := theirs.component(family.local_name)) != len(family):
+                _interpolate(_profiles(family, mine.grid), _profiles(known, theirs.grid))
+    return bool(refined)
+
+
+def _profiles(family: Any, grid: Grid) -> dict[Any, dict[float, Any]]:
+    """Variables whose first index is a node: by the rest of the index, and then by position."""
+    found: dict[Any, dict[float, Any]] = {}
+    for index, variable in family.items():
+        node, *rest = index if isinstance(index, tuple) else (index,)
+        found.setdefault(tuple(rest), {})[grid.positions[node]] = variable
+    return found
+
+
+def _interpolate(wanted: dict[Any, dict[float, Any]], known: dict[Any, dict[float, Any]]) -> None:
+    for key, profile in wanted.items():
+        curve = PchipInterpolator(list(known[key]), [v.value for v in known[key].values()])
+        for variable, guess in zip(profile.values(), curve(list(profile)).tolist(), strict=True):
+            variable.set_value(guess, skip_validation=True)
 
 
 def _like_variables(first: Any, second: Any) -> Iterator[tuple[Any, Any]]:

@@ -51,6 +51,16 @@ def solve_cold(flowsheet: Flowsheet) -> None:
         raise SolveError(explain_stall(flowsheet, name_targets=bool(flowsheet.held_back)))
 
 
+def solve_near(flowsheet: Flowsheet) -> bool:
+    """Solve the whole from guesses that are close already. Returns whether it got there."""
+    for _ in range(2):  # the second time, at the true sizes
+        scale_variables(flowsheet)
+        if not move_inputs(flowsheet, {}):
+            return False
+    flowsheet.loops_closed = True
+    return True
+
+
 @contextmanager
 def _standing_in(flowsheet: Flowsheet) -> Iterator[None]:
     for constraint, stand_in in flowsheet.held_back:

@@ -186,3 +186,20 @@ def test_a_recycle_of_a_billion_feeds_converges_to_the_limit_of_arithmetic():
     result = oxysep.run("cmc", modules=3, feed=feed, module={"fibres": 13012832924.342451})
     assert result["balance_error"] < 1e-5
     assert result["purity"] > 0.21
+
+
+@pytest.mark.parametrize("fibres", [1e10, 8.4e10, 4e11])
+def test_the_recycle_grows_in_proportion_to_the_fibres_until_rounding_rules(fibres):
+    """With the draw a vanishing share of it, the recycle is pure oxygen at a fixed flux."""
+    few, many = (
+        oxysep.run("cmc", feed={"flow": 1.18e-6}, module={"fibres": n}) for n in (1e7, fibres)
+    )
+    assert many["balance_error"] < 1e-5
+    assert many["recycle_flow"] / few["recycle_flow"] == pytest.approx(fibres / 1e7, rel=1e-4)
+
+
+def test_a_permeate_that_would_flow_both_ways_is_refused():
+    """On one grid, three starts gave purities from 0.9674 to 0.9694."""
+    result = oxysep.run("cmc", membrane={"material": "pim_1"}, feed={"temperature": 530.6})
+    assert not result.converged
+    assert "friction in the bores of module_3 uses up the feed's pressure" in result.message

@@ -37,6 +37,7 @@ PATTERNS = ("mixed", "cross", "co", "counter")
 POISEUILLE = 256 / pi
 # A polynomial may dip just below zero where a gas runs out. The outlets may not.
 _FRACTION_BOUNDS = (-0.01, 1.01)
+_FEW_ELEMENTS = 10
 _MOST_ROUGHNESS = 2e-3
 _ROUNDING = 1e-11
 _LAMINAR_REYNOLDS = 2100
@@ -305,8 +306,23 @@ class MembraneModuleData(SteadyUnitData):
             return [f"next to nothing permeates in {name}"]
         return []
 
+    def _flows_back(self) -> bool:
+        """Whether permeate runs towards its closed end, and passes back into the feed there.
+
+        Its composition where it turns is then left open, so the equations have many solutions.
+        """
+        is_closed = self.config.pattern == "counter" and not self.config.sweep
+        if not (is_closed and self.config.pressure_drop):
+            return False
+        return bool(self.state("retentate").pressure.value < self.state("permeate").pressure.value)
+
     def faults(self) -> list[str]:
-        """With no area and no permeate, any purity solves the equations to within rounding."""
+        if self._flows_back():
+            return [
+                f"friction in the bores of {self.local_name} uses up the feed's pressure, so that "
+                "its permeate would flow both ways; use wider, shorter or more fibres"
+            ]
+        # With no area and no permeate, any purity solves the equations to within rounding.
         if abs(self.stage_cut.value) > _VANISHED or self.config.sweep:
             return []
         for j in self.gases:
@@ -318,6 +334,8 @@ class MembraneModuleData(SteadyUnitData):
 
     def is_too_coarse(self) -> bool:
         """Whether the profiles are too steep for the elements to hold fractions to about 1e-4."""
+        if self._flows_back() and self.config.elements > _FEW_ELEMENTS:
+            return False  # no grid mends that
         passed = self._table(self.passed)[np.array(self.grid.points) - 1]
         undershoot = self._table(self.x)[-1].min() < -_ROUNDING
         return bool(undershoot or self.grid.roughness(passed) > _MOST_ROUGHNESS)

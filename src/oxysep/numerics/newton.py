@@ -18,7 +18,7 @@ from oxysep.numerics.problem import Point, Problem, problem_of
 TOLERANCE = 1e-11  # of a row's largest terms
 _STEP_TOLERANCE = 1e-9  # of a variable's size
 # Where a recycle dwarfs the feed, residuals that are only rounding still call for steps this long.
-_ROUNDING, _STEP_AT_ROUNDING = 1e-15, 1e-6  # assumed; the balance check still judges the result
+_STEP_AT_ROUNDING = 1e-5  # assumed; the balance check still judges the result
 _MOST_ITERATIONS = 25
 _COASTING_CONTRACTION = 0.2
 _LEAST_DAMPING = 1 / 64
@@ -181,6 +181,9 @@ class Newton:
                 allowed = max((1 - damping / 4) ** 2 * float(step @ step), _STEP_TOLERANCE**2)
                 if correction @ correction <= allowed:
                     break
+                is_met = abs(residuals / self.row_size).max() < TOLERANCE
+                if is_met and abs(step).max() < _STEP_AT_ROUNDING:
+                    return values
                 damping /= 2
                 if damping < _LEAST_DAMPING:
                     self.factors = None
@@ -200,10 +203,17 @@ class Newton:
             after = self._residuals(trial) - offset
             step = self._step(after)
             if not step @ step < _COASTING_CONTRACTION**2 * length:
-                is_exact = abs(residuals / self.row_size).max() < _ROUNDING
-                return values, residuals, bool(is_exact and length < _STEP_AT_ROUNDING**2)
+                return values, residuals, False
             values, residuals, length = trial, after, step @ step
         return self._advance(values, step), residuals, bool(np.isfinite(length))
+
+    def step_again(self) -> None:
+        """From a solution, to another that differs from it by rounding."""
+        values = self.point.values
+        if self.factors is not None or self._factorise(values):
+            stepped = self._advance(values, self._step(self._residuals(values)))
+            solution = self.solve(stepped)
+            self.point.values = values if solution is None else solution
 
     def assemble(self, values: Array, size: Array) -> bool:
         """Fill `matrix` with the Jacobian in variables over `size`, and rows over `row_size`."""
@@ -293,6 +303,12 @@ class Tracker:
         reached = self._newton.walk(legs)
         problem.write_values(point)
         return reached
+
+    def step_again(self) -> None:
+        """Take one more Newton step from a solution."""
+        with np.errstate(all="ignore"):
+            self._newton.step_again()
+        self.problem.write_values(self.point)
 
 
 def between(start: float, end: float, share: float) -> float:

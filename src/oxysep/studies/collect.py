@@ -17,6 +17,10 @@ MOST_IMBALANCE = 1e-5
 _ROUNDING = 1e-16
 
 
+class ImbalanceError(SolveError):
+    """The equations hold, and still a gas's balance is open."""
+
+
 def collect(flowsheet: Flowsheet, stated: Container[str] = ()) -> Result:
     """`stated` holds the keys of the inputs that the user gave."""
     if found := faults(flowsheet):
@@ -35,7 +39,7 @@ def collect(flowsheet: Flowsheet, stated: Container[str] = ()) -> Result:
         if not math.isfinite(number):
             raise SolveError(f"The solve ended at a point where {name} has no value; {NO_CAUSE}.")
     if results["balance_error"] > MOST_IMBALANCE:
-        raise SolveError(
+        raise ImbalanceError(
             f"The solve ended with a component imbalance of {results['balance_error']:.1e}, "
             f"and its result is withheld; {NO_CAUSE}."
         )

@@ -58,11 +58,11 @@ class KeptModel:
     def refined(self, case: Case) -> Flowsheet:
         """The case that has just been solved, on a finer grid."""
         coarse, fine = self.flowsheet, self.built(case)
-        if coarse is None or coarse is fine or not (fine.starts or fine.easy_inputs):
+        if coarse is None or not guesses.start_from_coarse(fine, coarse):
             return self.solved(case)
-        guesses.start_from_coarse(fine, coarse)
         with suppress(SolveError):
-            return self._from_guesses(fine)
+            if initialization.solve_near(fine):
+                return self._accepted(fine)
         return self._from_guesses(self._afresh(case))
 
     def _afresh(self, case: Case) -> Flowsheet:
@@ -78,6 +78,9 @@ class KeptModel:
 
     def _from_guesses(self, flowsheet: Flowsheet) -> Flowsheet:
         initialization.solve_cold(flowsheet)
+        return self._accepted(flowsheet)
+
+    def _accepted(self, flowsheet: Flowsheet) -> Flowsheet:
         self._scaled_at = dict(flowsheet.values)
         self._confirm(flowsheet)
         return flowsheet

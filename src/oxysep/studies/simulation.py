@@ -1,6 +1,7 @@
 """Run and optimise."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,8 @@ from oxysep.studies.uncertainty import LaterInfluences
 
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
+
+_STEPS_TO_CLOSE = 20
 
 
 class Simulation:
@@ -64,13 +67,19 @@ class Simulation:
     def _refined(self, *, walk: bool = False) -> Result:
         """Solve, on finer grids for as long as the flowsheet asks for them."""
         from oxysep.numerics.deadline import counted_effort
-        from oxysep.studies.collect import collect
+        from oxysep.studies.collect import ImbalanceError, collect
 
         with counted_effort():
             flowsheet = self._solved(partial(self._model.solved, walk=walk))
             while self._refine():
                 flowsheet = self._solved(self._model.refined)
-        return collect(flowsheet, stated_keys(self._case.given))
+        stated = stated_keys(self._case.given)
+        # Where a recycle dwarfs the feed, each step rounds the balance another way.
+        for _ in range(_STEPS_TO_CLOSE if self._solver.in_process and flowsheet.tracker else 0):
+            with suppress(ImbalanceError):
+                return collect(flowsheet, stated)
+            flowsheet.tracker.step_again()
+        return collect(flowsheet, stated)
 
     def _refine(self) -> bool:
         finer = self._model.flowsheet.refinement() if self._model.flowsheet else {}
