@@ -16,6 +16,10 @@ from oxysep.unit_models.adsorption import marching
 COARSE = {"cells": 10, "time_steps": 4}
 
 
+def stall(*_, **__):
+    raise SolveError("It stalled.")
+
+
 def solved(flowsheet, inputs):
     return KeptModel(Solver(None)).solved(cases.read(flowsheet, inputs))
 
@@ -63,9 +67,6 @@ def test_a_finer_grid_begins_from_cold_if_the_coarse_solution_misleads(monkeypat
 
 
 def test_no_unit_is_guessed_past_a_cycle_that_fails(monkeypatch):
-    def stall(*_, **__):
-        raise SolveError("It stalled.")
-
     monkeypatch.setattr(marching, "find_periodic_state", stall)
     model = KeptModel(Solver(None))
     with pytest.raises(SolveError, match="stalled"):
@@ -104,14 +105,15 @@ def test_bad_patience_is_refused_by_name(monkeypatch, text):
 
 
 def test_a_refusal_for_want_of_effort_says_how_to_allow_more(monkeypatch):
+    monkeypatch.setattr(marching, "find_periodic_state", stall)
+    assert "OXYSEP_PATIENCE" not in oxysep.run("psa", resolution=COARSE).message
     monkeypatch.setenv("OXYSEP_PATIENCE", "1e-6")
-    result = oxysep.run("cmc", feed={"flow": 1e-6}, module={"fibres": 1e13})
-    assert "OXYSEP_PATIENCE=5" in result.message
+    assert "OXYSEP_PATIENCE=5" in oxysep.run("psa", resolution=COARSE).message
 
 
-def test_an_overdue_rig_is_refused_for_a_starved_tank_before_it_has_settled(monkeypatch):
-    monkeypatch.setenv("OXYSEP_PATIENCE", "1e-6")
+def test_a_costly_rig_is_refused_for_a_starved_tank_before_it_has_settled(monkeypatch):
+    monkeypatch.setattr("oxysep.numerics.periodic.is_overdue", lambda share=1: share < 1)
     starved = {"layout.check_valve.kv": 1e-7, "resolution": COARSE}
     message = oxysep.run("psa_rig", **starved).message
     assert message.startswith("The cycle cannot close") and "more product than" in message
-    assert "more product than" not in oxysep.run("psa_rig", resolution=COARSE).message
+    assert oxysep.run("psa_rig", resolution=COARSE).converged

@@ -13,7 +13,7 @@ from oxysep.numerics.deadline import spend
 
 Factors = tuple[Any, ...]
 _TO_FACTOR = 20  # operations for each entry of sparse factors, with a few solves
-_TO_JOIN = 4000  # operations, for a solve with a border
+_TO_JOIN, _TO_FACTOR_BORDER = 4000, 25_000  # more operations, for bands with a border
 _LARGE = 1000  # unknowns
 
 
@@ -85,6 +85,7 @@ class BorderedBands:
     def factor(self, entries: Array) -> Factors | None:
         if (band := self._band.factor(entries[self._in_band])) is None:
             return None
+        spend(_TO_FACTOR_BORDER)
         response = self._band.solve(band, self._beside.of(entries))
         under, schur = self._under.of(entries), self._corner.of(entries)
         for (_, joined), seen in zip(self._blocks, self._seen_of_block, strict=True):

@@ -91,10 +91,10 @@ def second_try(*, is_long_shot: bool = False) -> Iterator[None]:
         effort.limit = inf
 
 
-def is_overdue() -> bool:
-    """Whether a solve has had all the effort that a second try would allow it."""
+def is_overdue(share: float = 1.0) -> bool:
+    """Whether a solve has had this share of the effort that a second try would allow it."""
     effort = _effort.get()
-    return effort is not None and effort.spent > effort.patience
+    return effort is not None and effort.spent > share * effort.patience
 
 
 def is_long_overdue() -> bool:

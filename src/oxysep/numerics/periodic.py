@@ -24,6 +24,7 @@ _MOST_IDLE, _MOST_IDLE_IF_OVERDUE = 5, 10  # iterations that do not halve a cycl
 _FAR_IF_OVERDUE = 0.1  # assumed; of the states' typical sizes
 _MOST_SETBACKS = 2  # steps refused; past this or `_MOST_IDLE`, a search is lost
 _SETTLING_CYCLES = 3
+_TO_FILL = 5  # assumed iterations, after which the pressures have left those of rest
 _NOT_NEAR = 100.0  # a change in one cycle, over a variable's size
 _ROUGHEST_STAGE = 1e-2
 _GRADIENT_TOLERANCE, _ROUGH_GRADIENT_TOLERANCE = 1e-8, 1e-5
@@ -46,7 +47,7 @@ def find_periodic_state(
     """Leave `cycle` at its periodic solution, and return the state at its start.
 
     A leap over many cycles stirs up the fast modes. With `settles`, or once the search is lost, a
-    few plain cycles come before it is judged. Once it is overdue, `check_worth` may end it by
+    few plain cycles come before it is judged. If it proves costly, `check_worth` may end it by
     raising, from what the last march shows.
     """
     roughness = last_step if last_step > _LAST_STEP else 0.0  # that its stages may keep
@@ -71,6 +72,8 @@ def find_periodic_state(
         step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / pace.horizon, tolerance)
         distance = float(np.abs(step).max())
         progress.info("cyclic steady state: iteration %d, distance %.1e", iteration, distance)
+        if (near or iteration > _TO_FILL or distance < _FAR) and is_overdue(0.5):
+            check_worth()
         if not np.isfinite(distance) or (iteration > _MOST_WHILE_FAR and distance > _FAR):
             break
         if distance < last_step:
@@ -83,11 +86,9 @@ def find_periodic_state(
             state, drift = state + step, drift_at(state + step, 0)
             continue
         is_hopeless = idle > _MOST_IDLE_IF_OVERDUE or (pace.is_lost and distance > _FAR_IF_OVERDUE)
-        if is_overdue():
-            check_worth()
-            if is_hopeless or (idle and distance > _FAR and is_long_overdue()):
-                break
-        if near and change > _NOT_NEAR:
+        if (near and change > _NOT_NEAR) or (is_hopeless and is_overdue()):
+            break
+        if idle and distance > _FAR and is_long_overdue():
             break
         step *= min(1.0, pace.reach / distance)
         # A steep front on a coarse grid does dip below the floor, so such a dip may double.
