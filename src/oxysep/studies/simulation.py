@@ -75,10 +75,11 @@ class Simulation:
                 flowsheet = self._solved(self._model.refined)
         stated = stated_keys(self._case.given)
         # Where a recycle dwarfs the feed, each step rounds the balance another way.
-        for _ in range(_STEPS_TO_CLOSE if self._solver.in_process and flowsheet.tracker else 0):
-            with suppress(ImbalanceError):
-                return collect(flowsheet, stated)
-            flowsheet.tracker.step_again()
+        if self._solver.in_process and flowsheet.tracker:
+            for _ in range(_STEPS_TO_CLOSE):
+                with suppress(ImbalanceError):
+                    return collect(flowsheet, stated)
+                flowsheet.tracker.step_again()
         return collect(flowsheet, stated)
 
     def _refine(self) -> bool:
