@@ -214,13 +214,24 @@ class AdsorptionMachine(Supplied[MachineInputsT]):
     def take_readings(self) -> dict[str, float]:
         return self.beds.readings()
 
+    def _top_pressures(self, step: str) -> Any:
+        beds = self.fs.beds
+        return readout.in_step(beds.solution(), beds.plumbing.index[step], "top", "pressure")
+
+    def faults(self) -> list[str]:
+        """The product's flow is set, so the equations would let it run against the pressure."""
+        giving, taking = (self._top_pressures(step)[-1] for step in ("produce", "purge"))
+        if giving >= taking:
+            return []
+        return [
+            f"the product leaves a bed at {giving / 1e3:.3g} kPa, and its purge would have to "
+            f"enter one at {taking / 1e3:.3g} kPa; use a wider bed, larger beads or less purge"
+        ]
+
     def cautions(self) -> list[str]:
         found, beds = self.beds.cautions(), self.fs.beds
         lowest = value((1 - self.fs.tank.swing) * beds.state("product").pressure)
-        first = readout.in_step(beds.solution(), beds.plumbing.index["produce"], "top", "pressure")[
-            0
-        ]
-        if first < _EARLY * lowest:
+        if self._top_pressures("produce")[0] < _EARLY * lowest:
             found.append(
                 "Product is drawn well before the beds reach the tank's pressure, which no check "
                 "valve allows and which costs purity; raise cycle.pressurising_share."

@@ -9,6 +9,7 @@ from conftest import ROOT
 import oxysep
 from oxysep.errors import SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN, find
+from oxysep.flowsheets.sections.adsorption_machine import AdsorptionMachine
 from oxysep.studies.kept_model import KeptModel
 from oxysep.unit_models.adsorption import marching
 
@@ -87,7 +88,15 @@ def test_the_least_flow_still_has_a_train():
     assert find("vpsa_plant").inputs.read(given).train_count == 1
 
 
+@pytest.fixture
+def uphill_purge(monkeypatch):
+    """These designs are refused once solved, as their purge runs against the pressure. It is the
+    way to their solutions that is tested."""
+    monkeypatch.setattr(AdsorptionMachine, "faults", lambda _: [])
+
+
 @pytest.mark.slow
+@pytest.mark.usefixtures("uphill_purge")
 def test_a_bed_that_chokes_from_rest_is_reached_from_its_usual_diameter():
     bed = {"diameter": 0.584, "voidage": 0.371, "length": 1.75}
     result = oxysep.run("vpsa_plant", bed=bed, losses={"valve_time": 0.158})
@@ -96,6 +105,7 @@ def test_a_bed_that_chokes_from_rest_is_reached_from_its_usual_diameter():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("uphill_purge")
 def test_a_bed_of_powder_is_reached_without_a_detour_to_a_false_root():
     powder = {"particle_diameter": 4.18e-5, "heat_capacity": 53.3}
     wall = {"wall_heat_transfer": 24600, "outer_heat_transfer": 7360, "wall_heat_capacity": 13}
@@ -132,7 +142,7 @@ def directly(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("directly")
+@pytest.mark.usefixtures("directly", "uphill_purge")
 def test_a_purge_that_a_bed_at_rest_cannot_give_has_the_answer_that_small_steps_reach():
     grid = {"cells": 20, "time_steps": 4}
     simulation = oxysep.Simulation("concentrator", resolution=grid)
@@ -203,3 +213,9 @@ def test_a_permeate_that_would_flow_both_ways_is_refused():
     result = oxysep.run("cmc", membrane={"material": "pim_1"}, feed={"temperature": 530.6})
     assert not result.converged
     assert "friction in the bores of module_3 uses up the feed's pressure" in result.message
+
+
+def test_a_purge_that_would_flow_against_the_pressure_is_refused():
+    grid = {"cells": 10, "time_steps": 4}
+    result = oxysep.run("concentrator", resolution=grid, adsorbent={"particle_diameter": 5e-5})
+    assert "its purge would have to enter one at" in result.message

@@ -23,7 +23,10 @@ class End(Section):
         None, "Pa", "Reached linearly over the step; with a valve, that of the line", (100, 2e7)
     )
     valve: float | None = quantity(
-        None, "mol/(s Pa)", "Flow over the root of the difference of squared pressures", (1e-14, 10)
+        None,
+        "mol/(s Pa)",
+        "Flow over the root of the difference of squared pressures",
+        (1e-14, 1e4),
     )
     inflow: float | None = quantity(None, "mol/s", "Constant, into one bed", _FLOWS)
     outflow: float | None = quantity(None, "mol/s", "Constant, out of one bed", _FLOWS)
