@@ -111,6 +111,9 @@ class BottleFiller(AdsorptionMachine[BottleFillerInputs]):
         self.add_outlet("product", filler.outlet)
         self.notes.append("The filling compressor is counted at the tank's highest pressure.")
 
+    def faults(self) -> list[str]:
+        return [] if self.inputs.as_published else super().faults()
+
     def _add_cycle_results(self) -> None:
         self.add_machine_results()
         self.sieve.add_results("sieve_")

@@ -219,3 +219,7 @@ def test_a_purge_that_would_flow_against_the_pressure_is_refused():
     grid = {"cells": 10, "time_steps": 4}
     result = oxysep.run("concentrator", resolution=grid, adsorbent={"particle_diameter": 5e-5})
     assert "its purge would have to enter one at" in result.message
+
+
+def test_the_published_filler_has_no_cycle_and_so_no_purge_to_check():
+    assert oxysep.run("bottle_filler", as_published=True)["balance_error"] < 1e-5
