@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import oxysep
+from oxysep.studies import case as cases
+from oxysep.studies.kept_model import KeptModel
+from oxysep.studies.solvers import Solver
 
 COARSE = {"cells": 10, "time_steps": 4}
 ROUGH = {"resolution": COARSE, "bed": {"thermal": "isothermal", "diameter": 0.045}}
@@ -121,11 +124,12 @@ def test_a_rig_file_that_the_user_has_taken_over_is_kept(home, tmp_path):
     assert path.read_text("utf-8") == "# mine"
 
 
-def test_a_cycle_that_no_valves_could_run_has_no_rig_file():
-    """The purge keeps the low bed above the high one, so equalising would run uphill."""
-    result = oxysep.run("concentrator", cycle={"purge_ratio": 60}, **ROUGH)
-    assert result.converged
-    assert result.files == {}
+def test_a_cycle_that_no_valves_could_run_is_refused_and_has_no_rig_file():
+    """The purge keeps the low bed above the high one, so equalising would run uphill too."""
+    case = cases.read("concentrator", {"cycle": {"purge_ratio": 60}, **ROUGH})
+    plant = KeptModel(Solver(None)).solved(case)
+    assert "its purge would have to enter" in plant.faults()[0]
+    assert plant.files() == {}
 
 
 def test_a_portable_unit_gains_its_battery_by_the_hour():
