@@ -219,6 +219,10 @@ class AdsorptionMachine(Supplied[MachineInputsT]):
         return readout.in_step(beds.solution(), beds.plumbing.index[step], "top", "pressure")
 
     def faults(self) -> list[str]:
+        """Papers solve the ideal machine with such a purge too, so there it is only a caution."""
+        return [] if self.inputs.ideal else self._uphill_purge()
+
+    def _uphill_purge(self) -> list[str]:
         """The product's flow is set, so the equations would let it run against the pressure."""
         giving, taking = (self._top_pressures(step)[-1] for step in ("produce", "purge"))
         if giving >= taking:
@@ -230,6 +234,7 @@ class AdsorptionMachine(Supplied[MachineInputsT]):
 
     def cautions(self) -> list[str]:
         found, beds = self.beds.cautions(), self.fs.beds
+        found += [f"No valves could run this cycle: {why}." for why in self._uphill_purge()]
         lowest = value((1 - self.fs.tank.swing) * beds.state("product").pressure)
         if self._top_pressures("produce")[0] < _EARLY * lowest:
             found.append(

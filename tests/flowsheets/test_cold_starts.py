@@ -219,6 +219,10 @@ def test_a_purge_that_would_flow_against_the_pressure_is_refused():
     grid = {"cells": 10, "time_steps": 4}
     result = oxysep.run("concentrator", resolution=grid, adsorbent={"particle_diameter": 5e-5})
     assert "its purge would have to enter one at" in result.message
+    ideal = oxysep.run(
+        "concentrator", resolution=grid, adsorbent={"particle_diameter": 4e-5}, ideal=True
+    )
+    assert any("No valves could run this cycle" in warning for warning in ideal.warnings)
 
 
 def test_the_published_filler_has_no_cycle_and_so_no_purge_to_check():
