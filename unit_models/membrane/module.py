@@ -37,7 +37,7 @@ PATTERNS = ("mixed", "cross", "co", "counter")
 POISEUILLE = 256 / pi
 # A polynomial may dip just below zero where a gas runs out. The outlets may not.
 _FRACTION_BOUNDS = (-0.01, 1.01)
-_FEW_ELEMENTS = 10
+_FEW_ELEMENTS = 10  # assumed; on so few, a backflow may be only the error of the grid
 _MOST_ROUGHNESS = 2e-3
 _ROUNDING = 1e-11
 _LAMINAR_REYNOLDS = 2100

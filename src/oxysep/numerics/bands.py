@@ -13,7 +13,7 @@ from oxysep.numerics.deadline import spend
 
 Factors = tuple[Any, ...]
 _TO_FACTOR = 20  # operations for each entry of sparse factors, with a few solves
-_TO_JOIN, _TO_FACTOR_BORDER = 4000, 25_000  # more operations, for bands with a border
+_TO_JOIN, _TO_FACTOR_BORDER = 4000, 25_000  # operations for a border, fitted to timings
 _LARGE = 1000  # unknowns
 
 

@@ -30,8 +30,8 @@ __getattr__ = moved_from(__name__)
 Moment = Literal["mean", "final", "now"]
 _USUAL_ITERATIONS = 10  # of each stage, on the way to the periodic state
 _ITERATIONS_IN_A_MARCH = 3
-_MOST_USUAL_STEPS = 8  # more come of breaths, and are no finer grid that a user chose to wait for
-_TO_CARRY = 6  # operations for each unknown
+_MOST_USUAL_STEPS = 8  # assumed; more come of breaths, not of a finer grid that a user chose
+_TO_CARRY = 6  # operations for each unknown, fitted to timings
 
 
 @dataclass(frozen=True)

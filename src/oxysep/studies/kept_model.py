@@ -15,8 +15,8 @@ from oxysep.studies.case import Case
 from oxysep.studies.solvers import Solver
 
 _RESCALE_FACTOR = 5.0
-_COSTLY_TO_TRANSLATE = 50_000  # nodes of expressions
-_MANY_STAGES = 40
+_COSTLY_TO_TRANSLATE = 50_000  # assumed, in nodes of expressions
+_MANY_STAGES = 40  # assumed
 
 
 class KeptModel:

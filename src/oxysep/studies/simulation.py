@@ -17,7 +17,7 @@ from oxysep.studies.uncertainty import LaterInfluences
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
 
-_STEPS_TO_CLOSE = 20
+_STEPS_TO_CLOSE = 20  # assumed
 
 
 class Simulation:
