@@ -11,6 +11,15 @@ from oxysep.numerics.scaling import constraint_factors, set_scaling
 
 _POWER_UNITS = ("W", "kg*m**2/s**3")
 _LEAST_FRACTION = 1e-3  # a dimensionless variable near zero is still one of order one
+_UNIT_NAMES: dict[Any, str] = {}
+
+
+def _name_of(units: Any) -> str:
+    """Pint takes longer to write a name than the rest of a variable's scaling takes."""
+    key = None if units is None else units._get_pint_unit()
+    if key not in _UNIT_NAMES:
+        _UNIT_NAMES[key] = str(units)
+    return _UNIT_NAMES[key]
 
 
 def states_in(unit: Any) -> list[Any]:
@@ -40,7 +49,7 @@ class UnitScaler(CustomScalerBase):
         for family in model.component_objects(Var):
             if family.is_reference():
                 continue
-            unit = str(family.get_units())
+            unit = _name_of(family.get_units())
             size = typical.get(unit) or max((abs(v.value or 0) for v in family.values()), default=0)
             if unit in ("None", "dimensionless"):
                 size = max(size, _LEAST_FRACTION) if size else 1.0

@@ -295,17 +295,20 @@ class CycleMap:
         for s, done in enumerate(self.passes):
             assert done is not None
             grid, read = self.steps[s].grid, record[self._reads[s]]
-            forcing, direct = (part @ read for part in self._effects_of_reading(s, done))
-            if by_parameters:
-                more_forcing, more_direct = self._effects_of_parameters(s, done)
-                forcing, direct = forcing + more_forcing, direct + more_direct
-            values = np.empty_like(forcing)
+            effects = [self._effects_of_parameters(s, done)] if by_parameters else []
+            if read.size:  # most steps read nothing
+                effects.append([part @ read for part in self._effects_of_reading(s, done)])
+            values = np.empty((len(grid), *start.shape))
             spend(_TO_CARRY * (values.size + 3 * values[..., 0].size))
             for k, factors in enumerate(done.factors):
-                right = mask * grid.base(k, start, values) - forcing[k]
+                right = mask * grid.base(k, start, values)
+                for forcing, _ in effects:
+                    right -= forcing[k]
                 values[k] = instant.back_solve(factors, right)
             history = self.history(s, record)
-            history[:-1] = done.signals_by_seen @ values[:, instant.seen] + direct
+            history[:-1] = done.signals_by_seen @ values[:, instant.seen]
+            for _, direct in effects:
+                history[:-1] += direct
             history[-1] = np.einsum("k,kij->ij", grid.weights, history[:-1])
             start = values[-1]
             if keep:
