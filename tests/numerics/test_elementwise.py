@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from oxysep.numerics.dae import interpolation
-from oxysep.numerics.elementwise import on_each_row
+from oxysep.numerics.elementwise import Elementwise
 
 
 @pytest.mark.parametrize("count", [1, 3, 6, 40])
@@ -22,7 +22,8 @@ def test_each_row_gets_its_own_outputs(count):
     rows = ca.MX.sym("rows", count, 3)
     numbers = np.random.default_rng(count).uniform(0.5, 2, (count, 3))
 
-    first, second, third = ca.Function("all", [rows], on_each_row(function, rows))(numbers)
+    outputs = Elementwise(function).on_each_row(rows)
+    first, second, third = ca.Function("all", [rows], outputs)(numbers)
 
     a, b, c = numbers.T
     expected = [

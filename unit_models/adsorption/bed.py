@@ -153,11 +153,7 @@ class BedEquations:
             for n, layer in unit.layer.items()
         }
         self.packing = [self.of_layer[n] for n in self.mesh.layers]
-        self.gas_room = [packing.voidage for packing in self.packing]
-        for i in (0, -1) if unit.component("dead_share") is not None else ():
-            self.gas_room[i] = named(
-                self.gas_room[i] + unit.dead_share / 2 * unit.length / self._plain_widths[i]
-            )
+        self.gas_room, self._plain_room = map(self._gas_room, (self.widths, self._plain_widths))
         self.feed_temperature = unit.feed_temperature
         self.viscosity = {
             j: named(params.pure_viscosity(j, unit.feed_temperature)) for j in self.gases
@@ -170,6 +166,13 @@ class BedEquations:
         self._isotherms = {
             n: isotherm_of(layer, unit.feed_temperature, named) for n, layer in unit.layer.items()
         }
+
+    def _gas_room(self, widths: list[Any]) -> list[Any]:
+        """Each cell's gas over its volume. The cells at the ends hold the dead volumes too."""
+        unit, room = self.unit, [packing.voidage for packing in self.packing]
+        for i in (0, -1) if unit.component("dead_share") is not None else ():
+            room[i] = self._named(room[i] + unit.dead_share / 2 * unit.length / widths[i])
+        return room
 
     def gas_temperature(self, t: float, i: int) -> Any:
         return self.block.temperature[t, i] if self.thermal else self.feed_temperature
@@ -385,7 +388,7 @@ class BedEquations:
         """Moles of a gas in the bed, free and adsorbed, where `at(state, cell, gas)` is a state."""
         block, amounts = self.block, []
         for i, packing in enumerate(self.packing):
-            held = self.gas_room[i] * at(block.concentration, i, j)
+            held = self._plain_room[i] * at(block.concentration, i, j)
             if j in self.layers[i].adsorbed:
                 held = held + packing.density * at(block.loading, i, j)
             amounts.append(held * self._plain_widths[i])

@@ -21,7 +21,8 @@ class CycleFunction(MarchedFunction[Shooter]):
     """That of a `PSACycle`."""
 
     def _marcher(self, resolution: Resolution) -> Shooter:
-        return Shooter(self.unit, self.unit.design_variables(), resolution)
+        compiled = vars(self).get("fine") or vars(self).get("coarse")
+        return Shooter(self.unit, self.unit.design_variables(), resolution, compiled)
 
     def _solve(self, design: Array) -> Array:
         if friction_share(self.unit) > _CHOKED:

@@ -1,5 +1,6 @@
 """The cycle solved by shooting: one instant of the bed's Pyomo equations, stepped through time."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from oxysep.unit_models.adsorption.bed import BedEquations
 from oxysep.unit_models.adsorption.marching import (
     Marcher,
     RecordFunction,
+    Signal,
     flat_settings,
     settings_like,
     typical_fractions,
@@ -20,11 +22,19 @@ from oxysep.unit_models.adsorption.marching import (
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.schedule import Schedule
 
+_FEWEST_CELLS_TO_LEND = 10  # the equations of the third cell reach the fifth
+
 
 class Shooter(Marcher):
-    """One bed through the steps of a `PSACycle`."""
+    """One bed through the steps of a `PSACycle`. `other` is the same on another grid."""
 
-    def __init__(self, unit: Any, parameters: list[Any], resolution: Resolution) -> None:
+    def __init__(
+        self,
+        unit: Any,
+        parameters: list[Any],
+        resolution: Resolution,
+        other: "Shooter | None" = None,
+    ) -> None:
         super().__init__(unit, resolution)
         schedule, time = Schedule(unit, self.read), self.placeholder()
         settings = [schedule.settings(s, time) for s in range(len(unit.step))]
@@ -45,12 +55,12 @@ class Shooter(Marcher):
             signals,
             like_cells=self.bed.like_cells(),
             constants=self.bed.shares,
+            pattern=other.instant if other and self._can_lend() and other._can_lend() else None,
         )
         steps = [
             GriddedStep(n, resolution.grid, flat_settings(s))
             for n, s in zip(unit.step, settings, strict=True)
         ]
-        sizes = [signal_size(unit, signal) for signal in self.signals]
         self.cycle = CycleMap(
             translate,
             self.instant,
@@ -58,13 +68,18 @@ class Shooter(Marcher):
             time,
             parameters,
             self.readings(),
-            sizes,
+            signal_sizes(unit, self.signals),
             repeats=self.repeats or 0,
         )
         self.outputs = RecordFunction(
             self.cycle, column(translate, [outputs[name] for name in unit.tied])
         )
         self._schedule, self._translate = schedule, translate
+
+    def _can_lend(self) -> bool:
+        """Whether its equations serve for another count of cells. A start-up sums over them all."""
+        is_plain = len(self.unit.layer) == len(self.bed.like_cells()) == 1 and not self.repeats
+        return is_plain and self.resolution.cells >= _FEWEST_CELLS_TO_LEND
 
     @cached_property
     def at_rest(self) -> RecordFunction:  # type: ignore[override]
@@ -93,7 +108,7 @@ def typical_gas(unit: Any) -> tuple[float, dict[str, float]]:
     return max(given_pressures(unit)), typical_fractions(unit)
 
 
-def signal_size(unit: Any, signal: tuple[str, ...]) -> float:
+def signal_sizes(unit: Any, signals: Iterable[Signal]) -> list[float]:
     pressure = max(given_pressures(unit))
     held = value(unit.adsorbent_mass / unit.beds)  # as a bed holds about 1 mol/kg
     flow = held / value(unit.cycle_time)
@@ -105,4 +120,8 @@ def signal_size(unit: Any, signal: tuple[str, ...]) -> float:
         "pressure_out": flow * pressure,
         "heat_out": 1e4 * flow,
     }
-    return held if signal[0].startswith("held") else sizes.get(signal[1], flow)
+    return [held if s[0].startswith("held") else sizes.get(s[1], flow) for s in signals]
+
+
+def signal_size(unit: Any, signal: Signal) -> float:
+    return signal_sizes(unit, [signal])[0]

@@ -13,7 +13,14 @@ from oxysep.moves import moved_from
 from oxysep.numerics.bands import Band, BorderedBands, Factors
 from oxysep.numerics.compiled import Array, Compiled
 from oxysep.numerics.deadline import spend_on_building
-from oxysep.numerics.like_rows import AllRows, Entries, LikeCells, LikeRows, picked
+from oxysep.numerics.like_rows import (
+    AllRows,
+    Entries,
+    LikeCells,
+    LikeRows,
+    from_nearer_end,
+    picked,
+)
 from oxysep.numerics.translation import Translator, UnsupportedModelError, subtract
 
 __getattr__ = moved_from(__name__)
@@ -84,6 +91,9 @@ class Instant:
     bands that end there, and then a few that join those. `settings` change from stage to stage
     and `parameters` do not. `signals` are what is recorded at each stage. `constants` are mutable
     parameters that keep their present values, and are all that tells `like_cells` apart.
+
+    A `pattern` lends its equations and their derivatives. It must differ only in the count of its
+    one run of like cells, and in both the equations at each end must stop short of the middle.
     """
 
     def __init__(
@@ -96,6 +106,7 @@ class Instant:
         edges: list[int] | None = None,
         like_cells: Sequence[LikeCells] = (),
         constants: Sequence[Any] = (),
+        pattern: "Instant | None" = None,
     ) -> None:
         self._translate, self._edges = translate, edges
         self.unknowns, self.size = unknowns, len(unknowns)
@@ -114,7 +125,7 @@ class Instant:
         self._scales = np.concatenate([self.typical, np.ones(self._symbols.numel() - self.size)])
         self._given = np.arange(self._first_setting, sum(sizes))
         self._rows = AllRows(
-            [self._unlike_rows(like_cells, signals), *map(self._like_rows, like_cells)],
+            self._parts(like_cells, signals, pattern),
             ca.vertcat(*self._inputs, ca.DM(self._constants)),
         )
         self._compile_newton()
@@ -144,18 +155,34 @@ class Instant:
         equations[among] = picked(entry, states) - picked(entry, self.size + states) - advance
         return equations
 
-    def _unlike_rows(self, like_cells: Sequence[LikeCells], signals: list[Any]) -> LikeRows:
-        """The signals come last."""
-        which = np.setdiff1d(np.arange(self.size), [i for c in like_cells for i in c.unknowns])
-        rows = np.concatenate([which, self.size + np.arange(len(signals))])
-        shifts = np.zeros(self._symbols.numel(), np.intp)
-        return LikeRows(self._stage_equations(which, signals), self._symbols, rows[None], shifts)
+    def _parts(
+        self, like_cells: Sequence[LikeCells], signals: list[Any], pattern: "Instant | None"
+    ) -> list[LikeRows]:
+        """The equations that are like no others, with the signals last, and then the like ones."""
+        unlike = np.setdiff1d(np.arange(self.size), [i for c in like_cells for i in c.unknowns])
+        rows = [np.concatenate([unlike, self.size + np.arange(len(signals))])[None]]
+        rows += [np.reshape(cells.unknowns, (cells.count, cells.stride)) for cells in like_cells]
+        shifts = np.zeros((len(rows), self._symbols.numel()), np.intp)
+        for shift, cells in zip(shifts[1:], like_cells, strict=True):
+            shift[: 2 * self.size], shift[len(shift) - len(self._constants) :] = cells.stride, 1
+        if pattern and (places := self._places_of(pattern)) is not None:
+            parts = zip(pattern._rows.parts, rows, shifts, strict=True)
+            return [part.moved(places, *layout) for part, *layout in parts]
+        equations = [self._stage_equations(unlike, signals)]
+        equations += [self._stage_equations(copies[0]) for copies in rows[1:]]
+        written = zip(equations, rows, shifts, strict=True)
+        return [LikeRows(expressions, self._symbols, *layout) for expressions, *layout in written]
 
-    def _like_rows(self, cells: LikeCells) -> LikeRows:
-        rows = np.reshape(cells.unknowns, (cells.count, cells.stride))
-        shifts = np.zeros(self._symbols.numel(), np.intp)
-        shifts[: 2 * self.size], shifts[len(shifts) - len(self._constants) :] = cells.stride, 1
-        return LikeRows(self._stage_equations(rows[0]), self._symbols, rows, shifts)
+    def _places_of(self, pattern: "Instant") -> Any:
+        """Where its symbols near either end lie here, or None if their typical sizes differ."""
+        unknowns = from_nearer_end(pattern.size, self.size)
+        shared = (unknowns >= 0) & (unknowns < self.size)
+        shared &= (2 * unknowns < self.size) == (2 * np.arange(pattern.size) < pattern.size)
+        if not np.array_equal(pattern.typical[shared], self.typical[unknowns[shared]]):
+            return None
+        given = np.arange(2 * self.size, self._symbols.numel() - len(self._constants))
+        constants = given[-1] + 1 + from_nearer_end(len(pattern._constants), len(self._constants))
+        return np.concatenate([unknowns, self.size + unknowns, given, constants])
 
     def _parted(self, entries: Entries) -> tuple[Entries, Entries]:
         """Those of the equations, and those of the signals."""
