@@ -22,6 +22,8 @@ nav:
       - first_steps.md
       - command_line.md
       - studies.md
+      - comparing.md
+      - fitting.md
       - python.md
       - notebooks.md
       - extending.md
