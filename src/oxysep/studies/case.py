@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import InputError
 from oxysep.flowsheets.core import registry
@@ -13,6 +13,9 @@ from oxysep.inputs import Inputs
 from oxysep.inputs.files import read_case, with_material_files
 from oxysep.inputs.keys import flatten, list_key, with_changes
 from oxysep.inputs.schema import molar_mass_in
+
+if TYPE_CHECKING:
+    from oxysep.studies.result import Result
 
 CaseLike = Any  # a name, a path, a mapping with "flowsheet", a Flowsheet class, or a Case
 
@@ -31,6 +34,10 @@ class Case:
 
     def changed(self, changes: Mapping[str, Any]) -> "Case":
         return checked(self.entry, self.given, changes) if changes else self
+
+    def stamped(self, result: "Result") -> "Result":
+        """Add to a result what only its case knows, and return the result."""
+        return result
 
     def reading_of(self, key: str) -> dict[str, Any]:
         """What `About.number` needs of this case, to read a value for one of its inputs."""

@@ -8,8 +8,10 @@ from oxysep.errors import NO_CAUSE, SolveError
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, range_warnings
 from oxysep.inputs.files import ASSUMED_INPUTS
+from oxysep.inputs.keys import stated_keys
 from oxysep.inputs.schema import assumed_defaults
 from oxysep.studies.balances import balance_error, beats_least_work
+from oxysep.studies.case import Case
 from oxysep.studies.result import Result
 from oxysep.studies.uncertainty import LaterInfluences
 
@@ -21,8 +23,9 @@ class ImbalanceError(SolveError):
     """The equations hold, and still a gas's balance is open."""
 
 
-def collect(flowsheet: Flowsheet, stated: Container[str] = ()) -> Result:
-    """`stated` holds the keys of the inputs that the user gave."""
+def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
+    """Check the solution of a case, and read it into a result."""
+    stated = stated_keys(case.given) if case else set()
     if found := faults(flowsheet):
         raise SolveError(
             f"The equations were solved, but this design cannot work: {'; '.join(found)}."

@@ -6,7 +6,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
-from oxysep.inputs.keys import stated_keys
 from oxysep.logs import progress
 from oxysep.studies import case as cases
 from oxysep.studies.garbage import seldom_collecting
@@ -69,18 +68,18 @@ class Simulation:
         from oxysep.numerics.deadline import counted_effort
         from oxysep.studies.collect import ImbalanceError, collect
 
+        asked = self._case
         with counted_effort():
             flowsheet = self._solved(partial(self._model.solved, walk=walk))
             while self._refine():
                 flowsheet = self._solved(self._model.refined)
-        stated = stated_keys(self._case.given)
         # Where a recycle dwarfs the feed, each step rounds the balance another way.
         if self._solver.in_process and flowsheet.tracker:
             for _ in range(_STEPS_TO_CLOSE):
                 with suppress(ImbalanceError):
-                    return collect(flowsheet, stated)
+                    return asked.stamped(collect(flowsheet, self._case))
                 flowsheet.tracker.step_again()
-        return collect(flowsheet, stated)
+        return asked.stamped(collect(flowsheet, self._case))
 
     def _refine(self) -> bool:
         finer = self._model.flowsheet.refinement() if self._model.flowsheet else {}
@@ -281,7 +280,8 @@ class Simulation:
 
     def _failed(self, failure: SolveError) -> Result:
         self._model.flowsheet = None
-        return Result(self._case.entry.name, "failed", str(failure), self.inputs)
+        result = Result(self._case.entry.name, "failed", str(failure), self.inputs)
+        return self._case.stamped(result)
 
 
 def run(case: cases.CaseLike, /, *, solver: str | None = None, **inputs: Any) -> Result:
