@@ -1,10 +1,11 @@
 """A result as files in a folder."""
 
 import csv
+import errno
 import json
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -12,9 +13,24 @@ from oxysep.errors import InputError
 from oxysep.reporting.text import Table, bill_rows, result_rows, stream_rows
 
 RESULT_FILE, REPORT_FILE = "result.json", "report.html"
-_PROFILE_PREFIX = "profile_"
+PROFILE_PREFIX = "profile_"
 _WRITTEN = "# oxysep wrote this, and a later run here replaces it unless this line is gone."
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ADVICE = {
+    errno.ENOSPC: "the disk is full, so free some space or write to another disk",
+    errno.EDQUOT: "your disk quota is used up, so free some space or write to another disk",
+    errno.EFBIG: "the file is larger than this disk or your limits allow, so write elsewhere",
+    errno.EROFS: "the disk is read-only, so name another folder",
+    errno.ENOENT: "its folder does not exist, so make that folder or name another folder",
+    errno.ENOTDIR: "a part of that path is a file, so name another folder",
+    errno.EEXIST: "a file has that name, so name another folder",
+    errno.EISDIR: "a folder has that name, so move it or choose another name",
+    errno.ENAMETOOLONG: "the name is too long, so choose a shorter one",
+    # Windows gives this error for a file that another program has open.
+    errno.EACCES: "close it if it is open, or name another folder in which you may write",
+    errno.EPERM: "name another folder in which you may write",
+    errno.EBUSY: "close it if it is open, and try again",
+}
 Profiles = dict[str, dict[str, list[float]]]
 
 
@@ -34,20 +50,34 @@ def _inert(entry: Any) -> Any:
     return f"'{entry}" if isinstance(entry, str) and entry.startswith(_FORMULA_STARTS) else entry
 
 
+def advice_for(fault: OSError) -> str:
+    """Return what a user can do about an error that the system gave while writing a file."""
+    return _ADVICE.get(fault.errno or 0, "check the disk or the network drive, and try again")
+
+
 @contextmanager
-def _whole_or_not(path: Path) -> Iterator[TextIO]:
-    """An interruption never leaves half a file."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+def explained_write_errors(path: Path, action: str = "write") -> Iterator[None]:
+    """Turn an `OSError` into an `InputError` that names `path`, the cause and the remedy."""
     try:
-        with partial.open("w", encoding="utf-8", newline="") as file:
-            yield file
-        partial.replace(path)
+        yield
     except OSError as fault:
         raise InputError(
-            f"out: cannot write {path} ({fault.strerror}); close it if it is open, and try again."
+            f"out: cannot {action} {path} ({fault.strerror or fault}); {advice_for(fault)}."
         ) from None
+
+
+@contextmanager
+def _whole_or_not(path: Path) -> Iterator[TextIO]:
+    """Open a file for writing in such a way that an interruption never leaves half of it."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with explained_write_errors(path):
+            with partial.open("w", encoding="utf-8", newline="") as file:
+                yield file
+            partial.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        with suppress(OSError):
+            partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:
@@ -81,16 +111,12 @@ def _holds_result(folder: Path) -> bool:
 def _own_files(folder: Path) -> list[Path]:
     names = (RESULT_FILE, REPORT_FILE, "results.csv", "streams.csv", "bill.csv")
     named = [folder / name for name in names if (folder / name).exists()]
-    return [*named, *folder.glob(f"{_PROFILE_PREFIX}*.csv")]
+    return [*named, *folder.glob(f"{PROFILE_PREFIX}*.csv")]
 
 
 def make_folder(folder: Path) -> None:
-    try:
+    with explained_write_errors(folder, "make"):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as fault:
-        raise InputError(
-            f"out: cannot make {folder} ({fault.strerror}); name another folder."
-        ) from None
 
 
 def prepare_folder(folder: Path) -> None:
@@ -106,7 +132,7 @@ def write_result(folder: Path, result: dict[str, Any], profiles: Profiles) -> No
     write_json(folder / RESULT_FILE, result)
     tables = {"results": result_rows(result), "streams": stream_rows(result)}
     tables["bill"] = bill_rows(result)
-    tables |= {_PROFILE_PREFIX + name: profile_rows(table) for name, table in profiles.items()}
+    tables |= {PROFILE_PREFIX + name: profile_rows(table) for name, table in profiles.items()}
     for name, table in tables.items():
         if table:
             write_csv(folder / f"{name}.csv", table)
@@ -132,9 +158,9 @@ def write_cases(
 
 def read_profiles(folder: Path) -> Profiles:
     profiles = {}
-    for path in sorted(folder.glob(f"{_PROFILE_PREFIX}*.csv")):
+    for path in sorted(folder.glob(f"{PROFILE_PREFIX}*.csv")):
         with path.open(encoding="utf-8-sig", newline="") as file:
             columns = zip(*csv.reader(file), strict=True)
             table = {name: [float(entry) for entry in entries] for name, *entries in columns}
-        profiles[path.stem.removeprefix(_PROFILE_PREFIX)] = table
+        profiles[path.stem.removeprefix(PROFILE_PREFIX)] = table
     return profiles
