@@ -1,6 +1,9 @@
 """What a flowsheet is written with: inputs, units, streams, specifications and results."""
 
 import logging
+from abc import ABCMeta
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -20,6 +23,13 @@ from pyomo.network import Arc
 
 from oxysep.data.constants import KWH_PER_TONNE
 from oxysep.data.gases import gas
+from oxysep.flowsheets.core.input_reads import (
+    InputReads,
+    InputVariable,
+    WatchedTable,
+    unwatched,
+    watched,
+)
 from oxysep.inputs import Inputs
 from oxysep.inputs.keys import flatten, locate
 from oxysep.inputs.quantities import unit_factors
@@ -64,7 +74,22 @@ class Confinement:
     reason: str
 
 
-class Builder(Generic[InputsT]):
+class _RecordsReads(ABCMeta):
+    """Records the inputs that a flowsheet reads, from the first line of its `__init__` on."""
+
+    def __call__(cls, *arguments: Any, **options: Any) -> Any:
+        sheet: Any = object.__new__(cls)
+        reads = sheet.input_reads = InputReads()
+        reads.watches_variables = True
+        stand_ins = [
+            watched(each, reads) if isinstance(each, Inputs) else each for each in arguments
+        ]
+        sheet.__init__(*stand_ins, **options)
+        sheet._stop_recording(reads)
+        return sheet
+
+
+class Builder(Generic[InputsT], metaclass=_RecordsReads):
     """A model that is being written. `Flowsheet` adds what a study asks of the finished one."""
 
     name: ClassVar[str]
@@ -74,10 +99,12 @@ class Builder(Generic[InputsT]):
     housing = "casing"  # a device's, as a kind of equipment
     is_machine = True  # whether it needs a filter, instruments and a frame, if it takes power
     runs_steadily: ClassVar[bool] = True  # whether its product has a cost for each tonne
+    input_reads: InputReads  # the inputs that have been read, to report those that have not
 
     def __init__(self, inputs: InputsT) -> None:
         self.inputs = inputs
-        self.values = flatten(inputs.as_data())
+        values = flatten(unwatched(inputs, self.input_reads).as_data())
+        self.values: dict[str, Any] = WatchedTable(values, self.input_reads)
         self.model = ConcreteModel(name=self.name)
         self.fs = self.model.fs = FlowsheetBlock(dynamic=False)
         self.fs.inputs, self.fs.results = Block(), Block()
@@ -96,6 +123,21 @@ class Builder(Generic[InputsT]):
         self.readings: dict[str, str] = {}
         self.grid_inputs: dict[tuple[str, str], str] = {}  # by unit and CONFIG option
         self.notes: list[str] = []
+
+    @contextmanager
+    def recording_reads(self) -> Iterator[None]:
+        """Add to `input_reads` the inputs that are read meanwhile, as is done during the build."""
+        reads = self.input_reads
+        self.inputs, self.values = watched(self.inputs, reads), WatchedTable(self.values, reads)
+        reads.watches_variables = True
+        try:
+            yield
+        finally:
+            self._stop_recording(reads)
+
+    def _stop_recording(self, reads: InputReads) -> None:
+        self.inputs, self.values = unwatched(self.inputs, reads), dict(dict.items(self.values))
+        reads.watches_variables = False
 
     def fill_bill(self, costing: Any) -> None:
         """Put what must be bought on a `PlantCosting` block."""
@@ -127,20 +169,36 @@ class Builder(Generic[InputsT]):
         """The fixed variable that holds an input, through which it can change with no rebuild."""
         if key not in self.input_variables:
             _, about = locate(self.Inputs, key)
-            variable = Var(
-                initialize=self.values[key], units=pyomo_units(about.unit), doc=about.meaning
+            # This is no read of the input: the variable may yet go unused.
+            number = dict.__getitem__(self.values, key)
+            variable = InputVariable(
+                initialize=number, units=pyomo_units(about.unit), doc=about.meaning
             )
             self.fs.inputs.add_component(key.replace(".", "_"), variable)
             variable.fix()
+            variable.record_in(self.input_reads, key)
             self.input_variables[key] = variable
         return self.input_variables[key]
 
     def input_or(self, key: str, usual: float) -> Any:
         """An input that may be left out, or else this number in its units."""
-        if key in self.values:
+        if dict.__contains__(self.values, key):
             return self.input(key)
+        self.input_reads.keys.add(key)
         unit = pyomo_units(locate(self.Inputs, key)[1].unit)
         return usual if unit is None else usual * unit
+
+    def section_inputs(self, section: str) -> dict[str, Any]:
+        """Return the variables of all the real inputs in a section, by their keys within it.
+
+        Unlike a loop over `values.items()`, this does not make every input count as used.
+        """
+        prefix = f"{section}."
+        return {
+            key.removeprefix(prefix): self.input(key)
+            for key, entry in dict.items(self.values)
+            if key.startswith(prefix) and isinstance(entry, float)
+        }
 
     def confine(self, key: str, limits: tuple[float, ...], reason: str) -> None:
         """State that what was built holds only while an input stays in this range."""
@@ -203,7 +261,7 @@ class Builder(Generic[InputsT]):
     def fractions(self, key: str) -> dict[str, Any]:
         """The variables of a composition input, for the gases that are present."""
         prefix = f"{key}."
-        keys = [k for k, x in self.values.items() if k.startswith(prefix) and x > 0]
+        keys = [k for k in self.values if k.startswith(prefix) and self.values[k] > 0]
         return {k.removeprefix(prefix): self.input(k) for k in keys}
 
     def unknown(self, name: str, guess: float, unit: str = "mol/s") -> Any:

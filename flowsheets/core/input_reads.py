@@ -1,0 +1,160 @@
+"""Records which inputs a flowsheet reads, so that a result can name those that it never used.
+
+A flowsheet reaches an input in three ways: as an attribute of `inputs`, by its key in `values`,
+or through the Pyomo variable that holds it. Each way has a stand-in here that behaves like the
+original and records the read. Wherever it is unclear what was read, as when a whole section is
+dumped or compared, everything in that section counts as read. The record can therefore miss an
+unused input, but does not mistake a used one for unused.
+"""
+
+from abc import ABCMeta
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+from inspect import getattr_static
+from types import FunctionType, MethodType
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+from pyomo.core.base.var import ScalarVar
+
+from oxysep.inputs import Inputs, Section
+
+SectionT = TypeVar("SectionT", bound=Section)
+_WHOLE_TABLE_METHODS = (
+    *("items", "values", "copy", "pop", "popitem", "setdefault"),
+    *("__eq__", "__ne__", "__or__", "__ror__", "__repr__"),
+)
+
+
+class InputReads:
+    """The dotted keys that were read. A section's key stands for all the inputs in it."""
+
+    def __init__(self) -> None:
+        self.keys: set[str] = set()
+        # The solver reads every variable to scale it, so variables record only while this is set.
+        self.watches_variables = False
+
+    def __contains__(self, key: str) -> bool:
+        while key not in self.keys:
+            if not key:
+                return False
+            key = key.rpartition(".")[0]
+        return True
+
+
+class InputVariable(ScalarVar):
+    """The fixed variable that holds an input. It records when its number is read."""
+
+    _record: tuple[InputReads, str] | None = None
+
+    def record_in(self, reads: InputReads, key: str) -> None:
+        """Record later reads of this variable as reads of the input `key`."""
+        self._record = reads, key
+
+    def _read(self) -> float | None:
+        if self._record and self._record[0].watches_variables:
+            self._record[0].keys.add(self._record[1])
+        return self._value  # type: ignore[no-any-return]
+
+    value = property(_read, ScalarVar.value.fset)
+
+    def __call__(self, exception: bool = True) -> float | None:
+        return self._read()
+
+
+class WatchedTable(dict[str, Any]):
+    """Inputs by key, which records each look-up. To list the keys is not a read."""
+
+    def __init__(self, table: dict[str, Any], reads: InputReads) -> None:
+        super().__init__(dict.items(table))
+        self.reads = reads
+
+    def __getitem__(self, key: str) -> Any:
+        self.reads.keys.add(key)
+        return super().__getitem__(key)
+
+    def __contains__(self, key: Any) -> bool:
+        self.reads.keys.add(key)
+        return super().__contains__(key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        self.reads.keys.add(key)
+        return super().get(key, default)
+
+    def __iter__(self) -> Iterator[str]:
+        # With this defined, `dict(table)` and `**table` look up each key instead of copying.
+        return super().__iter__()
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
+        return dict, (self.copy(),)
+
+
+def _reading_everything(name: str) -> Callable[..., Any]:
+    def method(table: WatchedTable, *arguments: Any) -> Any:
+        table.reads.keys.add("")
+        return getattr(dict, name)(table, *arguments)
+
+    return method
+
+
+for _name in _WHOLE_TABLE_METHODS:
+    setattr(WatchedTable, _name, _reading_everything(_name))
+
+
+def watched(section: SectionT, reads: InputReads, key: str = "") -> SectionT:
+    """Return a stand-in for a section of inputs, which records in `reads` what is read from it."""
+    stand_in: SectionT = object.__new__(_watched_class(section.__class__))
+    object.__setattr__(stand_in, "_watched", (section, reads, key))
+    return stand_in
+
+
+def unwatched(section: SectionT, reads: InputReads) -> SectionT:
+    """Return the section behind a stand-in that records in `reads`, or else the section itself."""
+    if type(section) is section.__class__:
+        return section
+    original, its_reads, _ = object.__getattribute__(section, "_watched")
+    return original if its_reads is reads else section  # type: ignore[no-any-return]
+
+
+@cache
+def _watched_class(kind: type[Section]) -> type[Any]:
+    """Make a subclass, without the slow collection of fields that pydantic's metaclass does."""
+    members = {"__slots__": ("_watched",), "__getattribute__": _attribute_of}
+    return ABCMeta.__new__(type(kind), kind.__name__, (kind,), members)
+
+
+def _attribute_of(stand_in: Section, name: str) -> Any:
+    section, reads, key = object.__getattribute__(stand_in, "_watched")
+    kind = section.__class__
+    if name == "__class__":
+        return kind
+    if name in kind.model_fields:
+        return _field(getattr(section, name), reads, f"{key}.{name}" if key else name)
+    if isinstance(section, Inputs) and not key:
+        if name == "as_data":
+            return lambda: WatchedTable(section.as_data(), reads)
+        if name == "site_pressure" and kind.site_pressure is Inputs.site_pressure:
+            reads.keys.update([kind.site_input] if kind.site_input else [])
+            return section.site_pressure
+    member = None if hasattr(BaseModel, name) else getattr_static(kind, name, None)
+    # The section's own methods run on the stand-in, so that what they read is recorded too.
+    if isinstance(member, property) and member.fget:
+        return member.fget(stand_in)
+    if isinstance(member, cached_property):
+        return member.func(stand_in)
+    if isinstance(member, FunctionType):
+        return MethodType(member, stand_in)
+    found = getattr(section, name)
+    if name not in kind.__class_vars__ and name != "model_fields":
+        reads.keys.add(key)
+    return found
+
+
+def _field(entry: Any, reads: InputReads, key: str) -> Any:
+    if isinstance(entry, Section):
+        return watched(entry, reads, key)
+    if isinstance(entry, list) and entry and all(isinstance(each, Section) for each in entry):
+        labels = [getattr(each, "name", None) or n for n, each in enumerate(entry, start=1)]
+        return [watched(e, reads, f"{key}.{label}") for e, label in zip(entry, labels, strict=True)]
+    reads.keys.add(key)
+    return entry
