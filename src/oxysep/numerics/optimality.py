@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear, nnls
 from scipy.sparse import diags
 from scipy.sparse.linalg import splu
 
@@ -79,7 +79,21 @@ def feasible_slope(
         for met in [(gap < _NEAR * lengths) & (lengths > 0)]
     ]
     walls = np.vstack([np.zeros_like(gradient), *normals]).T
-    return float(nnls(walls, gradient, maxiter=50 * walls.size)[1])
+    return distance_to_cone(walls, gradient)
+
+
+def distance_to_cone(edges: Array, target: Array) -> float:
+    """Return the distance from `target` to the non-negative combinations of the columns of `edges`.
+
+    SciPy 1.12's `nnls` solves the normal equations, which are singular if the columns are linearly
+    dependent, and any version can run out of iterations. The slower bounded-variable least squares
+    method then takes over.
+    """
+    try:
+        return float(nnls(edges, target, maxiter=50 * edges.size)[1])
+    except (np.linalg.LinAlgError, RuntimeError):
+        weights = lsq_linear(edges, target, bounds=(0, np.inf), method="bvls").x
+        return float(np.linalg.norm(edges @ weights - target))
 
 
 def _moves(point: Point, equations: Any, chosen: Any) -> Array:
