@@ -6,7 +6,7 @@ unit is one operation of a compiled function, or about 5 ns. Every figure here i
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from math import inf
@@ -71,6 +71,18 @@ def counted_effort() -> Iterator[None]:
         yield
     finally:
         _effort.reset(token)
+
+
+@contextmanager
+def separate_effort() -> Iterator[None]:
+    """Count the effort of a block on its own, so that what follows keeps its whole allowance.
+
+    This has no effect where effort is not being counted, or within a `second_try`.
+    """
+    effort = _effort.get()
+    is_separate = effort is not None and effort.limit == inf
+    with counted_effort() if is_separate else nullcontext():
+        yield
 
 
 @contextmanager

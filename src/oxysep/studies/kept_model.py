@@ -9,7 +9,7 @@ from oxysep.errors import NO_CAUSE, InputError, SolveError
 from oxysep.flowsheets.core import diagnosis, guesses, initialization
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.inputs.keys import flatten
-from oxysep.numerics.deadline import check_time
+from oxysep.numerics.deadline import check_time, separate_effort
 from oxysep.numerics.problem import translator_of
 from oxysep.studies.case import Case
 from oxysep.studies.solvers import Solver
@@ -44,12 +44,15 @@ class KeptModel:
         return self.flowsheet
 
     def solved(self, case: Case, *, walk: bool = False) -> Flowsheet:
-        """From the last solution if that serves, and else from cold.
+        """Solve a case by continuation from the last solution, or from cold if that fails.
 
-        With `walk`, oxysep's own method makes the move, whatever the solver.
+        With `walk`, oxysep's own method does the continuation, whatever the solver.
         """
-        if self.flowsheet and self._scaled_at and self.moved(case, walk=walk):
-            return self.flowsheet
+        # A failed continuation must not use up the effort of the cold start, which would then
+        # stop early and miss the solution, or the cause, that a fresh run finds.
+        with separate_effort():
+            if self.flowsheet and self._scaled_at and self.moved(case, walk=walk):
+                return self.flowsheet
         if self._scaled_at or self._changes(case) != {}:
             self.flowsheet = None
         check_time()
