@@ -12,7 +12,7 @@ from oxysep.moves import MOVES
 
 LAYERS = [
     {"moves"},
-    {"errors", "lazy", "logs"},
+    {"errors", "lazy", "logs", "threads"},
     {"data", "numerics"},
     {"inputs", "property_packages", "reporting"},
     {"unit_models.core"},

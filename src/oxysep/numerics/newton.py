@@ -14,6 +14,7 @@ from oxysep.numerics.bands import SparseLU
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.deadline import check_time, is_overdue
 from oxysep.numerics.problem import Point, Problem, problem_of
+from oxysep.threads import single_threaded
 
 TOLERANCE = 1e-11  # of a row's largest terms
 _STEP_TOLERANCE = 1e-9  # of a variable's size
@@ -291,6 +292,7 @@ class Tracker:
         blocks = [block, *block.component_data_objects(Block)]
         self._newton.has_fronts = any(getattr(type(each), "has_fronts", False) for each in blocks)
 
+    @single_threaded()
     def follow(self, origin: Iterable[tuple[Any, float]] = ()) -> float:
         """Solve the block by continuation from where its variables stand.
 

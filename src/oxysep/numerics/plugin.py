@@ -25,6 +25,7 @@ from oxysep.numerics.newton import solve_square
 from oxysep.numerics.problem import Point, Problem, problem_of
 from oxysep.numerics.reduced import solve_reduced
 from oxysep.numerics.translation import UnsupportedModelError
+from oxysep.threads import single_threaded
 
 SOLVER_NAME = "oxysep"
 _OWN_OPTIONS = (
@@ -89,6 +90,7 @@ class InProcessSolver:
         name = "options_string" if isinstance(options, str) else "solver_options"
         self.options.update(_all_options(None, {name: options}))
 
+    @single_threaded()
     def solve(
         self,
         model: Any,

@@ -10,8 +10,10 @@ from scipy.sparse.linalg import splu
 from oxysep.numerics.compiled import Array
 from oxysep.numerics.problem import problem_of
 from oxysep.numerics.translation import Translator
+from oxysep.threads import single_threaded
 
 
+@single_threaded()
 def total_derivatives(block: Any, expressions: list[Any], parameters: list[Any]) -> Array:
     """A row for each expression and a column for each parameter, with the equations kept true."""
     problem = problem_of(block)

@@ -12,6 +12,7 @@ from oxysep.studies.garbage import seldom_collecting
 from oxysep.studies.goal import Goal, Ranges, check_starts, read_goal
 from oxysep.studies.result import Result
 from oxysep.studies.uncertainty import LaterInfluences
+from oxysep.threads import single_threaded
 
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
@@ -44,6 +45,7 @@ class Simulation:
         """Every input as it stands, in SI."""
         return self._case.inputs.as_data()
 
+    @single_threaded()
     @seldom_collecting()
     def run(self, **changes: Any) -> Result:
         """Solve, with these inputs changed from now on. Bad input raises, and changes nothing."""
@@ -134,6 +136,7 @@ class Simulation:
             failures.append(indirect)
         return None
 
+    @single_threaded()
     def optimize(
         self,
         *,
@@ -214,6 +217,7 @@ class Simulation:
         flowsheet = self._model.built(self._case)
         return {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
 
+    @single_threaded()
     def solved_flowsheet(self) -> "Flowsheet":
         """The live flowsheet at the present inputs.
 

@@ -26,6 +26,7 @@ from oxysep.studies.uncertainty import spreads
 
 KeyT = TypeVar("KeyT")
 Outcome = dict[str, Any]  # a result's object, with `interrupted` if another try might differ
+# Every solve limits its own threads. These settings also save a worker from starting idle ones.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _IMPORT_TIME = 300.0  # s
 _STOPPED = "stopped"
