@@ -20,3 +20,4 @@ KWH_PER_TONNE = 3600.0  # J/kg
 AIR = {"N2": 0.78118, "O2": 0.20948, "Ar": 0.00934}
 AIR_MOLAR_MASS = 0.028965  # kg/mol, dry
 AIR_HEAT_RATIO = 1.4  # cp over cv
+USUAL_PURITY = 0.93  # assumed; for initial guesses and for counting trains, before any solve

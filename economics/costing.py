@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from idaes.core import FlowsheetCostingBlockData, declare_process_block_class
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Any as AnyIndex
-from pyomo.environ import Expression, Param, units
+from pyomo.environ import Expression, Param, units, value
 
 from oxysep.data.constants import OXYGEN_MOLAR_MASS
 from oxysep.data.loader import read_table
@@ -44,6 +44,7 @@ _MEASURE_UNITS = {
     "conductance": units.W / units.K,
 }
 BEYOND_RANGE = "Priced beyond the range of its rule: "
+_NEXT_TO_NONE = 0.01  # of one machine; `auto` gives every kind a small share
 _WORTH_A_WORD = 0.02  # of the total cost
 
 
@@ -58,6 +59,7 @@ class _Line:
     large: Any
     life: float | None
     is_quoted: bool
+    count: Any
 
 
 def capital_recovery(rate: Any, years: Any) -> Any:
@@ -130,9 +132,9 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self.item_names.append(name)
         if "cost" in own:  # for all of it, however many pieces the rule would have
             lines = [line for line in self.lines if line.item == name]
-            self.item[name, "cost"] = own["cost"]
+            whole = self.item[name, "cost"] = own["cost"] * own.get("factor", 1)
             for line in lines:
-                line.cost = own["cost"] / len(lines)
+                line.cost = whole / len(lines)
 
     def _quote_for(self, name: str) -> dict[str, Any]:
         found = (quote for quote in self.config.quotes if quote["item"].strip().lower() == name)
@@ -153,7 +155,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             cost = self.factor[kind] * cost
         cost = count * quote.get("factor", 1) * cost
         life = quote.get("life", rule.get("life"))
-        self.lines.append(_Line(name, kind, cost, sized.size, sized.large, life, is_quoted))
+        self.lines.append(_Line(name, kind, cost, sized.size, sized.large, life, is_quoted, count))
         mass = count * quote.get("mass", sized.amounts["mass"])
         return {"mass": mass, "volume": count * sized.amounts["volume"], "cost": cost}
 
@@ -161,7 +163,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return sum(self.item[name, column] for name in self.item_names)
 
     def build_process_costs(self) -> None:
-        self.total = Expression(COLUMNS, rule=lambda b, column: b.subtotal(column))
+        if self.component("total") is None:
+            self.total = Expression(COLUMNS, rule=lambda b, column: b.subtotal(column))
         known = [*self.item_names, *read_table("equipment")]
         for quote in self.config.quotes:
             if (name := quote["item"].strip().lower()) not in known:
@@ -169,6 +172,46 @@ class PlantCostingData(FlowsheetCostingBlockData):
                     f"quote.item: {name[:60]!r} is no item of this bill, and no kind of equipment; "
                     f"{suggest(name, known)}"
                 )
+
+    def aggregate_costs(self) -> None:
+        """Build IDAES's aggregate variables, with this block's items in the capital cost.
+
+        That is the installed `capital_cost` once `levelise` has been called, and before that the
+        cost of the equipment alone.
+        """
+        super().aggregate_costs()
+        self.own_capital = Expression(expr=self.subtotal("cost"))
+        if self.component("capital_cost") is not None:
+            self.own_capital.set_value(self.capital_cost)
+        of_others = self.aggregate_capital_cost_constraint.expr.args[1]
+        total = of_others + self.own_capital
+        self.aggregate_capital_cost_constraint.set_value(self.aggregate_capital_cost == total)
+        self.aggregate_capital_cost.set_value(value(total, exception=False))
+
+    def quote_cautions(self) -> list[str]:
+        """Return a warning for each quote that matches no item, and each item with two quotes."""
+        if not self.config.quotes:
+            return []
+        bought = [line for line in self.lines if value(line.count) > _NEXT_TO_NONE]
+        names = [quote["item"].strip().lower() for quote in self.config.quotes]
+        kinds: dict[str, list[str]] = {}
+        for line in bought:
+            kinds.setdefault(line.item, []).append(line.kind)
+        listed = ", ".join(f"{item} ({' or '.join(own)})" for item, own in kinds.items())
+        found = [
+            f"The quote for {name} matches nothing that this plant buys, so it has no effect. "
+            f"The items, each with its kind, are: {listed}."
+            for name in dict.fromkeys(names)
+            if not any(name in (line.item, line.kind) for line in bought)
+        ]
+        for item, own in kinds.items():
+            if any(sum(name in (item, kind) for name in names) > 1 for kind in own):
+                found.append(
+                    f"More than one quote applies to {item}. Where they give the same figure, a "
+                    "quote for the item overrules one for its kind, and a later quote overrules "
+                    "an earlier one. Merge them into one quote."
+                )
+        return found
 
     def rules_in_use(self) -> list[tuple[str, str, float, dict[str, Any], float]]:
         """Each priced part's item, kind, cost, main rule and size, at the present solution."""
@@ -226,6 +269,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
         usual = PLANT_FACTOR + (packaged - PLANT_FACTOR) / (1 + equipment / _HALF_BUILT_ON_SITE)
         installed = terms.get("installation", usual) * equipment
         capital = self.capital_cost = Expression(expr=terms.get("capital", installed))
+        if self.component("own_capital") is not None:
+            self.own_capital.set_value(capital)
         staff = _STAFF * ((capital + 1) / _STAFFED_PLANT) ** 0.5
         renewed = [(line.cost, line.life) for line in self.lines if line.life]
         yearly = {
@@ -243,4 +288,4 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self.oxygen_cost = Expression(expr=sum(self.costs.values()))
 
     def initialize_build(self, **_: Any) -> None:
-        """There are no variables to give values to."""
+        """Do nothing, as the block adds no variables to those of IDAES."""

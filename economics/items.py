@@ -97,12 +97,11 @@ def _column_volume(unit: Any) -> Any:
 
 @items_of.register(CompressorTrainData)
 def _train(unit: Any) -> list[Item]:
-    """By its kind. One that has only an efficiency is taken to be of the kind for its duty."""
-    suction, parallel = unit.state("inlet").flow_vol, unit.component("parallel")
-    count = 1 if parallel is None else parallel
+    """Price a train by its kind of machine, whether or not its efficiency is given."""
+    suction, count = unit.state("inlet").flow_vol, unit.parallel
     ratio = unit.pressure_ratio ** (1 / unit.config.stages)
     flow = suction / count / (units.m**3 / units.s)
-    shares = kinds.shares(unit.config.machine or "auto", flow, ratio)
+    shares = kinds.shares(unit.config.machine or unit.config.priced_as, flow, ratio)
     has_cooler = shares.get("screw", 0)
     if "centrifugal" in shares:
         fan = 1 / (1 + ((unit.pressure_ratio - 1) / _FAN_RISE) ** 4)

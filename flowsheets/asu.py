@@ -43,7 +43,13 @@ class Asu(Supplied[AsuInputs]):
         self.add_result("separation_exergy", gain, "W")
 
     def running_costs(self) -> Any:
-        return -self.plant.credits()
+        return -self.plant.credits() * self.output_share()
+
+    def delivery_pressure(self) -> float:
+        return self.inputs.product.pressure or self.inputs.site_pressure
+
+    def is_liquid_product(self) -> bool:
+        return self.plant.liquid
 
     def waterfall(self) -> dict[str, float]:
         results = self.evaluate_results()
@@ -61,6 +67,9 @@ class Asu(Supplied[AsuInputs]):
 
     def design_constraints(self) -> dict[str, list[Any]]:
         return self.plant.design_constraints()
+
+    def cautions(self) -> list[str]:
+        return self.plant.cautions()
 
     def limits_reached(self) -> list[str]:
         return self.plant.limits_reached()

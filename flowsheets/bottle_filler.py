@@ -42,9 +42,7 @@ class BottleFiller(AdsorptionMachine[BottleFillerInputs]):
             self._add_published_results()
         else:
             self._add_storage(self._add_cycles())
-            self.specify(
-                self.states["product"].flow_mol, self.input("product.flow"), at_start=False
-            )
+            self.specify(self.states["product"].flow_mol, self.total_product_flow(), at_start=False)
             self._add_cycle_results()
         filler = self.fs.filler
         self.add_result("storage_pressure", filler.state("inlet").pressure, "Pa")
@@ -72,7 +70,7 @@ class BottleFiller(AdsorptionMachine[BottleFillerInputs]):
         self.use_gases(self.inputs.gases)
         self.ambient = pressure_at(self.input("site.altitude"))
         self.temperature, self.works = self.input("site.temperature"), {}
-        air, flow = self.fractions("feed.composition"), self.input("product.flow")
+        air, flow = self.fractions("feed.composition"), self.total_product_flow()
         source = self.add_source(
             "air", _AIR_PER_PRODUCT * flow, air, self.temperature, self.ambient
         )
@@ -164,7 +162,7 @@ class BottleFiller(AdsorptionMachine[BottleFillerInputs]):
         return super().take_readings() | self.sieve.readings("sieve_")
 
     def cautions(self) -> list[str]:
-        return [] if self.inputs.as_published else super().cautions() + self.sieve.cautions()
+        return [] if self.inputs.as_published else super().cautions()
 
 
 if __name__ == "__main__":

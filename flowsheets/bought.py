@@ -20,12 +20,12 @@ _RENTED_TANK, _RENT_EXPONENT = 10 * units.m**3, 0.56
 class Bought(Supplied[BoughtInputs]):
     name = "bought"
     Inputs = BoughtInputs
-    is_machine = False
+    is_machine = draws_dry_air = lacks_auxiliaries = False
 
     def build(self) -> None:
         self.use_gases(["O2", "Ar"])
         self.is_liquid = self.inputs.form == "liquid"
-        peak, purity = self.input("product.flow"), self.input("product.purity")
+        peak, purity = self.total_product_flow(), self.input("product.purity")
         self.used = self.input_or("supply.utilisation", 1.0) * peak
         self.stock = self.used * self.input("interval") + peak * self.input("reserve")
         self.lost = (
@@ -48,11 +48,15 @@ class Bought(Supplied[BoughtInputs]):
     def product_pressure(self) -> float:
         return _PRESSURES[self.inputs.form]
 
+    def delivery_pressure(self) -> float:
+        """A regulator lets the gas down, so a blend is made at the site's pressure."""
+        return self.inputs.site_pressure
+
     def energy_bought(self) -> tuple[Any, Any]:
         return sum(self.supply_powers.values()) if self.supply_powers else None, None
 
     def energy_share(self, load: Any) -> Any:
-        return (self.used + self.lost) / (self.input("product.flow") + self.lost)
+        return (self.used + self.lost) / (self.total_product_flow() + self.lost)
 
     def running_costs(self) -> Any:
         bought = (self.used + self.lost) / MOL_PER_S * OXYGEN_MOLAR_MASS
@@ -60,7 +64,8 @@ class Bought(Supplied[BoughtInputs]):
         costs += self.input("delivery_fee") / self.input("interval") * units.s
         if self.is_liquid:
             size = (self.stock * _LIQUID_VOLUME / _RENTED_TANK) ** _RENT_EXPONENT
-            costs += self.input("rent") * size / (3600 * HOURS_A_YEAR)
+            rent = self.input("rent") * (size if self.inputs.scale_rent else 1)
+            costs += rent / (3600 * HOURS_A_YEAR)
         return costs
 
     def fill_bill(self, costing: Any) -> None:

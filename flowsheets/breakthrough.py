@@ -45,6 +45,7 @@ class Breakthrough(CycleFlowsheet[BreakthroughInputs]):
             given_start=True,
             even_grid=True,
         )
+        unit.judged_gas = None  # the mesh is judged by the breakthrough times instead
         self.connect("feed", feed, unit.feed)
         self.add_outlet("product", unit.product)
         self.add_outlet("waste", unit.waste)

@@ -83,6 +83,9 @@ class Cascade(Supplied[CascadeInputs]):
             )
         self.add_outlet("product", product)
 
+    def delivery_pressure(self) -> float:
+        return max(self.inputs.feed.pressure, self.inputs.permeate.pressure)
+
     def _add_results(self) -> None:
         self.add_oxygen_results(sum(machine.work for machine in self.machines))
         self.add_result("area", sum(stage.area for stage in self.stages.values()), "m2")

@@ -41,6 +41,7 @@ class CeramicPortable(Supplied[CeramicPortableInputs]):
     name = "ceramic_portable"
     Inputs = CeramicPortableInputs
     market = "portable"
+    lacks_auxiliaries = False
 
     def build(self) -> None:
         self.use_gases(present(self.inputs.feed.composition))
@@ -52,6 +53,9 @@ class CeramicPortable(Supplied[CeramicPortableInputs]):
         self._add_stack(self._add_air_side())
         self._add_results(self._add_heating())
         self.notes.append("The air is taken as dry, and the stack's seals as perfect.")
+
+    def delivery_pressure(self) -> float:
+        return self.inputs.site_pressure + self.inputs.product.delivery
 
     def _add_air_side(self) -> Any:
         source = self.add_source("air", self.air_flow, self.air, self.room, self.ambient)

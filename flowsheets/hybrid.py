@@ -278,7 +278,7 @@ class Hybrid(Supplied[HybridInputs]):
         return self.plant.readings()
 
     def running_costs(self) -> Any:
-        return -self.plant.credits() if self.plant else 0
+        return -self.plant.credits() * self.output_share() if self.plant else 0
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
         return self.plant.bound_reasons() if self.plant else {}
@@ -299,6 +299,7 @@ class Hybrid(Supplied[HybridInputs]):
     def cautions(self) -> list[str]:
         inputs = self.inputs
         found = polymer_cautions(self.membranes[0], inputs.membrane.thickness)
+        found += self.plant.cautions() if self.plant else []
         if inputs.turbine_preheat and inputs.case in _VACUUM_CASES:
             found.append(f"turbine_preheat has no effect: case {inputs.case} has no turbine.")
         elif inputs.turbine_preheat:

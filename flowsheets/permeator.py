@@ -137,6 +137,11 @@ class PermeatorFlowsheet(Supplied[PermeatorInputs]):
         self.leaving = "discharge" if stream == "product" else self.leaving
         self.add_outlet("discharge", pump.outlet)
 
+    def delivery_pressure(self) -> float:
+        inputs = self.inputs
+        side = inputs.permeate if inputs.product.stream == "permeate" else inputs.feed
+        return side.pressure
+
     def _add_results(self) -> None:
         module, works = self.module, {name: m.work for name, m in self.machines.items()}
         self.add_oxygen_results(sum(works.values()) if works else None)

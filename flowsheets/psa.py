@@ -30,12 +30,12 @@ class Psa(CycleFlowsheet[PsaInputs]):
             plan = written_cycle(inputs.step, self.input)
         else:
             low = self.input("cycle.low_pressure" if cycle.low_pressure else "ambient.pressure")
-            flow, purge = self.input("product.flow") / beds, self.input("cycle.purge_ratio")
+            flow, purge = self.total_product_flow() / beds, self.input("cycle.purge_ratio")
             plan = named_cycle(cycle.name, lambda key: self.input(f"cycle.{key}"), low, flow, purge)
         diameter = (
             self.input("bed.diameter")
             if inputs.bed.diameter
-            else usual_diameter(self.input("product.flow"), beds)
+            else usual_diameter(self.total_product_flow(), beds)
         )
         given_start = bool(inputs.initial.composition or inputs.initial.pressure)
         unit = self.add_cycle(

@@ -2,6 +2,8 @@
 out the argon. The column's waste is let down into the concentrator's.
 """
 
+from pyomo.environ import value
+
 from oxysep.flowsheets.core.builder import state_at
 from oxysep.flowsheets.inputs.psa_cmc import PsaCmcInputs
 from oxysep.flowsheets.sections.adsorption_machine import AdsorptionMachine
@@ -13,7 +15,7 @@ class PsaCmc(AdsorptionMachine[PsaCmcInputs]):
     Inputs = PsaCmcInputs
 
     def build(self) -> None:
-        flow = self.input("product.flow")
+        flow = self.total_product_flow()
         column = self.column = MembraneColumn(
             self,
             self.inputs.column,
@@ -24,9 +26,9 @@ class PsaCmc(AdsorptionMachine[PsaCmcInputs]):
         tank = self.add_machine(flow / self.input("column.stage_cut"), column.high)
         gas = dict(state_at(tank).mole_frac_comp.items())
         product_port, waste = column.build(tank, "column_feed", gas)
-        column.ease_size(flow.value / self.inputs.column.stage_cut)
+        column.ease_size(value(flow) / self.inputs.column.stage_cut)
         # Both start small by the same factor, so the beds' flow stays put as they grow.
-        if (factor := column.easy_product_flow() / flow.value) < 1:
+        if (factor := column.easy_product_flow() / value(flow)) < 1:
             for key in ("product.flow", "column.stage_cut"):
                 self.easy_inputs[key] = factor * self.values[key]
         product = self.add_outlet("product", product_port)
@@ -37,6 +39,9 @@ class PsaCmc(AdsorptionMachine[PsaCmcInputs]):
         self.add_machine_results()
         self.add_result("adsorption_purity", gas["O2"])
         self.add_result("area", column.area, "m2")
+
+    def delivery_pressure(self) -> float:
+        return self.inputs.column.shell_pressure
 
     def design_variables(self) -> dict[str, tuple[float, float]]:
         fibres = self.inputs.column.module.fibres

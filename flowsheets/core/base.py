@@ -11,6 +11,7 @@ from pyomo.environ import (
     TransformationFactory,
 )
 
+from oxysep.data.constants import USUAL_PURITY
 from oxysep.economics.costing import COLUMNS
 from oxysep.flowsheets.core.accounts import add_accounts
 from oxysep.flowsheets.core.builder import Builder, InputsT
@@ -50,6 +51,7 @@ class Flowsheet(Builder[InputsT], ABC):
         self.model_was_shared = self.loops_closed = False
         self.stopped_at: Any = None  # the unit past which a failed solve guessed nothing
         self.build()
+        self._hold_contained_flow()
         add_accounts(self)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         spend(_TO_WRITE * self.model.nvariables())
@@ -57,6 +59,19 @@ class Flowsheet(Builder[InputsT], ABC):
     @abstractmethod
     def build(self) -> None:
         """Add the units, streams, specifications and results."""
+
+    def total_product_flow(self) -> Any:
+        """Return the flow of the whole product stream that `product.flow` asks for, in mol/s."""
+        flow = self.input("product.flow")
+        if self.values.get("product.basis") != "contained":
+            return flow
+        if self.fs.component("product_purity") is None:
+            self.unknown("product_purity", USUAL_PURITY, "")
+        return flow / self.fs.product_purity
+
+    def _hold_contained_flow(self) -> None:
+        if (purity := self.fs.component("product_purity")) is not None:
+            self.specify(purity, self.fs.results.purity, at_start=False)
 
     def design_variables(self) -> dict[str, tuple[float, float]]:
         """The inputs that `optimize` frees unless told which, with their bounds."""

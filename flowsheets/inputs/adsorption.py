@@ -9,7 +9,7 @@ from pydantic import field_validator, model_validator
 from oxysep.data import adsorbent_sets
 from oxysep.data.constants import AIR, OXYGEN_MOLAR_MASS, ROOM_TEMPERATURE, SCCM
 from oxysep.errors import InputError, keys_under
-from oxysep.flowsheets.inputs.common import AIR_SOURCE, FLOWS, PRESSURES, TEMPERATURES
+from oxysep.flowsheets.inputs.common import AIR_SOURCE, FLOWS, PRESSURES, TEMPERATURES, FlowBasis
 from oxysep.inputs import ASSUMED, Inputs, Section, composition, count, per_gas, quantity, setting
 from oxysep.moves import moved_from
 
@@ -30,7 +30,7 @@ class FeedGas(Section):
     temperature: float = quantity(ROOM_TEMPERATURE, "K", "Temperature", TEMPERATURES)
 
 
-class Product(Section):
+class Product(FlowBasis):
     flow: float = quantity(
         FIVE_LITRES, "mol/s", "Net, of all beds", FLOWS, molar_mass=OXYGEN_MOLAR_MASS
     )

@@ -17,7 +17,11 @@ _PRO_II = "SimSci's PRO/II casebook air plant"
 _BY_SIZE = "else it follows the plant's size"
 _DROPS = (0, 1e5)
 _PRICES = (0, 100)
-LARGE_PLANT, SMALL_PLANT = 3000 * TONNES_A_DAY, 12 * TONNES_A_DAY
+LARGE_PLANT = 3000 * TONNES_A_DAY
+# Assumed: below this, `auto` does not try the low-pressure cycle. With the default inputs its main
+# exchanger's temperatures cross below about 6 t/day.
+SMALL_PLANT = 4 * TONNES_A_DAY
+_ALWAYS_LOW_PRESSURE = 50 * TONNES_A_DAY  # assumed
 # A stage's Murphree efficiency (assumed) and pressure drop. A maker gives 340 Pa for an ideal stage
 # of sieve trays, and a quarter to a sixth of that for packing, to which distributors add.
 _INTERNALS = {"packing": (0.85, 100.0), "trays": (0.7, 240.0)}
@@ -184,7 +188,9 @@ class ColdBox(Section):
     """A double column and all that serves it, but for the compressor."""
 
     cycle: Literal["auto", "low_pressure", "high_pressure"] = setting(
-        "auto", "Of refrigeration; auto is at high pressure under 12 t/day"
+        "auto",
+        "The refrigeration cycle. With auto, a plant of 4 t/day or more uses the low-pressure "
+        "cycle, which is cheaper, unless that cannot work",
     )
     column: Column = Column()
     argon: Argon = Argon()
@@ -205,6 +211,11 @@ class ColdBox(Section):
         if common.given_in(given, "nitrogen", "ratio"):
             common.fill(given, "column", reflux_oxygen=1e-5)
         return given
+
+    def other_cycle(self, flow: float, prefix: str = "") -> dict[str, Any]:
+        """Return the input that selects the high-pressure cycle, if `auto` may fall back on it."""
+        is_open = self.cycle == "auto" and SMALL_PLANT <= flow < _ALWAYS_LOW_PRESSURE
+        return {f"{prefix}cycle": "high_pressure"} if is_open else {}
 
     def check_argon(self, feed: common.Air, purity: float) -> None:
         if not self.column.argon:
@@ -266,6 +277,9 @@ class AsuInputs(ColdBox, Inputs):
         if str(wanted).strip().lower() in ("true", "1", "yes", "on"):
             common.fill(given, "product", purity=0.995)
         return super().complete(given)
+
+    def second_choice(self) -> dict[str, Any]:
+        return self.other_cycle(self.product.flow)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

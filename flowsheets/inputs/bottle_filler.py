@@ -56,6 +56,11 @@ class BottleFillerInputs(MachineInputs):
     economics: Economics = devices.DEVICE_ECONOMICS
     as_published: bool = setting(False, "The paper's equilibrium sizing, in place of the cycles")
 
+    @classmethod
+    def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
+        devices.fill_market_prices(given, cls.model_fields["market"].default)
+        return super().complete(given)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.check_machine()

@@ -5,15 +5,16 @@ from typing import Any, Literal
 from oxysep.data.constants import OXYGEN_MOLAR_MASS, SCCM
 from oxysep.flowsheets.inputs import common
 from oxysep.flowsheets.inputs.supply import Supply
-from oxysep.inputs import ASSUMED, Inputs, Section, quantity, setting
+from oxysep.inputs import ASSUMED, Inputs, quantity, setting
 from oxysep.inputs.schema import Economics
 
 DAY = 86400.0
 _SURVEY = "OxyCost, for Indian hospitals, at 84 INR to the USD"
+_SURVEY_YEAR = 2023  # the default prices are taken to be in USD of this year
 _CYLINDERS = {"price": 0.448, "delivery_fee": 10.0}  # 350 INR for 7 m3, and 800 for a trip
 
 
-class Product(Section):
+class Product(common.FlowBasis):
     flow: float = quantity(
         5e5 * SCCM, "mol/s", "At the peak", common.FLOWS, molar_mass=OXYGEN_MOLAR_MASS
     )
@@ -29,8 +30,11 @@ class BoughtInputs(Inputs):
     product: Product = Product()
     price: float = quantity(0.334, "USD/kg", "With its handling", (0, 1000), _SURVEY)
     delivery_fee: float = quantity(100.0, "USD", "For each visit", (0, 1e6), ASSUMED)
-    rent: float = quantity(
-        8140.0, "USD", "For a year, of a tank that is taken to hold 10 m3", (0, 1e8), _SURVEY
+    rent: float = quantity(8140.0, "USD", "Yearly rent of the liquid tank", (0, 1e8), _SURVEY)
+    scale_rent: bool = setting(
+        True,
+        "Whether the rent is that of a 10 m3 tank, to be scaled to the tank that is needed. "
+        "If left out, the default rent is scaled, and a rent that you give is paid as it stands",
     )
     interval: float = quantity(7 * DAY, "s", "Between deliveries", (DAY / 2, 90 * DAY), ASSUMED)
     reserve: float = quantity(
@@ -45,4 +49,8 @@ class BoughtInputs(Inputs):
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
-        return (_CYLINDERS if str(given.get("form")).strip().lower() == "cylinders" else {}) | given
+        prices = {key: cls.model_fields[key].default for key in ("price", "delivery_fee", "rent")}
+        if str(given.get("form")).strip().lower() == "cylinders":
+            prices |= _CYLINDERS
+        prices = common.in_money_of_cost_year(given, prices, _SURVEY_YEAR)
+        return prices | {"scale_rent": "rent" not in given} | given

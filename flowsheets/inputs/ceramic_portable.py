@@ -75,6 +75,11 @@ class CeramicPortableInputs(Inputs):
     as_published: bool = setting(False, "The paper's voltage, loads and market scores")
     supply: Supply = Supply()
 
+    @classmethod
+    def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
+        devices.fill_market_prices(given, cls.model_fields["market"].default)
+        return super().complete(given)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         common.require_oxygen(self.feed.composition)

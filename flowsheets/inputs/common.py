@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import ValidationError, field_validator
 
 from oxysep.data.constants import AIR, ATMOSPHERE, OXYGEN_MOLAR_MASS, ROOM_TEMPERATURE
 from oxysep.data.cryogens import CRYOGENS
@@ -12,6 +12,8 @@ from oxysep.data.polymers import polymer
 from oxysep.errors import InputError, suggest
 from oxysep.flowsheets.inputs.supply import Supply
 from oxysep.inputs import ASSUMED, Inputs, Section, composition, count, per_gas, quantity, setting
+from oxysep.inputs.quantities import to_si
+from oxysep.inputs.schema import Economics
 
 TONNES_A_DAY = 1000 / OXYGEN_MOLAR_MASS / 86400  # mol/s of oxygen
 FLOWS = (1e-9, 1e6)
@@ -22,6 +24,10 @@ CUTS = (1e-6, 0.999)
 PERMEANCES = (1e-16, 1e-3)
 AIR_SOURCE = "US Standard Atmosphere (1976)"
 
+BASIS_MEANING = (
+    "What product.flow measures: the whole stream, or only the product gas contained in it. "
+    "If left out, a mass flow such as t/day is contained, and any other flow that you give is total"
+)
 Pattern = Literal["mixed", "cross", "co", "counter"]
 MachineKind = Literal["auto", "piston", "screw", "lobe", "centrifugal"]
 
@@ -52,6 +58,25 @@ class ProductGas(Section):
         """A case with no oxygen need not name another gas, and then has no purity."""
         if self.gas != "O2" and self.gas not in (gases := list(gases)):
             raise InputError(f"product.gas: there is no {self.gas}; {suggest(self.gas, gases)}")
+
+
+class FlowBasis(Section):
+    """A product whose `flow` may be that of the whole stream, or of the oxygen in it."""
+
+    basis: Literal["total", "contained"] = setting("total", BASIS_MEANING)
+
+    @classmethod
+    def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if "flow" not in given:
+            return given
+        return {"basis": "contained" if _is_mass_flow(given["flow"]) else "total"} | given
+
+
+def _is_mass_flow(given: Any) -> bool:
+    try:
+        return to_si(given, "mol/s", molar_mass=1.0) != to_si(given, "mol/s", molar_mass=2.0)
+    except InputError:  # reported, with its key, when the flow itself is read
+        return False
 
 
 class Drive(Section):
@@ -180,3 +205,20 @@ class HeatedPlantInputs(Inputs):
                 f"feed.pressure ({self.feed.pressure:g} Pa) must lie between {low_key} ({low:g}) "
                 f"and pressure ({high:g}); change one of them."
             )
+
+
+def in_money_of_cost_year(
+    given: dict[str, Any], prices: dict[str, float], their_year: int
+) -> dict[str, float]:
+    """Convert default prices to the `economics.cost_year` of inputs that are not validated yet."""
+    try:
+        economics = Economics.model_validate(given.get("economics", {}))
+    except ValidationError:  # reported, with its key, when that section is read
+        return prices
+    if "cost_year" not in economics.model_fields_set or economics.cost_year == their_year:
+        return prices
+    # The cost index comes from IDAES, which is slow to import.
+    from oxysep.economics.rules import escalation
+
+    factor = escalation(their_year, economics.cost_year)
+    return {key: factor * price for key, price in prices.items()}

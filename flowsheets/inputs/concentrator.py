@@ -254,4 +254,5 @@ class ConcentratorInputs(PlantInputs):
         if str(given.get("portable")).strip().lower() in ("true", "1", "yes", "on", "y", "t"):
             for section, defaults in _PORTABLE.items():
                 common.fill(given, section, **defaults)
+        devices.fill_market_prices(given, cls.model_fields["market"].default)
         return super().complete(given)

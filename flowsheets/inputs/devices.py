@@ -1,8 +1,9 @@
 """Sections that whole devices and hot plants share."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from oxysep.data.constants import ATMOSPHERE, GAS_CONSTANT
+from oxysep.flowsheets.inputs import common
 from oxysep.inputs import ASSUMED, Section, quantity, setting
 from oxysep.inputs.schema import Economics
 
@@ -23,6 +24,14 @@ class Market(Section):
         10.0, "", "How little buyers mind a high price, k", (0.1, 1000), ASSUMED
     )
     tax_rate: float = quantity(0.35, "", "On profit", (0, 0.9), ASSUMED)
+
+
+def fill_market_prices(given: dict[str, Any], usual: Market) -> None:
+    """Give unvalidated inputs the default market prices, in the money of their cost year."""
+    prices = {"price": usual.price, "competitor_price": usual.competitor_price}
+    moved = common.in_money_of_cost_year(given, prices, DEVICE_ECONOMICS.cost_year)
+    if moved != prices:
+        common.fill(given, "market", **moved)
 
 
 class Battery(Section):

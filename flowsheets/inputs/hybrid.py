@@ -91,6 +91,10 @@ class HybridInputs(Inputs):
     cryo: Cryo = Cryo()
     supply: Supply = Supply()
 
+    def second_choice(self) -> dict[str, Any]:
+        is_column = self.cryo.model == "column"
+        return self.cryo.other_cycle(self.product.flow, "cryo.") if is_column else {}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         feed = self.feed

@@ -14,9 +14,9 @@ from oxysep.inputs import ASSUMED, Inputs, Section, count, quantity, setting
 _PAPER = "Bortka and others (2005), appendix E"
 
 
-class Product(Section):
+class Product(common.FlowBasis):
     flow: float = quantity(
-        5457 * SCCM, "mol/s", "Total", FLOWS, _PAPER, molar_mass=OXYGEN_MOLAR_MASS
+        5457 * SCCM, "mol/s", "Flow of the product", FLOWS, _PAPER, molar_mass=OXYGEN_MOLAR_MASS
     )
 
 

@@ -1,10 +1,11 @@
 """Inputs of `vpsa_plant`."""
 
 from math import ceil, pi
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
+from oxysep.data.constants import OXYGEN_MOLAR_MASS, USUAL_PURITY
 from oxysep.errors import InputError
 from oxysep.flowsheets.inputs import adsorption, common
 from oxysep.flowsheets.inputs.concentrator import (
@@ -16,9 +17,20 @@ from oxysep.flowsheets.inputs.concentrator import (
     PlantInputs,
     Tank,
 )
-from oxysep.inputs import count
+from oxysep.inputs import count, quantity, setting
 
 MOST_TRAINS = 100
+
+
+class Product(adsorption.Product):
+    flow: float = quantity(
+        40 * common.TONNES_A_DAY,
+        "mol/s",
+        "Net flow of the product from all trains",
+        common.FLOWS,
+        molar_mass=OXYGEN_MOLAR_MASS,
+    )
+    basis: Literal["total", "contained"] = setting("contained", common.BASIS_MEANING)
 
 
 class VpsaPlantInputs(PlantInputs):
@@ -27,7 +39,7 @@ class VpsaPlantInputs(PlantInputs):
     summary = "An industrial VPSA plant: lobe blower and vacuum pump, large beads, parallel trains"
     product_flux: ClassVar[float] = 0.4  # assumed; chosen by trial, for purity and inlet_lift
 
-    product: adsorption.Product = adsorption.Product(flow=40 * common.TONNES_A_DAY)
+    product: Product = Product()
     trains: int | None = count(None, "Else as few as the largest diameter allows", (1, MOST_TRAINS))
     cycle: Cycle = Cycle(
         name="equalisation",
@@ -51,8 +63,9 @@ class VpsaPlantInputs(PlantInputs):
 
     @property
     def train_flow(self) -> float:
-        """What one train of the widest beds usually makes."""
-        return 2 * self.product_flux * pi / 4 * self.limits.diameter**2
+        """The `product.flow` that one train of the widest beds usually makes."""
+        share = USUAL_PURITY if self.product.basis == "contained" else 1
+        return share * 2 * self.product_flux * pi / 4 * self.limits.diameter**2
 
     @property
     def train_count(self) -> int:

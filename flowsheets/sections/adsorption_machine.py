@@ -33,7 +33,7 @@ _AIR_PER_PRODUCT = 12  # a first guess
 class AdsorptionMachine(Supplied[MachineInputsT]):
     """What the flowsheets that begin with a concentrator share."""
 
-    has_receiver = is_chilled = False
+    has_receiver = is_chilled = draws_dry_air = lacks_auxiliaries = False
     trains = 1
 
     def add_machine(self, flow: Any, delivery_pressure: Any = None) -> Any:
@@ -127,8 +127,7 @@ class AdsorptionMachine(Supplied[MachineInputsT]):
         train = add_compressor(
             self, name, pressure, self.machines(), self.temperature, stages=stages, **options
         )
-        if train.config.machine:
-            train.parallel.fix(self.trains)
+        train.parallel.fix(self.trains)
         self.works[name] = train.work
         return train
 
@@ -220,7 +219,7 @@ class AdsorptionMachine(Supplied[MachineInputsT]):
 
     def faults(self) -> list[str]:
         """Papers solve the ideal machine with such a purge too, so there it is only a caution."""
-        return [] if self.inputs.ideal else self._uphill_purge()
+        return ([] if self.inputs.ideal else self._uphill_purge()) + super().faults()
 
     def _uphill_purge(self) -> list[str]:
         """The product's flow is set, so the equations would let it run against the pressure."""
@@ -233,8 +232,8 @@ class AdsorptionMachine(Supplied[MachineInputsT]):
         ]
 
     def cautions(self) -> list[str]:
-        found, beds = self.beds.cautions(), self.fs.beds
-        found += [f"No valves could run this cycle: {why}." for why in self._uphill_purge()]
+        beds = self.fs.beds
+        found = [f"No valves could run this cycle: {why}." for why in self._uphill_purge()]
         lowest = value((1 - self.fs.tank.swing) * beds.state("product").pressure)
         if self._top_pressures("produce")[0] < _EARLY * lowest:
             found.append(

@@ -21,7 +21,7 @@ _WIDER = 4
 
 class AdsorptionPlant(AdsorptionMachine[PlantInputsT]):
     def build(self) -> None:
-        self.add_outlet("product", self.add_machine(self.input("product.flow")))
+        self.add_outlet("product", self.add_machine(self.total_product_flow()))
         self.add_outlet("waste", self.exhaust)
         self.add_machine_results()
         results = self.fs.results

@@ -18,9 +18,7 @@ from oxysep.inputs.steps import END_NAMES
 from oxysep.unit_models import PSACycle
 from oxysep.unit_models.adsorption import moisture, readout
 
-_MOST_GRID_ERROR = 0.005
 _WATER_MARGIN = 0.75  # keeps an optimum clear of the water at which a run is refused
-_SAME_TEMPERATURE = 15.0  # K
 
 
 def _numbers(plan: Any) -> Any:
@@ -66,6 +64,8 @@ class Beds:
         )
         self.unit = self.sheet.add(name, unit)
         self.sheet.grid_inputs[name, "time_steps"] = f"{self.prefix}resolution.time_steps"
+        unit.judged_gas = self.sheet.inputs.product_gas
+        unit.mesh_options = f"{self.prefix}resolution."
         self.specify(unit.diameter, diameter)
         self._specify_vessel()
         self._specify_layers()
@@ -184,31 +184,10 @@ class Beds:
         guards = self.takes_water and any(m.zeolite for m in self.inputs.materials)
         return [f"product_water<={_WATER_MARGIN * MOST_WATER:.3g}"] * guards
 
-    def _grid_error(self) -> dict[str, float]:
-        wanted = self.sheet.inputs.product_gas
-        is_fed = wanted in self.unit.gases and self.unit.feed_fraction[wanted].value > 1e-12
-        return (self.unit.grid_error(wanted) or {}) if is_fed else {}
-
     def readings(self, label: str = "") -> dict[str, float]:
         found = {f"{label}fluidisation_ratio": readout.fluidisation(self.unit.solution())}
         if self.takes_water:
             found[f"{label}water_reach"] = moisture.water_reach(self.unit.solution())
         return found | {
-            f"{label}{name}_grid_error": error for name, error in self._grid_error().items()
+            f"{label}{name}_grid_error": error for name, error in self.unit.mesh_errors().items()
         }
-
-    def cautions(self) -> list[str]:
-        found, temperature = [], self.unit.feed_temperature.value
-        if (error := max(self._grid_error().values(), default=0)) > _MOST_GRID_ERROR:
-            found.append(
-                f"The grid may cost {error:.2g} in purity or recovery; double "
-                f"{self.prefix}resolution.cells and {self.prefix}resolution.time_steps."
-            )
-        for layer in self.unit.layer.values():
-            known = layer.material.temperature
-            if known and abs(temperature - known) > _SAME_TEMPERATURE:
-                found.append(
-                    f"The isotherm of {layer.material.name} is for {known:.0f} K, and "
-                    f"is used at {temperature:.0f} K."
-                )
-        return found

@@ -6,6 +6,7 @@ from pyomo.environ import units, value
 
 from oxysep.data.gases import gas
 from oxysep.flowsheets.core.builder import MOL_PER_S, state_at
+from oxysep.flowsheets.inputs.common import TONNES_A_DAY
 from oxysep.flowsheets.sections.cold_box_guess import Guess
 from oxysep.flowsheets.sections.cold_plant import air_supply, columns
 from oxysep.flowsheets.sections.cold_plant.layout import Layout
@@ -16,6 +17,7 @@ from oxysep.unit_models import Column, MultiStreamExchanger
 
 _EASY_PURITY, _EASY_WITH_ARGON, _EASY_REFLUX = 0.95, 0.99, 0.01
 _PUREST_FOR_FREE, _MOST_PRESSURE = 0.999, 1e7
+_NEAR_A_SWITCH, _NEAR_A_PINCH = 1.25, 0.5  # a ratio of sizes, and K; both assumed
 _NO_RECOVERY = 0.05
 _MOST_REFRIGERATION = 2000.0  # J/mol: more than expanding all of the air would give
 _LOSS_GROUPS = {  # by a word in a unit's name; the first that fits
@@ -206,6 +208,26 @@ class DoubleColumn(Layout):
             return {}
         least = self.input("exchanger.least_approach")
         return {"main_exchanger_approach": self.fs.main_exchanger.pinch_margins(least)}
+
+    def cautions(self) -> list[str]:
+        """Return a warning for each automatic choice of equipment that is close to changing."""
+        flow = self.sheet.values["product.flow"]
+        found = [
+            f"This plant is close to {limit / TONNES_A_DAY:.3g} t/day, where its energy and cost "
+            f"change abruptly: {change}."
+            for limit, change in self.switches
+            if limit / _NEAR_A_SWITCH < flow < limit * _NEAR_A_SWITCH
+        ]
+        if self.inputs.cycle == "auto" and not self.high_cycle:
+            approach = self.fs.main_exchanger.least_approach()
+            if approach < _NEAR_A_PINCH:
+                found.append(
+                    f"The temperatures in main_exchanger come within {approach:.2g} K, so this "
+                    "plant is close to the smallest that the low-pressure cycle can serve. A "
+                    f"smaller one takes much more energy; set {self.prefix}cycle=high_pressure to "
+                    "compare."
+                )
+        return found
 
     def limits_reached(self) -> list[str]:
         fs = self.fs

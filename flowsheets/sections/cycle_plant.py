@@ -93,6 +93,3 @@ class CycleFlowsheet(Flowsheet[BedInputsT]):
 
     def take_readings(self) -> dict[str, float]:
         return self.beds.readings()
-
-    def cautions(self) -> list[str]:
-        return self.beds.cautions()

@@ -12,14 +12,19 @@ from idaes.models.unit_models import (
     Separator,
     Turbine,
 )
-from pyomo.environ import Constraint
+from pyomo.environ import Constraint, units
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.builder import MOL_PER_S, state_at
+from oxysep.numerics.algebra import smooth_max
 from oxysep.unit_models import CompressorTrain
+from oxysep.unit_models.machines import kinds
 
 # The ideal machine's rule, which is assumed. It gives 0.47 at 126 L/min, and 0.78 when large.
 _BEST_EFFICIENCY, _LOSS_WHEN_TINY, _HALF_LOSS_FLOW, _SIZE_EXPONENT = 0.8, 0.5, 0.7, 0.35
+_IDEAL_NOTE = (
+    "Assumed: an ideal machine's efficiency follows its size, and is never below a real machine's."
+)
 _KINDS_NOTE = "Each machine is taken to be like the few of its kind that its model was fitted to."
 
 
@@ -30,6 +35,21 @@ def efficiency_at(flow: Any) -> Any:
 
 def efficiency_by_size(machine: Any) -> Any:
     return efficiency_at(machine.state("inlet").flow_mol / MOL_PER_S)
+
+
+def ideal_efficiency(train: Any) -> Any:
+    """Return the efficiency of an ideal machine, which is a bound on the real one.
+
+    It follows the machine's size, unless a real machine of the train's kind would do better at the
+    same duty.
+    """
+    inlet, stages = train.state("inlet"), train.config.stages
+    flow = inlet.flow_vol / train.parallel / (units.m**3 / units.s)
+    ratio = train.pressure_ratio ** (1 / stages)
+    real = kinds.overall_efficiency(
+        train.config.priced_as, flow, inlet.pressure / units.Pa, ratio, stages
+    )
+    return smooth_max(efficiency_by_size(train), real, 1e-5)
 
 
 @dataclass(frozen=True)
@@ -43,13 +63,13 @@ class Machine:
 def machine_efficiency(sheet: Flowsheet, key: str, *, ideal: bool = False) -> Any:
     """The input with this key, or where that is left out, the `kind` of machine beside it.
 
-    An `ideal` machine has no friction, and an efficiency that follows its size alone.
+    An `ideal` machine has no loss but that of `ideal_efficiency`.
     """
     if key in sheet.values:
         return sheet.input(key)
     if ideal:
-        sheet.notes.append("Assumed: each machine's efficiency follows its size.")
-        return efficiency_by_size
+        sheet.notes.append(_IDEAL_NOTE)
+        return ideal_efficiency
     sheet.notes.append(_KINDS_NOTE)
     kind, load = (key.removesuffix("efficiency") + name for name in ("kind", "load"))
     return Machine(
@@ -77,6 +97,8 @@ def add_compressor(
     """
     if isinstance(efficiency, Machine):
         config["machine"] = efficiency.kind
+    else:
+        config.setdefault("priced_as", sheet.values.get("compressor.kind", "auto"))
     train = sheet.add(name, kind(stages=stages, aftercooler=aftercooler, **config))
     hold = sheet.start_at if pressure_follows else sheet.specify
     hold(train.state("outlet").pressure, pressure)

@@ -18,6 +18,13 @@ from oxysep.unit_models.rig.network import nozzle_flux
 
 _OPEN_EXHAUST = 10  # times the vent valve, which stands for the silencer too
 _CURVE_POINTS = 7
+_RIG_ITEMS = {
+    "compressor": "rig compressor",
+    "vacuum": "rig vacuum",
+    "tank": "rig tanks",
+    "piston": "compressor",
+    **{same: same for same in ("intake filter", "instruments", "frame")},
+}
 
 
 def _rounded(data: Any) -> Any:
@@ -134,7 +141,8 @@ class _Designer:
         inputs, beds, data = self.inputs, self.beds, self.inputs.as_data()
         dead = max(inputs.losses.dead_volume, 1e-3) / 2 * value(beds.bed_volume / beds.beds)
         bed = data["bed"] | {"diameter": beds.diameter.value}
-        product = {"flow": inputs.product.flow, "full_flow_above": max(inputs.tank.delivery, 100.0)}
+        flow = value(self.plant.total_product_flow())
+        product = {"flow": flow, "full_flow_above": max(inputs.tank.delivery, 100.0)}
         aged = {"capacity_left": list(beds.layer.values())[-1].capacity_left.value}
         return {
             "flowsheet": "psa_rig",
@@ -155,6 +163,23 @@ def rig_case(plant: Any) -> dict[str, Any] | None:
     if plant.inputs.ideal or (cycle.low_pressure and cycle.name != "equalisation"):
         return None
     try:
-        return dict(_rounded(_Designer(plant).case())) | {"feed": plant.inputs.feed.model_dump()}
+        hardware = dict(_rounded(_Designer(plant).case()))
     except _UphillFlowError:
         return None
+    data = plant.inputs.as_data()
+    quotes = [quote | {"item": _item_in_rig(plant, quote["item"])} for quote in data["quote"]]
+    kept = {"feed": data["feed"], "economics": data["economics"]}
+    return hardware | kept | ({"quote": quotes} if quotes else {})
+
+
+def _item_in_rig(plant: Any, item: str) -> str:
+    """Return what the rig's equipment list calls an item that the concentrator has a quote for.
+
+    An item that the rig lacks, such as the dryer, is named by its kind. The rig's result then says
+    that the quote matches nothing.
+    """
+    item = item.strip().lower()
+    if item.startswith("beds "):
+        return f"rig {item.removeprefix('beds ')}"
+    kinds_of_item = (line.kind for line in plant.fs.costing.lines if line.item == item)
+    return _RIG_ITEMS.get(item) or next(kinds_of_item, item)

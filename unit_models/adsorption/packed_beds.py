@@ -25,10 +25,16 @@ _POSITIVE = (0, None)
 _WHOLE = 1e-6
 _TRACE = 1e-30  # for a flow that has no value yet
 
+_MOST_MESH_ERROR = 0.005  # in purity or recovery; assumed
+_SAME_TEMPERATURE = 15.0  # K; assumed
+
 
 class PackedBedsData(SteadyUnitData):
     """A subclass gives `beds`, `cycle_time` and `ambient_pressure`, and a `cycle_function` whose
     outputs are the variables in `tied`."""
+
+    judged_gas: str | None = "O2"  # the gas on which the mesh is checked, or None for no check
+    mesh_options = ""  # what a warning writes before the names of the mesh options
 
     default_initializer = CycleInitializer
     default_scaler = CycleScaler
@@ -248,8 +254,35 @@ class PackedBedsData(SteadyUnitData):
                 found += moisture.water_faults(self.solution(), water)
         return found
 
+    def mesh_errors(self) -> dict[str, float]:
+        """Return `grid_error` for `judged_gas`, or nothing if that gas is not fed."""
+        gas = self.judged_gas
+        is_fed = gas in self.gases and self.feed_fraction[gas].value > 1e-12
+        return (self.grid_error(gas) or {}) if is_fed else {}
+
+    def _mesh_cautions(self) -> list[str]:
+        if (error := max(self.mesh_errors().values(), default=0)) <= _MOST_MESH_ERROR:
+            return []
+        finer = " and ".join(
+            f"{self.mesh_options}{name}={2 * self.config[name]}" for name in ("cells", "time_steps")
+        )
+        return [
+            f"The computational grid of {self.local_name} is coarse: purity and recovery may be "
+            f"off by {100 * error:.2g} percentage points. Set {finer} to check."
+        ]
+
+    def _temperature_cautions(self) -> list[str]:
+        temperature = self.feed_temperature.value
+        return [
+            f"The isotherm of {material.name} is for {material.temperature:.0f} K, and is used at "
+            f"{temperature:.0f} K."
+            for material in (layer.material for layer in self.layer.values())
+            if material.temperature and abs(temperature - material.temperature) > _SAME_TEMPERATURE
+        ]
+
     def cautions(self) -> list[str]:
-        found = range_cautions(self.solution()) + moisture.water_cautions(self.solution())
+        found = self._mesh_cautions() + self._temperature_cautions()
+        found += range_cautions(self.solution()) + moisture.water_cautions(self.solution())
         if (lift := readout.fluidisation(self.solution())) > 1:
             found.append(
                 f"Upward flow pushes on the bed with {lift:.1f} times its weight, so it will "

@@ -92,6 +92,15 @@ class CompressorTrainData(SteadyUnitData):
         ),
     )
 
+    CONFIG.declare(
+        "priced_as",
+        ConfigValue(
+            default="auto",
+            domain=In(["auto", *kinds.KINDS]),
+            description="The kind whose cost rule applies, where `machine` is None",
+        ),
+    )
+
     def build(self) -> None:
         super().build()
         self._add_machines()
@@ -144,6 +153,8 @@ class CompressorTrainData(SteadyUnitData):
     def _add_totals(self) -> None:
         t = self.t
         self.work = Var(initialize=0.0, units=units.W, doc="Power")
+        self.add_variables(("parallel", 1.0, units.dimensionless, "Machines in parallel"))
+        self.parallel.fix()
         self.gas_work = Expression(expr=sum(s.work_mechanical[t] for s in self.stage.values()))
         self.isentropic_work = Expression(expr=self.efficiency * self.gas_work)
         self.losses = self._add_losses() if self.config.machine else {}
@@ -154,12 +165,8 @@ class CompressorTrainData(SteadyUnitData):
 
     def _add_losses(self) -> dict[str, Any]:
         """What is lost outside the gas, in W. Each stage is like the first, but for its suction."""
-        self.add_variables(
-            ("load", 1.0, units.dimensionless, "Share of the capacity in use"),
-            ("parallel", 1.0, units.dimensionless, "Machines in parallel"),
-        )
+        self.add_variables(("load", 1.0, units.dimensionless, "Share of the capacity in use"))
         self.load.fix()
-        self.parallel.fix()
         self.stage_ratio = Expression(expr=self.pressure_ratio ** (1 / len(self.stage)))
         suctions = [s.control_volume.properties_in[self.t].flow_vol for s in self.stage.values()]
         loaded = self.load * self.parallel

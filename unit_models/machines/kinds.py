@@ -111,9 +111,20 @@ def electric_power(
 ) -> float:
     """In W, at full load, on air that it draws at this flow and pressure. `ratio` is a stage's."""
     stage = stage_of(kind, flow, ratio, mix)
-    shaft = stages * (stage.gas_work + stage.drive_loss) * isentropic_power(flow, pressure, ratio)
+    return float(_power(stage, isentropic_power(flow, pressure, ratio), flow, ratio, stages))
+
+
+def _power(stage: Stage, isentropic: Any, flow: Any, ratio: Any, stages: int) -> Any:
+    shaft = stages * (stage.gas_work + stage.drive_loss) * isentropic
     shaft += stage.friction * sum(flow / ratio**n for n in range(stages))
-    return float(shaft + motor_loss(shaft))
+    return shaft + motor_loss(shaft)
+
+
+def overall_efficiency(kind: str, flow: Any, pressure: Any, ratio: Any, stages: int) -> Any:
+    """Return isentropic over electric power at full load. The arguments may be expressions."""
+    stage, (flow, ratio) = stage_of(kind, flow, ratio), _regular(flow, ratio)
+    isentropic = flow * pressure * (ratio**_EXPONENT - 1) / _EXPONENT
+    return stages * isentropic / _power(stage, isentropic, flow, ratio, stages)
 
 
 def range_cautions(name: str, kind: str, flow: float, ratio: float) -> list[str]:

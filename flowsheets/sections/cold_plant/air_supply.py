@@ -17,6 +17,10 @@ from oxysep.numerics.algebra import smooth_min
 from oxysep.unit_models import MultiStreamExchanger, Purifier, Throttle
 
 _LEAST_CENTRIFUGAL = 35 * TONNES_A_DAY  # its air is 1.5 m3/s, where a screw gives way
+_LARGER_MACHINE = (
+    "the air compressor is a screw up to that size, which is the largest that its model covers, "
+    "and a dearer centrifugal machine above it. Set the compressor's kind to compare the two"
+)
 _FIRST_BOOST = 1.4
 _LEAST_EXPANDED, _SPARE_SCALE = 0.02, 50 * units.K
 _DRY_EXHAUST = 1.02  # as `progress`: about 3 K above the dew point
@@ -35,9 +39,13 @@ def usual_boost(oxygen_pressure: Any) -> Any:
 def add_air_compressor(plant: Layout, air: Any, stream: str, stages: int | None) -> Any:
     """With its precooler and purifier. Returns the port of the clean air."""
     sheet, efficiency = plant.sheet, plant.efficiency
-    large = plant.is_larger_than(_LEAST_CENTRIFUGAL)
-    if isinstance(efficiency, Machine) and efficiency.kind == "auto":
-        efficiency = Machine("centrifugal" if large else "screw", efficiency.load)
+    kind = sheet.values.get("compressor.kind") or sheet.values.get("compressor_kind", "auto")
+    if kind == "auto":
+        kind = (
+            "centrifugal" if plant.is_larger_than(_LEAST_CENTRIFUGAL, _LARGER_MACHINE) else "screw"
+        )
+    if isinstance(efficiency, Machine):
+        efficiency = Machine(kind, efficiency.load)
     single = isinstance(efficiency, Machine) and efficiency.kind == "screw"
     compressor = plant.compress(
         "air_compressor",
@@ -46,6 +54,7 @@ def add_air_compressor(plant: Layout, air: Any, stream: str, stages: int | None)
         efficiency,
         stages or (1 if single else 3),
         stream=stream,
+        priced_as=kind,
         pressure_follows=True,
     )
     plant.powers["air_compressor"] = compressor.work

@@ -78,6 +78,7 @@ class PlantParts:
         self.powers: dict[str, Any] = {}
         self.shaft_losses: list[Any] = []
         self.efficiency: Any = Machine()
+        self.switches: list[tuple[float, str]] = []
 
     def input(self, key: str) -> Any:
         return self.sheet.input(self.prefix + key)
@@ -102,8 +103,13 @@ class PlantParts:
             1 + _EXPANDER_SHORTFALL / (1 - _EXPANDER_SHORTFALL) * smallness**_EXPANDER_EXPONENT
         )
 
-    def is_larger_than(self, oxygen_flow: float) -> bool:
-        """For a choice of equipment, which then holds only on this side of that flow."""
+    def is_larger_than(self, oxygen_flow: float, change: str = "") -> bool:
+        """Make a choice of equipment by size. The model then holds only on this side of the flow.
+
+        `change` says what differs on the other side, for a warning if the plant is near it.
+        """
+        if change:
+            self.switches.append((oxygen_flow, change))
         larger = self.sheet.values["product.flow"] >= oxygen_flow
         limits = (oxygen_flow, _ANY[1]) if larger else (0.0, oxygen_flow * (1 - 1e-12))
         self.sheet.confine("product.flow", limits, "other machines serve beyond that")
@@ -165,7 +171,8 @@ class PlantParts:
         """
         moles, suction = duty
         least = _LEAST_CENTRIFUGAL * suction / (moles * GAS_CONSTANT * _COLD_SUCTION)
-        kind = "centrifugal" if self.is_larger_than(least) else "piston"
+        change = f"{name} is a piston machine below that size, and a centrifugal one above it"
+        kind = "centrifugal" if self.is_larger_than(least, change) else "piston"
         if isinstance(stages, str):
             edges = [0.0, *(suction * r for r in _stage_limits(kind, suction)[1:]), _ANY[1]]
             key, wanted = stages, self.sheet.values[stages]
@@ -175,6 +182,7 @@ class PlantParts:
             self.sheet.confine(key, limits, "another number of stages serves beyond that")
         given = self.efficiency
         efficiency = Machine(kind, given.load) if isinstance(given, Machine) else given
+        config["priced_as"] = kind
         train = self.compress(
             name, source, pressure, efficiency, stages, **self._gas(package), **config
         )

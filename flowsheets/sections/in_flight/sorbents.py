@@ -85,6 +85,3 @@ class Adsorbing(FlightSystem):
 
     def readings(self) -> dict[str, float]:
         return self.beds.readings()
-
-    def cautions(self) -> list[str]:
-        return self.beds.cautions()

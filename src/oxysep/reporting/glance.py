@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from oxysep.data.constants import OXYGEN_MOLAR_MASS
+from oxysep.data.gases import gas
 from oxysep.reporting import text
 from oxysep.reporting.measures import Measures, figures
 from oxysep.reporting.text import Table
@@ -35,10 +37,13 @@ def lead(result: dict[str, Any], measures: Measures) -> dict[str, str]:
     objective = result.get("optimum", {}).get("objective")
     for name in (name for name in dict.fromkeys((*_LEAD, objective)) if name in numbers):
         found[name] = measures.text(name, units[name], numbers[name])
-    oxygen = result["streams"].get("product", {}).get("composition", {}).get("O2", 0)
-    made = oxygen * numbers.get("product_flow", 0)
+    wanted = result["inputs"].get("product", {}).get("gas", "O2")
+    fraction = result["streams"].get("product", {}).get("composition", {}).get(wanted, 0)
+    made = fraction * numbers.get("product_flow", 0)
     if made and measures.system != "si":
-        found["product_flow"] += f" ({measures.text('', 'oxygen', made)} of O2)"
+        # The scale of mass flows is defined for moles of oxygen.
+        same_mass = made if wanted == "O2" else made * gas(wanted).molar_mass / OXYGEN_MOLAR_MASS
+        found["product_flow"] += f" ({measures.text('', 'oxygen', same_mass)} of {wanted})"
     return found
 
 
