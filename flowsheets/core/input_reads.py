@@ -119,7 +119,13 @@ def unwatched(section: SectionT, reads: InputReads) -> SectionT:
 @cache
 def _watched_class(kind: type[Section]) -> type[Any]:
     """Make a subclass, without the slow collection of fields that pydantic's metaclass does."""
-    members = {"__slots__": ("_watched",), "__getattribute__": _attribute_of}
+    members = {
+        "__slots__": ("_watched",),
+        "__getattribute__": _attribute_of,
+        # `type(stand_in)(...)` and `copy(stand_in)` give ordinary sections.
+        "__new__": lambda _, **fields: kind(**fields),
+        "__copy__": lambda stand_in: stand_in.model_copy(),
+    }
     return ABCMeta.__new__(type(kind), kind.__name__, (kind,), members)
 
 

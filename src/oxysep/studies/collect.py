@@ -14,6 +14,7 @@ from oxysep.studies.balances import balance_error, beats_least_work
 from oxysep.studies.case import Case
 from oxysep.studies.result import Result
 from oxysep.studies.uncertainty import LaterInfluences
+from oxysep.studies.unused_inputs import UnusedInputs
 
 MOST_IMBALANCE = 1e-5
 _ROUNDING = 1e-16
@@ -24,8 +25,33 @@ class ImbalanceError(SolveError):
 
 
 def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
-    """Check the solution of a case, and read it into a result."""
+    """Check the solution of a case, and read it into a result.
+
+    Args:
+        flowsheet: A flowsheet that has been solved.
+        case: The case that it was solved for, which says which inputs the user gave.
+
+    Returns:
+        The result, with a warning if some of the given inputs have no effect.
+
+    Raises:
+        SolveError: If the solution cannot happen, or fails a check of its balances.
+    """
     stated = stated_keys(case.given) if case else set()
+    assumptions = _assumptions(flowsheet, stated)
+    unused = UnusedInputs(flowsheet, case, stated)
+    with unused.watching():
+        result = _checked_result(flowsheet, assumptions)
+    warnings, notes = unused.messages()
+    result.warnings += warnings + notes
+    result.notes += notes
+    result.inputs = flowsheet.inputs.as_data()
+    result._influences = LaterInfluences(flowsheet, stated)
+    return result
+
+
+def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
+    """Return all of the result that the flowsheet itself gives, which is all but its inputs."""
     if found := faults(flowsheet):
         raise SolveError(
             f"The equations were solved, but this design cannot work: {'; '.join(found)}."
@@ -50,7 +76,7 @@ def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
     units = {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
     units = {name: units.get(name, "") for name in results}
     notes = [*flowsheet.notes, *(flowsheet.fs.costing.cautions() if flowsheet.priced else ())]
-    notes += _assumptions(flowsheet, stated)
+    notes += assumptions
     warnings += [*flowsheet.cautions(), *range_warnings(flowsheet), *notes]
     profiles: dict[str, dict[str, list[float]]] = {}
     for unit in flowsheet.own_units:
@@ -61,7 +87,7 @@ def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
         flowsheet.name,
         "converged",
         "Converged.",
-        flowsheet.inputs.as_data(),
+        {},
         results,
         units,
         streams,
@@ -74,7 +100,6 @@ def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
         files=flowsheet.files(),
         layout=[link for unit in flowsheet.own_units for link in unit.layout()],
         notes=list(dict.fromkeys(notes)),
-        _influences=LaterInfluences(flowsheet, stated),
     )
 
 
