@@ -16,9 +16,7 @@ _MARKET_NOTE = "Assumed: the scales that turn mass, volume, purity and run time 
 
 def _terms(sheet: Builder, section: str) -> dict[str, Any]:
     """A section's real inputs, as plain numbers that follow their variables."""
-    prefix = f"{section}."
-    keys = [k for k, v in sheet.values.items() if k.startswith(prefix) and isinstance(v, float)]
-    variables = {key.removeprefix(prefix): sheet.input(key) for key in keys}
+    variables = sheet.section_inputs(section)
     return {
         name: v if v.get_units() is None else v / v.get_units() for name, v in variables.items()
     }

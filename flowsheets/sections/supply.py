@@ -138,13 +138,13 @@ class Supplied(Flowsheet[InputsT]):
     @property
     def _adds_moisture(self) -> bool:
         is_wet = self.values.get(f"feed.composition.{WATER}", 0) > 0
-        return "supply.humidity" in self.values and self.draws_dry_air and not is_wet
+        return self.draws_dry_air and not is_wet and "supply.humidity" in self.values
 
     def add_oxygen_results(self, power: Any = None) -> None:
         own = 0 * units.W if power is None else power
         if self._adds_moisture:
             self.supply_powers["moisture"] = own * (1 / (1 - self._vapour_share()) - 1)
-        if "supply.auxiliaries" in self.values and self.lacks_auxiliaries:
+        if self.lacks_auxiliaries and "supply.auxiliaries" in self.values:
             self.supply_powers["auxiliaries"] = self.input("supply.auxiliaries") * own
         if "supply.purity" in self.values:
             self._add_blending()
@@ -199,7 +199,7 @@ class Supplied(Flowsheet[InputsT]):
         return smooth_max(load, least, 1e-4) if least else load
 
     def mean_load(self) -> tuple[Any, Any] | None:
-        if not {"supply.utilisation", "supply.purity"} & set(self.values):
+        if not ("supply.utilisation" in self.values or "supply.purity" in self.values):
             return None
         load = self.input_or("supply.utilisation", 1.0)
         energy = self.energy_share(load) if "supply.utilisation" in self.values else 1
