@@ -12,8 +12,10 @@ from pyomo.environ import (
     ConstraintList,
     NonNegativeReals,
     Objective,
+    Param,
     Suffix,
     Var,
+    log,
     value,
 )
 
@@ -35,6 +37,8 @@ _ACTIVE = 1e-5  # relative distance within which a limit counts as met exactly
 _SAME_OPTIMUM, _ROUNDING = 1e-3, 1e-6  # relative, in the objective
 # A small barrier keeps the first steps near the solved start; the default is the second try.
 _ATTEMPTS: tuple[dict[str, Any], ...] = ({"mu_init": 1e-4}, {"mu_strategy": "adaptive"})
+# The limit is assumed. A starting point that needs more iterations is used where it is.
+_ONTO_EQUALITIES = _ATTEMPTS[0] | {"max_iter": 50}
 
 
 @dataclass
@@ -53,6 +57,13 @@ def _distinct(objectives: list[float], best: float) -> list[float]:
         if not math.isclose(objective, found[-1], rel_tol=_SAME_OPTIMUM):
             found.append(objective)
     return found[1:]
+
+
+def _place(variable: Any, low: float, high: float) -> Any:
+    """Return an expression that runs from 0 to 1 over the bounds, by equal factors if it can."""
+    if low > 0:
+        return log(variable / low) / math.log(high / low)
+    return (variable - low) / (high - low)
 
 
 class Search:
@@ -96,13 +107,38 @@ class Search:
 
     def _ends(self, block: Any, origins: list[Snapshot], **more: Any) -> list[End]:
         ends = []
-        for n, origin in enumerate(origins, start=1):
+        for n, origin in enumerate(self._onto_equalities(block, origins), start=1):
             progress.info("start %d of %d", n, len(origins))
             if end := self._descend(block, origin, **more):
                 ends.append(end)
         if not ends and self.goal.requirements:
             restore(origins[0])
         return ends or [self._descend_by_way_of_the_requirements(block)]
+
+    def _onto_equalities(self, block: Any, origins: list[Snapshot]) -> list[Snapshot]:
+        """Move each starting point to the nearest design that meets an equality requirement.
+
+        No scattered point meets an equality, and Ipopt's first steps towards one can cross the
+        whole range. All the starts may then reach the same local optimum, and seem to confirm it.
+        SLSQP is left alone, as it starts with a short step that meets the linearised limits.
+        """
+        uses_slsqp = self.flowsheet.has_few_decisions and self.solver.in_process
+        has_equality = any(r.sense == "==" for r in self.goal.requirements)
+        if not has_equality or uses_slsqp or problem_of(self.model).tangents:
+            return origins
+        places = {key: _place(self.free[key], *ends) for key, ends in self.goal.ranges.items()}
+        block.origin = Param(list(places), mutable=True, initialize=0.0)
+        block.distance = Objective(expr=sum((x - block.origin[k]) ** 2 for k, x in places.items()))
+        block.objective.deactivate()
+        moved = []
+        for origin in origins:
+            restore(origin)
+            block.origin.store_values({key: value(place) for key, place in places.items()})
+            failed = self.solver.solve(self.model, self._hints(block), **_ONTO_EQUALITIES)
+            moved.append(origin if failed else snapshot(self.model))
+        block.del_component(block.distance)
+        block.objective.activate()
+        return moved
 
     def _best(self, ends: list[End], starts: int, others: Iterable[End] = ()) -> Optimum:
         """Leaves the model there. `others` are further optima to name."""

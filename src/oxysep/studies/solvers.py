@@ -48,7 +48,8 @@ class Solver:
         if self.in_process:
             # A flowsheet asks its units for their faults itself, whatever the solver.
             options |= {"faults": False, "bound_frac": options["bound_push"]} | (hints or {})
-            options |= {} if problem_of(model).tangents else {"max_iter": _MOST_ITERATIONS}
+            if not problem_of(model).tangents:
+                options.setdefault("max_iter", _MOST_ITERATIONS)
         try:
             with _quiet_pyomo():
                 results = self._solver.solve(model, options=options)
