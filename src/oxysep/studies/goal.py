@@ -68,7 +68,7 @@ class Goal:
     requirements: list[Requirement]
 
     def completed_by(self, flowsheet: "Flowsheet", hold: Iterable[str]) -> "Goal":
-        """With the flowsheet's own limits, and its usual choices where the user made none."""
+        """Add the flowsheet's design limits, and its defaults for whatever the user left out."""
         priced = flowsheet.market_variables() if self.objective == "npw" else {}
         free, held = flowsheet.design_variables() | priced, set(hold)
         ranges = self.ranges or {key: bounds for key, bounds in free.items() if key not in held}
@@ -79,9 +79,7 @@ class Goal:
             r for r in map(_requirement, flowsheet.usual_requirements()) if r.name not in named
         ]
         limits = map(_requirement, flowsheet.design_limits())
-        goal = replace(self, ranges=ranges, requirements=[*self.requirements, *usual, *limits])
-        goal.check_results(flowsheet)
-        return goal
+        return replace(self, ranges=ranges, requirements=[*self.requirements, *usual, *limits])
 
     def check_results(self, flowsheet: "Flowsheet") -> None:
         for name in (self.objective, *(requirement.name for requirement in self.requirements)):

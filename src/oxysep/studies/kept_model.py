@@ -43,6 +43,16 @@ class KeptModel:
             self.flowsheet, self._scaled_at = case.entry.load()(case.inputs), {}
         return self.flowsheet
 
+    def as_built(self, case: Case) -> Flowsheet:
+        """Return a flowsheet that was built for exactly this case, and has never been solved.
+
+        Default bounds and requirements are read from such a flowsheet. The kept one still holds
+        the inputs and the solution of the previous case, so it is used only if it is untouched.
+        """
+        kept = self.built(case)
+        is_untouched = not self._scaled_at and self._changes(case) == {}
+        return kept if is_untouched else case.entry.load()(case.inputs)
+
     def solved(self, case: Case, *, walk: bool = False) -> Flowsheet:
         """Solve a case by continuation from the last solution, or from cold if that fails.
 

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
+from oxysep.inputs.keys import locate
 from oxysep.logs import progress
 from oxysep.studies import case as cases
 from oxysep.studies.garbage import seldom_collecting
@@ -146,16 +147,30 @@ class Simulation:
         require: str | Iterable[str] = (),
         hold: Iterable[str] = (),
         starts: int | None = None,
+        start_at: Mapping[str, Any] | None = None,
     ) -> Result:
         """Find the best design, and keep it as the present inputs.
 
-        `vary` maps inputs to their bounds, as in `{"permeation_time": (0.01, 0.3)}`; without it
-        the flowsheet's usual design variables are free, less those in `hold`. `require` holds
-        limits on results, such as `"purity>=0.9"`.
+        Args:
+            minimize: The result to minimise. Give either this or `maximize`.
+            maximize: The result to maximise.
+            vary: The free inputs and their bounds, as in `{"permeation_time": (0.01, 0.3)}`. By
+                default the flowsheet's usual design variables are free, within bounds that depend
+                only on the present inputs.
+            require: Limits on results, such as `"purity>=0.9"`.
+            hold: Usual design variables that must keep their present values.
+            starts: The number of starting points, as the search is local. The default is five, or
+                four on a coarse mesh for an adsorption cycle.
+            start_at: Values of free inputs for the first starting point, in place of the present
+                ones. They do not move the default bounds.
 
-        The search is local, so it is run from `starts` scattered designs: five, or for a cycle
-        four on a rough grid. The result is the best, and warns if there were several. Ctrl-C raises
-        `Interrupted`, with the best feasible design so far, if there is one.
+        Returns:
+            The best optimum found, with a warning if the starting points led to several. If none
+            was found, the result's `status` and `message` say so.
+
+        Raises:
+            InputError: The goal or an input is not valid.
+            Interrupted: Ctrl-C was pressed. The exception holds the best feasible design so far.
         """
         from oxysep.studies.optimization import Search
         from oxysep.studies.screened_search import ScreenedSearch
@@ -164,8 +179,8 @@ class Simulation:
         check_starts(starts)
         before, chosen = self._case, set(goal.ranges)
         try:
-            goal = goal.completed_by(self._model.built(self._case), hold)
-            reasons = self._model.built(self._case).bound_reasons()
+            goal, reasons = self._completed(goal, hold)
+            self._case = self._case.changed(_only_free(self._case, start_at or {}, goal))
             flowsheet = self._solved_within(goal.ranges)
             is_screened = any(unit.screening_grids() for unit in flowsheet.own_units)
             search = (ScreenedSearch if is_screened else Search)(flowsheet, goal, self._solver)
@@ -198,6 +213,15 @@ class Simulation:
                 f"{optimum.objective} = {others}.",
             )
         return result
+
+    def _completed(
+        self, goal: Goal, hold: Iterable[str]
+    ) -> tuple[Goal, dict[tuple[str, float], str]]:
+        """Return the goal with this case's defaults, and the reasons for its real bounds."""
+        unsolved = self._model.as_built(self._case)
+        goal = goal.completed_by(unsolved, hold)
+        goal.check_results(self._model.built(self._case))
+        return goal, unsolved.bound_reasons()
 
     def _stopped_at(self, design: dict[str, float], goal: Goal) -> Result:
         progress.info("interrupted; solving the best design so far")
@@ -234,11 +258,17 @@ class Simulation:
         vary: Ranges | None = None,
         require: str | Iterable[str] = (),
         hold: Iterable[str] = (),
-    ) -> None:
-        """Raise what `optimize` would for bad input, with nothing solved."""
-        read_goal(self._case, minimize, maximize, vary, require).completed_by(
-            self._model.built(self._case), hold
-        )
+    ) -> dict[str, tuple[float, float]]:
+        """Check the arguments of `optimize`, without solving anything.
+
+        Returns:
+            The inputs that `optimize` would vary, each with its bounds in SI units.
+
+        Raises:
+            InputError: `optimize` would refuse these arguments.
+        """
+        goal = read_goal(self._case, minimize, maximize, vary, require)
+        return self._completed(goal, hold)[0].ranges
 
     def _solved_within(self, ranges: Mapping[str, tuple[float, float]]) -> "Flowsheet":
         """A solution to start from: the present inputs if they serve, or else others in range."""
@@ -286,6 +316,16 @@ class Simulation:
         self._model.flowsheet = None
         result = Result(self._case.entry.name, "failed", str(failure), self.inputs)
         return self._case.stamped(result)
+
+
+def _only_free(case: cases.Case, start: Mapping[str, Any], goal: Goal) -> Mapping[str, Any]:
+    """Return `start`, after checking that it sets only inputs that the optimiser varies."""
+    for key in start:
+        if locate(case.entry.inputs, key)[0] not in goal.ranges:
+            raise InputError(
+                f"start_at: {key} is not a free input here; choose from {', '.join(goal.ranges)}."
+            )
+    return start
 
 
 def run(case: cases.CaseLike, /, *, solver: str | None = None, **inputs: Any) -> Result:

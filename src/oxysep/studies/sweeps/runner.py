@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
@@ -20,6 +20,7 @@ from oxysep.studies.goal import Ranges, check_starts, read_goal
 from oxysep.studies.simulation import Simulation
 from oxysep.studies.sweeps import cluster
 from oxysep.studies.sweeps.folder import POINTS_FILE, REQUEST_FILE, Sweep, check_folder, locked
+from oxysep.studies.sweeps.pareto import LIMIT, Front
 from oxysep.studies.sweeps.points import Axis, Points, Vary, check_count, read_axes
 from oxysep.studies.sweeps.release import fingerprint
 from oxysep.studies.workers import (
@@ -29,10 +30,10 @@ from oxysep.studies.workers import (
     address_of,
     check_running,
     cores,
+    failure,
     solve_locally,
 )
 
-_LIMIT = "pareto_limit"
 _SHORT_OF_THE_END = 0.01  # of the front, as at the very end only one design meets the limit
 _KEPT = ("status", "message", "results", "units", "warnings", "optimum", "interrupted")
 PathOrPaths = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -110,20 +111,27 @@ def sweep(
         request |= {"count": len(points), "columns": _columns(base, points), "limits": limits}
         generation = _store_request(folder, stored, request | {"notes": notes})
         done = Sweep(folder).finished()
-        tasks = (
-            (index, _task(address, base, points[index], goal, front, solver))
-            for index in range(len(points))
-            if index not in done
-        )
-        if client:
-            outcomes = cluster.solve_on_cluster(client, tasks, time_limit)
-        elif isinstance(address, type):
-            outcomes = _solve_here(tasks)
-        else:
-            count = min(workers or cores(), len(points) - len(done))
-            outcomes = solve_locally(tasks, count, time_limit)
+
+        def solve(aims: dict[int, Any]) -> Iterator[tuple[int, Outcome]]:
+            """Solve the points with these indices, each for its own goal."""
+            tasks = (
+                (index, _task(address, base, points[index], aim, front, solver))
+                for index, aim in aims.items()
+            )
+            if client:
+                return cluster.solve_on_cluster(client, tasks, time_limit)
+            if isinstance(address, type):
+                return _solve_here(tasks)
+            return solve_locally(tasks, min(workers or cores(), len(aims)), time_limit)
+
+        def record(outcomes: Iterator[tuple[int, Outcome]], count: int) -> None:
+            _record(folder, points, outcomes, len(points) - count, generation)
+
         try:
-            _record(folder, points, outcomes, len(done), generation)
+            left = {index: goal for index in range(len(points)) if index not in done}
+            record(solve(left), len(left))
+            if front and goal:
+                _remove_dominated(Sweep(folder), goal, front, solve, record)
         finally:
             (stored_sweep := Sweep(folder)).write_tables()
     return stored_sweep
@@ -180,21 +188,57 @@ def _limits(
     base: cases.Case, goal: dict[str, Any], front: tuple[str, str, int], solver: str | None
 ) -> Axis:
     sense, name, count = front
-    second = {f"{sense}imize": name, "vary": goal["vary"], "require": goal["require"]}
-    Simulation(base, solver=solver).check_goal(**second)
+    simulation = Simulation(base, solver=solver)
+    # The default free inputs depend on the objective, and both ends need those of the points.
+    bounds = simulation.check_goal(**{key: goal[key] for key in goal.keys() - {"starts"}})
+    second = {f"{sense}imize": name, "vary": bounds, "require": goal["require"]}
+    simulation.check_goal(**second)
     ends = []
-    for aim in (goal, second):
+    for aim in (goal, second | {"starts": goal["starts"]}):
         result = Simulation(base, solver=solver).optimize(**aim)
         if not result.converged:
             raise SolveError(f"An end of the front was not found. {result.message}")
         ends.append(result[name])
     step = (1 - _SHORT_OF_THE_END) * (ends[1] - ends[0]) / (count - 1)
-    return [{_LIMIT: ends[0] + n * step} for n in range(count)]
+    return [{LIMIT: ends[0] + n * step} for n in range(count)]
+
+
+def _remove_dominated(
+    stored: Sweep,
+    goal: dict[str, Any],
+    second: tuple[str, str, int],
+    solve: Callable[[dict[int, Any]], Iterator[tuple[int, Outcome]]],
+    record: Callable[[Iterator[tuple[int, Outcome]], int], None],
+) -> None:
+    """Optimise again each point of a front that another point beats, from that point's design.
+
+    A point that is still beaten afterwards is not on the front, so it is recorded as failed.
+    """
+    sense, sign = ("minimize", 1) if "minimize" in goal else ("maximize", -1)
+    front = Front(goal[sense], sign, second[1], 1 if second[0] == "min" else -1)
+    tried: set[tuple[int, int]] = set()
+    while True:
+        beaten = front.better_points(stored)
+        aims = {
+            index: goal | {"starts": 1, "start_at": better["optimum"]["variables"]}
+            for index, better in beaten.items()
+            if (index, better["index"]) not in tried
+        }
+        if not aims:
+            break
+        tried |= {(index, beaten[index]["index"]) for index in aims}
+        record(solve(aims), len(aims))
+    message = (
+        "The search for this point ended at a local optimum that another point of the front "
+        "improves on; run the sweep in a new folder with more --starts."
+    )
+    if lost := [p["index"] for p in stored if p["index"] in beaten and p["status"] == "converged"]:
+        record(((index, failure(message)) for index in lost), len(lost))
 
 
 def _columns(base: cases.Case, points: Points) -> dict[str, str]:
     return {
-        key: "" if key in (LABEL, _LIMIT) else locate(base.entry.inputs, key)[1].unit
+        key: "" if key in (LABEL, LIMIT) else locate(base.entry.inputs, key)[1].unit
         for key in points.names
     }
 
@@ -208,9 +252,9 @@ def _task(
     solver: str | None,
 ) -> Task:
     if goal and front:
-        limit = f"{front[1]} {'<=' if front[0] == 'min' else '>='} {point[_LIMIT]!r}"
+        limit = f"{front[1]} {'<=' if front[0] == 'min' else '>='} {point[LIMIT]!r}"
         goal = goal | {"require": [*goal["require"], limit]}
-    changes = {key: entry for key, entry in point.items() if key not in (LABEL, _LIMIT)}
+    changes = {key: entry for key, entry in point.items() if key not in (LABEL, LIMIT)}
     return Task(address, base.given, changes, goal, solver)
 
 
