@@ -46,7 +46,9 @@ class Initial(Section):
 class IsothermSite(Section):
     capacity: dict[str, float] = per_gas({}, "mol/kg", "Loading at saturation", (0, 100))
     affinity: dict[str, float] = per_gas({}, "1/Pa", "Times exp(energy / RT)", (1e-30, 1))
-    energy: dict[str, float] = per_gas({}, "J/mol", "Of the affinity, or characteristic", (0, 2e5))
+    energy: dict[str, float] = per_gas(
+        {}, "J/mol", "Of the affinity, or characteristic", (0, 2e5), in_kelvin=True
+    )
     exponent: dict[str, float] = per_gas(
         {}, "", "Of affinity x pressure, in sips and toth", (0.1, 5)
     )
@@ -57,7 +59,9 @@ class IsothermSite(Section):
     multilayer_affinity: dict[str, float] = per_gas(
         {}, "1/Pa", "Of gab's further layers, times exp(multilayer_energy / RT)", (1e-30, 1)
     )
-    multilayer_energy: dict[str, float] = per_gas({}, "J/mol", "Of that affinity", (0, 2e5))
+    multilayer_energy: dict[str, float] = per_gas(
+        {}, "J/mol", "Of that affinity", (0, 2e5), in_kelvin=True
+    )
 
 
 class Adsorbent(Section):
@@ -68,7 +72,9 @@ class Adsorbent(Section):
     particle_porosity: float | None = quantity(None, "", "Macropores, which hold gas", (0, 0.95))
     particle_diameter: float | None = quantity(None, "m", "Of equal spheres", (1e-5, 0.05))
     heat_capacity: float | None = quantity(None, "J/(kg K)", "Of the solid", (50, 1e5))
-    heat_of_adsorption: dict[str, float] = per_gas({}, "J/mol", "Released", (0, 2e5))
+    heat_of_adsorption: dict[str, float] = per_gas(
+        {}, "J/mol", "Released", (0, 2e5), in_kelvin=True
+    )
     ldf_rate: dict[str, float] = per_gas(
         {}, "1/s", "Linear driving force (LDF) coefficient", (1e-8, 1e5)
     )

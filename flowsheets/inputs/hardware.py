@@ -1,15 +1,18 @@
 """The parts of `psa_rig`, as a builder's data sheets give them."""
 
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 from math import log, pi, sqrt
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import create_model, field_validator, model_validator
 
-from oxysep.data.constants import ATMOSPHERE
+from oxysep.data.constants import ATMOSPHERE, GAS_CONSTANT, ROOM_TEMPERATURE
 from oxysep.errors import InputError
 from oxysep.inputs import ASSUMED, Section, quantity, series, setting
+from oxysep.inputs.circuit import AMBIENT
+from oxysep.inputs.quantities import is_standard_volume, to_si
 
 VOLUMES, TIMES = (1e-9, 1e4), (0, 1e4)
 SIZES = ("area", "bore", "cv", "kv")
@@ -144,6 +147,37 @@ class Curve(Section):
         return self.inlet_volume_flow[point] * inlet * log(1 + rise / inlet)
 
 
+def _with_inlet_flows(curve: Mapping[str, Any], source: str, target: str) -> Mapping[str, Any]:
+    """Convert a curve's standard flows, such as `3 scfm`, to volume flows at the machine's inlet.
+
+    The inlet is that of a data sheet: 25 degC and 1 atm, less the vacuum for a vacuum pump. It is
+    not the site's, because the volume that a machine sweeps does not grow with altitude.
+    """
+    keys = {str(key).strip().lower(): key for key in curve}
+    flows, rises = (curve.get(keys.get(k, k)) for k in ("inlet_volume_flow", "pressure_rise"))
+    if not isinstance(flows, list | tuple) or not any(map(is_standard_volume, flows)):
+        return curve
+    if AMBIENT not in (source, target):
+        raise InputError(
+            "curve.inlet_volume_flow is at standard conditions, but the inlet pressure of a "
+            f"machine that draws from {source} is not known; give actual flows, in L/min or acfm."
+        )
+    if not isinstance(rises, list | tuple) or len(rises) != len(flows):
+        raise InputError("curve needs one pressure_rise for each inlet_volume_flow; give them.")
+
+    def at_inlet(flow: str, rise: Any) -> float:
+        pressure = ATMOSPHERE - (to_si(rise, "Pa", gauge=True) if target == AMBIENT else 0)
+        if pressure <= 0:
+            raise InputError("a vacuum pump's curve.pressure_rise must be under 1 atm; lower it.")
+        return to_si(flow, "mol/s") * GAS_CONSTANT * ROOM_TEMPERATURE / pressure
+
+    converted = [
+        at_inlet(flow, rise) if is_standard_volume(flow) else flow
+        for flow, rise in zip(flows, rises, strict=True)
+    ]
+    return {**curve, keys["inlet_volume_flow"]: converted}
+
+
 class _Compressor(Section):
     name: str | None = setting(None, "Its power is the result NAME_power")
     to: str = setting("inlet", "The node that it delivers to; ambient for a vacuum pump")
@@ -155,6 +189,13 @@ class _Compressor(Section):
 
     _named = field_validator("name", mode="before")(_name)
     _joined = field_validator("to", mode="before")(_word)
+
+    @classmethod
+    def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(curve := given.get("curve"), Mapping):
+            source, target = _word(given.get("from", AMBIENT)), _word(given.get("to"))
+            given["curve"] = _with_inlet_flows(curve, source, target)
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -31,7 +31,6 @@ from oxysep.unit_models.adsorption.packed_beds import PackedBedsData
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.rig import options, readout
 from oxysep.unit_models.rig.function import RigFunction, compressor_findings
-from oxysep.unit_models.rig.shooter import shortfall
 
 if TYPE_CHECKING:
     PSARig: Any = ...
@@ -171,10 +170,10 @@ class PSARigData(PackedBedsData):
     def faults(self) -> list[str]:
         found = super().faults()
         with suppress(SolveError):  # a cycle that failed says so itself
-            found += compressor_findings(self.solution())[0]
-        given = value(self.state("product").flow_mol)
-        if not self.config.cycles and given < LEAST_DELIVERED * self.demand.value:
-            found.append(shortfall(self.demand.value, given, self.hardware.product_from))
+            rig, given = self.solution(), value(self.state("product").flow_mol)
+            found += compressor_findings(rig)[0]
+            if not self.config.cycles and given < LEAST_DELIVERED * self.demand.value:
+                found.append(rig.shortfall(given))
         return found
 
     def cautions(self) -> list[str]:

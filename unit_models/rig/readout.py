@@ -1,7 +1,5 @@
 """What can be read from a solved rig besides its streams."""
 
-from itertools import pairwise
-
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
@@ -21,14 +19,6 @@ _HEADINGS = {
 }
 
 
-def _times(rig: RigShooter) -> tuple[Array, Array]:
-    """The share of the cycle after each time step, and whether that step takes any time."""
-    table = rig.timetable
-    spans = zip(pairwise(table.edges(rig.circuit)), rig.cycle.steps, strict=True)
-    times = [start + (end - start) * step.grid.times[1::2] for (start, end), step in spans]
-    return np.concatenate(times), ~np.repeat(table.empty, list(map(len, times)))
-
-
 def _next_part(rig: RigShooter, part: Series) -> Series:
     assert rig.symmetry is not None
     found = part | {TIME: part[TIME] + rig.circuit.cycle_time / rig.symmetry.parts}
@@ -41,7 +31,7 @@ def _next_part(rig: RigShooter, part: Series) -> Series:
 
 
 def _series(rig: RigShooter, rows: Array, cycles_before: int = 0) -> Series:
-    shares, kept = _times(rig)
+    shares, kept = rig.times()
     times = (cycles_before + shares[kept]) * rig.circuit.cycle_time
     return {TIME: times} | dict(zip(rig.shown, rows[kept].T, strict=True))
 

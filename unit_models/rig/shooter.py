@@ -22,18 +22,12 @@ from oxysep.unit_models.adsorption.marching import (
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.schedule import highest, keep_positive
 from oxysep.unit_models.rig.network import PRODUCT, Network
+from oxysep.unit_models.rig.shortfall import describe_shortfall
 from oxysep.unit_models.rig.symmetry import Symmetry, find_symmetry
 from oxysep.unit_models.rig.timetable import Timetable, gates_of
 
 _TYPICAL_PRESSURE = 3e5
 _STARVED = 0.5  # assumed share of the demand
-
-
-def shortfall(demand: float, given: float, source: str) -> str:
-    return (
-        f"{demand:.3g} mol/s is more product than the machine can give, as {source} nears ambient "
-        f"pressure and gives {given:.3g}; ask for less, or use a larger compressor or tank"
-    )
 
 
 class RigShooter(Marcher):
@@ -180,8 +174,22 @@ class RigShooter(Marcher):
         given = sum(outputs[PRODUCT, "flow", j] for j in self.unit.gases)
         demand = parameters[self._places[id(self.unit.demand)]]
         if given < _STARVED * demand:
-            source = self.circuit.product_from
-            raise SolveError(f"The cycle cannot close: {shortfall(demand, given, source)}.")
+            raise SolveError(f"The cycle cannot close: {self.shortfall(given)}.")
+
+    def shortfall(self, given: float) -> str:
+        """Explain why the last cycle delivered only `given` mol/s of product."""
+        shares, kept = self.times()
+        readings = dict(zip(self.shown, self.observe()[kept].T, strict=True))
+        durations = np.diff(shares[kept], prepend=self.timetable.edges(self.circuit)[0])
+        ambient = value(self.unit.ambient_pressure)
+        return describe_shortfall(self.circuit, readings, durations, ambient, given)
+
+    def times(self) -> tuple[Array, Array]:
+        """Return the share of the cycle after each time step, and which steps take any time."""
+        table = self.timetable
+        spans = zip(pairwise(table.edges(self.circuit)), self.cycle.steps, strict=True)
+        times = [start + (end - start) * step.grid.times[1::2] for (start, end), step in spans]
+        return np.concatenate(times), ~np.repeat(table.empty, list(map(len, times)))
 
     def _simulate(self, parameters: Array) -> None:
         self.log = []

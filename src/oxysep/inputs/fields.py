@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import Field
 
-from oxysep.data.constants import ATMOSPHERE
+from oxysep.data.constants import ATMOSPHERE, GAS_CONSTANT
 from oxysep.errors import InputError
-from oxysep.inputs.quantities import is_mass_ratio, to_si
+from oxysep.inputs.quantities import is_mass_ratio, is_standard_volume, split_quantity, to_si
 
 ASSUMED = "assumed"
 
@@ -26,11 +26,20 @@ class About:
     difference: bool = False
     molar_mass: float | None = None
     gauge: bool = False
+    in_kelvin: bool = False
 
     def in_si(
         self, given: Any, molar_mass: float | None = None, site_pressure: float = ATMOSPHERE
     ) -> float:
-        """`molar_mass` is that of the section's gas, if it names one."""
+        """Convert a value to the input's unit. `molar_mass` is that of the section's gas."""
+        if self.unit in ("m3", "m3/s") and is_standard_volume(given):
+            raise InputError(
+                f"{given!r} is an amount of gas at standard conditions, but this input is an "
+                f"actual volume; give it in {'L' if self.unit == 'm3' else 'L/min or acfm'}."
+            )
+        parts = split_quantity(given) if self.in_kelvin and isinstance(given, str) else None
+        if parts and parts[1].lower() in ("k", "kelvin"):
+            return parts[0] * GAS_CONSTANT
         if self.kind == "composition" and isinstance(given, str) and is_mass_ratio(given):
             raise InputError(f"{given!r} is by mass; give a mole fraction.")
         return to_si(
@@ -97,9 +106,24 @@ def per_gas(
     meaning: str,
     limits: tuple[float, float],
     source: str = "",
+    *,
+    in_kelvin: bool = False,
 ) -> Any:
-    """A quantity for each of some gases."""
-    return _field(dict(default), About(meaning, unit, *limits, source, "per_gas"))
+    """Declare an input that has a value for each of some gases.
+
+    Args:
+        default: The default value of each gas.
+        unit: The SI unit of the values.
+        meaning: The description that the manual shows.
+        limits: The lowest and the highest value that are accepted.
+        source: Where the default comes from.
+        in_kelvin: Whether a molar energy E may also be written as E/R, such as `1970 K`.
+
+    Returns:
+        The field, to be assigned to an attribute of a `Section`.
+    """
+    about = About(meaning, unit, *limits, source, "per_gas", in_kelvin=in_kelvin)
+    return _field(dict(default), about)
 
 
 def series(

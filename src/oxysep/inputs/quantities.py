@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from oxysep.data.constants import ATMOSPHERE, GRAVITY, STANDARD_MOLAR_VOLUME
 from oxysep.errors import InputError
-from oxysep.inputs.spellings import meanings, nearest, registry
+from oxysep.inputs.spellings import AT_ACTUAL_STATE, AT_STANDARD_STATE, meanings, nearest, registry
 
 MOST_CHARACTERS = 80
 _MOST_FACTORS = 8
@@ -28,7 +28,7 @@ _DEGREES = re.compile(
     rf"(?i)(?:(?<![a-z_])deg(?:ree)?s?[._ ]*|° *)({'|'.join(_SCALES)})(?![a-z])"
     r"|\b(celsius|centigrade|fahrenheit)\b"
 )
-_STP = re.compile(r"(?i)\(? *(?:@|\bat )? *(?<![a-z])STP\b *\)?|(?<=cc)STP")
+_STP = re.compile(r"(?i)\(? *(?:@|\bat )? *(?<![a-z])STP\b *\)?|(?:(?<=cc)|(?<=[l3³]))STP\b")
 # Ways of writing that are not one word for each unit.
 _PHRASES = tuple(
     (re.compile(pattern), replacement)
@@ -226,6 +226,11 @@ def _converted(
     number: float, factors: Factors, unit: str, standard: bool, molar_mass: float | None
 ) -> float | None:
     for named in _readings(factors):
+        is_actual = any(AT_ACTUAL_STATE.search(name) for name, _ in named)
+        if is_actual and _unit(unit).dimensionality["[substance]"]:
+            raise InputError(
+                "an actual volume depends on the gas's state, so give a normal or a standard one"
+            )
         amount = registry().Quantity(number, _product(named))
         for reading, factor in _equivalents(unit, named, standard, molar_mass):
             if amount.dimensionality == reading.dimensionality:
@@ -259,6 +264,16 @@ def is_mass_ratio(text: str) -> bool:
         if parts := split_quantity(text):
             named = next(_readings(unit_factors(parts[1])), [])
             return any(registry().Unit(name).dimensionality["[mass]"] for name, _ in named)
+    return False
+
+
+def is_standard_volume(given: object) -> bool:
+    """Return whether a volume or a flow is written at standard conditions, as `3 scfm` is."""
+    with suppress(InputError):
+        if isinstance(given, str) and (parts := split_quantity(given)):
+            named = next(_readings(unit_factors(parts[1])), [])
+            is_marked = any(AT_STANDARD_STATE.search(name) for name, _ in named)
+            return is_marked or bool(_STP.search(parts[1]))
     return False
 
 

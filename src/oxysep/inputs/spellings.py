@@ -26,6 +26,14 @@ _DEFINITIONS = (
     f"scfm = {_FOOT3} / min",
     f"scfh = {_FOOT3} / hour",
     f"scfd = {_FOOT3} / day",
+    "normal_cubic_meters_an_hour = m**3 / hour",
+    "actual_cubic_meter = m**3",
+    "actual_cubic_feet_a_minute = ft**3 / min",
+    "actual_cubic_feet_an_hour = ft**3 / hour",
+    "actual_liters_a_minute = L / min",
+    "liters_a_minute = L / min",
+    "liters_an_hour = L / hour",
+    "cubic_centimeters_a_minute = cm**3 / min",
     "cubic_feet_a_minute = ft**3 / min",
     "cubic_feet_an_hour = ft**3 / hour",
     "cubic_meters_an_hour = m**3 / hour",
@@ -108,19 +116,29 @@ KINDS: dict[str, tuple[tuple[str, str, str], ...]] = {
         ("knot", "kn", ""),
     ),
     "flow": (
-        ("slpm", "SLPM slpm LPM lpm SLM slm NLPM Nlpm nlpm NLM", "m"),
-        ("slph", "SLPH LPH NLPH", ""),
-        ("sccm", "sccm SCCM ccm Nccm", ""),
+        ("slpm", "SLPM slpm SLM slm NLPM Nlpm nlpm NLM", "m"),
+        ("slph", "SLPH NLPH", ""),
+        ("sccm", "sccm SCCM Nccm", ""),
+        ("liters_a_minute", "LPM lpm", "m"),
+        ("liters_an_hour", "LPH", ""),
+        ("cubic_centimeters_a_minute", "ccm", ""),
         ("scfm", "scfm SCFM", ""),
         ("scfh", "scfh SCFH", "MM"),
         ("scfd", "scfd SCFD", "MM"),
         ("cubic_feet_a_minute", "cfm", ""),
         ("cubic_feet_an_hour", "cfh", ""),
-        ("cubic_meters_an_hour", "cmh NCMH", ""),
+        ("cubic_meters_an_hour", "cmh", ""),
+        ("normal_cubic_meters_an_hour", "NCMH", ""),
         ("tonnes_an_hour", "tph mtph", ""),
         ("tpd", "tpd TPD mtpd MTPD", ""),
         ("tonnes_a_year", "tpy tpa", ""),
         ("short_tons_a_day", "stpd", ""),
+    ),
+    "actual flow": (
+        ("actual_cubic_feet_a_minute", "acfm ACFM icfm ICFM", ""),
+        ("actual_cubic_feet_an_hour", "acfh ACFH", ""),
+        ("actual_liters_a_minute", "ALPM", ""),
+        ("actual_cubic_meter", "actual_cubic_meter", ""),
     ),
     "pressure": (
         ("pascal", "Pa pascal", "u µ m h M G"),
@@ -173,14 +191,15 @@ KINDS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "money": (("USD", "USD $ US$", "M MM"), ("centiUSD", "cent cents ¢", "")),
 }
 _THOUSAND_OR_MILLION = "M is a thousand to some and a million to others, so write k or MM"
-_ACTUAL = "an actual volume depends on the gas's state, so give a normal or a standard one"
 _AMBIGUOUS = {
     r"(?i)tons?": "a ton may be short, long or metric, so write t or short_ton",
     r"(?i)m(s?cf[mhd]?|btu)": _THOUSAND_OR_MILLION,
     r"Mt|M[lL]|(?i:mtp[ay])": "its M may not mean a million, so write the unit in full",
-    r"(?i)acf[mh]|actual_cubic_meter": _ACTUAL,
     r"standard_cubic_meter": "Sm3 may be at 0, 15 or 20 degC, so write Nm3, which is at 0 degC",
 }
+# These match pint's names of the volumes and flows that say at which state the gas is measured.
+AT_STANDARD_STATE = re.compile(r"normal_|slp[mh]$|sccm$|scf[mhd]$")
+AT_ACTUAL_STATE = re.compile(r"actual_")
 _CASE_MATTERS = {"a", "A", "N", "R", "y", "ln", "at"}
 _SHORTEST_NAME = 4
 
