@@ -321,6 +321,7 @@ def test_a_layout_that_cannot_work_is_refused_at_once(change, words):
     ("change", "words"),
     [
         ({"product.flow": 0.085}, "more product than the machine can give"),
+        ({"valve.out1.area": 1e-7, "valve.out2.area": 1e-7}, "`out1` limits the flow"),
         (
             {"valve.feed1.open": [[0, 1.5]], "valve.feed2.open": [[3.64, 5.14]]},
             "compressor runs into shut valves from 1.5 to 3.64 s",
@@ -429,3 +430,19 @@ def test_a_log_that_cannot_be_fitted_says_why(text, words, tmp_path):
         oxysep.fit(
             CASE, data=tmp_path / "log.csv", vary=["volume.tank.size=0.1:5 L"], resolution=COARSE
         )
+
+
+@pytest.mark.slow
+def test_the_orifice_that_starves_the_tank_is_named():
+    """Three orifices in a tee. Those of the beds pass the purge too, and drop more pressure."""
+    case = written()
+    case["volume"].append({"name": "tee", "size": "10 mL"})
+    case["valve"] = [v for v in case["valve"] if v["name"] not in ("out1", "out2", "purge")] + [
+        {"name": "top1", "from": "bed1.top", "to": "tee", "bore": "1 mm"},
+        {"name": "top2", "from": "bed2.top", "to": "tee", "bore": "1 mm"},
+        {"name": "out", "from": "tee", "to": "tank", "bore": "0.7 mm"},
+    ]
+    message = oxysep.run(case, resolution=COARSE).message
+    assert "The orifice `out` limits the flow" in message
+    assert "tank larger" not in message
+    assert oxysep.run(case, resolution=COARSE, **{"valve.out.bore": "2 mm"}).converged

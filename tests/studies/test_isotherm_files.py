@@ -155,3 +155,82 @@ def test_a_fit_to_standard_volumes(tmp_path, cli):
 
 def test_ethanol_is_not_its_isomer():
     assert gas("C2H5OH").cas == "64-17-5"
+
+
+def aif_with(columns, form, more="", pressure="bar", p=1.0):
+    head = aif(pressure, more=more).partition("loop_")[0]
+    tags = "".join(f"_adsorp_{column}\n" for column in columns.split())
+    return f"{head}loop_\n{tags}{lines(form, p)}"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (aif_with("pressure molefraction amount", "{p} 1.00 {q}"), ""),
+        (aif_with("pressure amount_excess amount_absolute", "{p} 0.1 {q}"), ""),
+        (
+            aif_with("pressure amount amount_absolute", "{p} 0 {q}", "_exptl_isotherm_type net\n"),
+            "",
+        ),
+        (
+            aif_with("pressure loading", "{p} {q}").replace("exptl_adsorptive", "adsorptive_name"),
+            "",
+        ),
+        (aif_with("pressure amount_excess", "{p} {q}"), "excess"),
+        (aif_with("pressure amount", "{p} {q}", "_exptl_isotherm_type Excess\n"), "excess"),
+        (aif_with("pressure amount", "{p} {q}", "_exptl_p0 1e6\n", "relative", 0.1), "in Pa"),
+    ],
+)
+def test_the_tags_of_the_aif_dictionary(tmp_path, text, said):
+    found, notes = read(tmp_path, "t.aif", text)
+    assert found == {"N2": EXPECTED}
+    assert said in notes if said else not notes
+
+
+@pytest.mark.parametrize(
+    ("p0", "pascals"), [(95000, 95000), (95, 95000), (720, 95992), (950, 95e3)]
+)
+def test_the_unit_of_a_saturation_pressure_follows_from_its_size(tmp_path, p0, pascals):
+    text = aif_with("pressure amount", "{p} {q}", f"_exptl_p0 {p0}\n", "relative", 0.1)
+    found, _ = read(tmp_path, "t.aif", text.replace("24.85", "-196.3"))
+    assert found["N2"][-1][0] == pytest.approx(0.8 * pascals, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("t.aif", aif_with("pressure molefraction amount", "{p} 0.5 {q}"), "mixture"),
+        ("t.aif", aif_with("pressure composition_component_1 loading", "{p} 0.5 {q}"), "mixture"),
+        ("t.aif", aif_with("pressure amount amount2", "{p} {q} {q}"), "mixture"),
+        ("t.aif", aif(more="_exptl_adsorptive2 Oxygen\n"), "mixture"),
+        ("t.aif", aif(more="_exptl_isotherm_type net\n"), "net loadings"),
+        ("t.aif", aif_with("fugacity amount", "{p} {q}"), "no loop with _adsorp_pressure"),
+        ("t.csv", "p,q,MoleFraction\n" + lines("{p},{q},0.5"), "mixture"),
+        ("t.csv", "p,q_N2,q_O2,yN2\n" + lines("{p},{q},{q},0.79"), "mixture"),
+        ("t.csv", "p,q,q_O2\n" + lines("{p},{q},{q}"), "unclear which gas"),
+        ("t.csv", "p,q,Mode\n1,2,Ads\n1,3,Des\n", "head that column branch"),
+        ("t.csv", "p,q,Temp_C\n1,2,20\n1,1,40\n", "several temperatures"),
+        ("t.csv", "p,q\n1,2\n,3\n", "line 3: the pressure is missing"),
+        ("t.csv", "Druck,Beladung\n1,2\n", "Druck, Beladung; the known headings are pressure"),
+        ("t.csv", "p,Beladung\n1,2\n", "no loading.*Beladung.*uptake"),
+    ],
+)
+def test_what_is_not_one_pure_isotherm_is_refused(tmp_path, name, text, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, name, text, "N2", 298)
+
+
+def test_gases_side_by_side(tmp_path):
+    text = (
+        "Pressure_N2 (bar),Uptake_N2 (mol/kg),O₂ pressure / kPa,Oxygen uptake [mmol/g]\n"
+        "0.5,0.143,40,0.036\n1.0,0.273,,\n"
+    )
+    assert read(tmp_path, "t.csv", text, None, 298)[0] == {
+        "N2": [pytest.approx((5e4, 298, 0.143)), pytest.approx((1e5, 298, 0.273))],
+        "O2": [pytest.approx((4e4, 298, 0.036))],
+    }
+
+
+def test_gases_that_share_a_column_of_pressures(tmp_path):
+    text = "p/bar,T/K,q N2,q Ar\n" + lines("{p},298,{q},{q}")
+    assert read(tmp_path, "t.csv", text)[0] == {"N2": EXPECTED, "Ar": EXPECTED}

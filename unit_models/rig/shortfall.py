@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from oxysep.inputs.circuit import AMBIENT, Circuit, Pump, bed_end
+from oxysep.inputs.circuit import AMBIENT, Circuit, bed_end
 from oxysep.inputs.steps import END_NAMES
 from oxysep.numerics.compiled import Array
 
 Readings = Mapping[tuple[str, str], Array]
+_LARGE_DROP = 0.2  # assumed share of the pressure drop of all the valves on the product's path
+_MOST_OF_THE_AIR = 0.5  # assumed; to deliver more than this share takes a larger compressor
 
 
 def describe_shortfall(
@@ -18,7 +20,7 @@ def describe_shortfall(
 
     Args:
         circuit: The hardware, with plain numbers.
-        readings: Each node's `pressure` and each link's `flow` after every time step.
+        readings: Each node's `pressure`, each link's `flow` and the `feed`, at every time step.
         durations: The length of each time step, in any unit.
         ambient: The ambient pressure, in Pa.
         given: The mean flow of product that was delivered, in mol/s.
@@ -35,11 +37,11 @@ def describe_shortfall(
     tank_helps = readings["pressure", tank].max() - ambient > circuit.full_flow_above
     or_tank = f", or make the volume {tank} larger" * bool(tank_helps)
     drops = dict(_drops_on_supply_path(circuit, readings, durations, ambient))
-    rise = -sum(drop for name, drop in drops.items() if name in circuit.compressors)
-    valve = max(
-        (name for name in drops if name in circuit.valves), key=drops.__getitem__, default=""
-    )
-    if valve and drops[valve] > rise / 2 > 0:
+    # Of valves in series, the one nearest the tank is named: those before it pass the purge too.
+    least = max(circuit.full_flow_above, _LARGE_DROP * sum(drops.values()))
+    valve = next((name for name, drop in drops.items() if drop > least), None)
+    air = np.average(readings["feed", "feed"], weights=durations)
+    if valve and circuit.product_flow < _MOST_OF_THE_AIR * air:
         part = circuit.valves[valve]
         kind = "valve" if part.open or part.check else "orifice"
         return (
@@ -53,9 +55,9 @@ def describe_shortfall(
 def _drops_on_supply_path(
     circuit: Circuit, readings: Readings, durations: Array, ambient: float
 ) -> Iterator[tuple[str, float]]:
-    """Yield each link on the product's main path, from its volume back to a compressor.
+    """Yield the valves on the product's main path, from its volume back to a compressor.
 
-    With each comes its flow-weighted pressure drop, which is negative for the compressor.
+    Each valve's name comes with its flow-weighted mean pressure drop, in Pa.
     """
 
     def pressure(node: str) -> Array:
@@ -82,7 +84,7 @@ def _drops_on_supply_path(
         if main is None or not inflows[main].any():
             return
         name, upstream = main
-        yield name, float(np.average(pressure(upstream) - pressure(node), weights=inflows[main]))
-        if isinstance(circuit.links[name], Pump):
+        if name in circuit.compressors:
             return
+        yield name, float(np.average(pressure(upstream) - pressure(node), weights=inflows[main]))
         node = other_end.get(upstream, upstream)

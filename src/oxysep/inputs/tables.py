@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
@@ -11,7 +12,7 @@ from typing import Any
 
 from oxysep.errors import InputError
 from oxysep.inputs.files import check_legible, decode, read_bytes
-from oxysep.inputs.quantities import is_unit
+from oxysep.inputs.quantities import is_unit, unit_factors
 from oxysep.inputs.workbook import sheet_rows
 
 MOST_TABLE_BYTES = 20_000_000
@@ -31,6 +32,17 @@ _POINT_NUMBER = re.compile(r"[-+]?\d*\.\d+(?![\d,.])")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[,.]\d{3}(?![\d,.eE])")
 _BARE = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\x1a": None, "\u2212": "-"})
+# East Asian keyboards type digits, signs and brackets at full width.
+_FULL_WIDTH = {ord(c) + 0xFEE0: c for c in "0123456789+-.%()[]"}
+# Numbers whose separators of thousands cannot be decimal marks, such as 1,234.5 and 1.234,5.
+_THOUSANDS = (
+    re.compile(r"[-+]?[1-9]\d{0,2}([\xa0\u2009\u202f'\u2019])\d{3}(?:\1\d{3})*(?:[.,]\d+)?"),
+    re.compile(r"[-+]?[1-9]\d{0,2}(,)\d{3}(?:,\d{3})*\.\d+"),
+    re.compile(r"[-+]?[1-9]\d{0,2}(\.)\d{3}(?:\.\d{3})*,\d+"),
+)
+_UNIT_AFTER_NAME = re.compile(r"(.+?)\s*(?:/|,|\bin\b)\s*(.+)")
+_TWO_PART_TIME = re.compile(r"(-?)(\d{1,2}:\d\d(?:[.,]\d+)?)")
+_TIME_FORMS = {"mm:ss": r"\g<1>0:\2", "m:ss": r"\g<1>0:\2", "hh:mm": r"\1\2:00", "h:mm": r"\1\2:00"}
 
 
 @dataclass(frozen=True)
@@ -42,8 +54,10 @@ class Row:
 
 
 class Rows(list[Row]):
-    """`notes` say what was left out. `titles` are the lines above the header, and `unused` holds
-    the different entries of each column that was left out.
+    """The rows of a table, with what else the reader found in the file.
+
+    `notes` say what was left out, `titles` are the lines above the header, and `unused` holds the
+    distinct entries of each column that was left out.
     """
 
     def __init__(self) -> None:
@@ -53,14 +67,43 @@ class Rows(list[Row]):
         self.unused: dict[str, set[str]] = {}
 
 
-def read_rows(path: Path, column: Callable[[str], str], texts: Iterable[str] = ()) -> Rows:
-    """The rows below the line that names the most known columns.
+def read_rows(
+    path: Path, column: Callable[[str], str], texts: Iterable[str] = (), known: str = ""
+) -> Rows:
+    """Read the rows below the header, which is the line that names the most known columns.
 
-    `column` gives a heading's proper name or `LEFT_OUT`, or raises `InputError`. Columns in
-    `texts` stay as typed.
+    Args:
+        path: A CSV or xlsx file.
+        column: Returns a heading's proper name or `LEFT_OUT`, or raises `InputError`.
+        texts: The columns whose cells are kept as they were typed.
+        known: A list of the known headings, for the message if the table has none of them.
+
+    Returns:
+        The rows that have a cell in a known column.
+
+    Raises:
+        InputError: The file is not a table, or a heading or a number is ambiguous.
     """
-    rows, texts, notes = Rows(), set(texts), list[str]()
+    notes: list[str] = []
     grid, guessed = _grid(path, column, notes)
+    of_sheets = "".join(f" Note that {note}." for note in notes)
+    try:
+        return _rows(path, grid, column, set(texts), known, notes, guessed=guessed)
+    except InputError as fault:
+        raise InputError(f"{fault}{of_sheets}") from None
+
+
+def _rows(
+    path: Path,
+    grid: list[list[str]],
+    column: Callable[[str], str],
+    texts: set[str],
+    known: str,
+    notes: list[str],
+    *,
+    guessed: bool,
+) -> Rows:
+    rows = Rows()
     start = _header_line(grid, column)
     if start is None:
         start = max(range(len(grid[:_MOST_TITLE_ROWS])), key=lambda n: len(grid[n]), default=None)
@@ -69,7 +112,7 @@ def read_rows(path: Path, column: Callable[[str], str], texts: Iterable[str] = (
     headings = _headings(path, grid[start], column)
     numeric = {n for n, (name, _) in headings.items() if name not in {*texts, LEFT_OUT}}
     body = _body(grid, start, notes)
-    _take_units_row(body, headings, numeric)
+    _take_units_row(path, body, headings, numeric)
     if not body:
         raise InputError(f"{path} has a header and no rows; add a row for each case.")
     mend = _decimal_marks(path, body, numeric)
@@ -90,16 +133,26 @@ def read_rows(path: Path, column: Callable[[str], str], texts: Iterable[str] = (
                     check_legible(f"{path}, line {line}", text)
                     notes.append("it is not UTF-8, and was read as Windows-1252; check its labels")
             elif not _DASH.fullmatch(text):
-                text = mend(text)
-                cells[name] = f"{text} {unit}" if unit and _BARE.fullmatch(text) else text
+                cells[name] = _with_unit(mend(text), unit)
         rows += [Row(line, cells)] if cells else []
     if unused := [heading for heading in rows.unused if heading.lower() != LABEL]:
         notes.append(f"these columns were left out: {', '.join(unused)}")
     if not rows:
-        raise InputError(f"{path} has no row with a known column filled in; check the headings.")
+        found = ", ".join(text[:40] for text in grid[start][: 2 * _MOST_NAMED] if text)
+        raise InputError(
+            f"{path} has no row with a known column filled in. Its headings are {found}; "
+            f"{f'the known headings are {known}' if known else 'check them'}."
+        )
     rows.notes = [f"{path.name}: {note}." for note in dict.fromkeys(notes)]
     rows.titles = [row for row in grid[:start] if row]
     return rows
+
+
+def _with_unit(text: str, unit: str) -> str:
+    """Complete a cell with its column's unit, or with the rest of its time as hh:mm:ss."""
+    if (form := _TIME_FORMS.get(unit.lower())) and (time := _TWO_PART_TIME.fullmatch(text)):
+        return time.expand(form)
+    return f"{text} {unit}" if unit and _BARE.fullmatch(text) else text
 
 
 def _grid(
@@ -115,7 +168,7 @@ def _grid(
 
 def split_heading(text: str) -> tuple[str, str]:
     """`feed pressure [bar]` as its name and its unit."""
-    match = _HEADING.fullmatch(text[:200])
+    match = _HEADING.fullmatch(text[:200].translate(_FULL_WIDTH))
     name, unit = (match[1].strip(), match[2].strip()) if match else (text[:200], "")
     return "_".join(name.split()), "" if _DASH.fullmatch(unit) else unit
 
@@ -149,7 +202,7 @@ def _body(grid: list[list[str]], start: int, notes: list[str]) -> dict[int, list
 
 
 def _take_units_row(
-    body: dict[int, list[str]], headings: dict[int, tuple[str, str]], numeric: set[int]
+    path: Path, body: dict[int, list[str]], headings: dict[int, tuple[str, str]], numeric: set[int]
 ) -> None:
     """If the first row holds units and no number, move them from `body` to `headings`."""
     line, row = next(iter(body.items()), (0, []))
@@ -163,7 +216,15 @@ def _take_units_row(
         for unit in units.values()
     ):
         del body[line]
-        headings |= {n: (headings[n][0], u) for n, u in units.items() if not _DASH.fullmatch(u)}
+        for n, below in ((n, unit) for n, unit in units.items() if not _DASH.fullmatch(unit)):
+            name, above = headings[n]
+            both_known = is_unit(above) and is_unit(below)
+            if both_known and unit_factors(above.lower()) != unit_factors(below.lower()):
+                raise InputError(
+                    f"{path}, line {line}: {name} is in {above} by its heading and in {below} by "
+                    "this row; keep one of the two units."
+                )
+            headings[n] = (name, below)
 
 
 def _names_unit(text: str) -> bool:
@@ -172,18 +233,33 @@ def _names_unit(text: str) -> bool:
 
 
 def _heading(path: Path, text: str, column: Callable[[str], str]) -> tuple[str, str]:
-    name, unit = split_heading(text)
     try:
-        return column(name), unit
+        return _name_and_unit(text, column)
     except InputError as fault:
         raise InputError(f"{path}, header: {fault}") from None
+
+
+def _name_and_unit(text: str, column: Callable[[str], str]) -> tuple[str, str]:
+    """Read a heading such as `p [kPa]`, or else one such as `p / kPa`, `p, kPa` or `p in kPa`."""
+    name, unit = split_heading(text)
+    other = None if _is_known(name, column) else _UNIT_AFTER_NAME.fullmatch(text[:200])
+    if other and is_unit(other[2]) and _is_known(first := "_".join(other[1].split()), column):
+        name, unit = first, other[2]
+    return column(name), unit
+
+
+def _is_known(name: str, column: Callable[[str], str]) -> bool:
+    try:
+        return column(name) != LEFT_OUT
+    except InputError:
+        return False
 
 
 def _known(row: list[str], column: Callable[[str], str]) -> int:
     count = 0
     for text in filter(None, row):
         try:
-            count += bool(column(split_heading(text)[0]))
+            count += bool(_name_and_unit(text, column)[0])
         except InputError:
             continue
     return count
@@ -194,10 +270,21 @@ def _header_line(grid: list[list[str]], column: Callable[[str], str]) -> int | N
     return counts.index(max(counts)) if any(counts) else None
 
 
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
+
+
+def _ungrouped(text: str) -> str:
+    """Write a number with ordinary digits, and without separators that can only mean thousands."""
+    text = text.translate(_FULL_WIDTH)
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _THOUSANDS)), None)
+    return text.replace(match[1], "") if match else text
+
+
 def _tidy(path: Path, rows: Iterable[Iterable[Any]]) -> list[list[str]]:
     grid = []
     for row in rows:
-        cells = ["" if c is None else str(c).translate(_INVISIBLE).strip() for c in row]
+        cells = ["" if c is None else _plain(str(c)) for c in row]
         while cells and not cells[-1]:
             cells.pop()
         grid.append([] if cells and cells[0].startswith("```") else cells)
@@ -233,8 +320,13 @@ def _csv(path: Path, text: str, column: Callable[[str], str]) -> list[list[str]]
 def _decimal_marks(
     path: Path, body: dict[int, list[str]], numeric: set[int]
 ) -> Callable[[str], str]:
-    """What turns this table's numbers into ones with decimal points."""
-    cells = [(line, t) for line, row in body.items() for n, t in enumerate(row) if n in numeric]
+    """Return a function that rewrites this table's numbers with decimal points."""
+    cells = [
+        (line, _ungrouped(text))
+        for line, row in body.items()
+        for n, text in enumerate(row)
+        if n in numeric
+    ]
     commas = any(_COMMA_NUMBER.match(t) and not _GROUPED.match(t) for _, t in cells)
     doubtful = _POINT_NUMBER if commas else _COMMA_NUMBER
     for line, text in cells:
@@ -243,4 +335,9 @@ def _decimal_marks(
                 f"{path}, line {line}: the mark in {text[:40]!r} may be for decimals or for "
                 "thousands; write decimals with a point throughout, and no separators."
             )
-    return lambda text: text.replace(",", ".", 1) if _COMMA_NUMBER.match(text) else text
+
+    def with_point(text: str) -> str:
+        text = _ungrouped(text)
+        return text.replace(",", ".", 1) if _COMMA_NUMBER.match(text) else text
+
+    return with_point

@@ -15,6 +15,7 @@ from oxysep.errors import InputError, SolveError
 from oxysep.inputs.files import RESULT_FORMAT
 from oxysep.numerics.compiled import Array
 from oxysep.reporting import figures, files, pages
+from oxysep.reporting.folder import OutputFolder
 from oxysep.reporting.text import Table
 
 _ALIKE = 0.999  # correlation
@@ -79,20 +80,28 @@ class Fit:
         return figures.plot_parity(self.parity)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write `fit.json`, `fit.html` and the TOML files into a folder."""
-        folder = Path(folder)
-        check_fit_folder(folder)
-        files.write_json(folder / "fit.json", self.as_dict())
-        for name, table in self.files.items():
-            files.write_text(folder / name, "# Fitted; see fit.json.\n" + tomli_w.dumps(table))
+        """Write `fit.json`, `fit.html` and the fitted TOML files into a folder.
+
+        The files of an earlier fit in that folder are replaced or removed.
+
+        Args:
+            folder: The output folder, which is made if it does not exist.
+
+        Raises:
+            InputError: A file that oxysep did not write would be overwritten.
+        """
         sections = {
             "Parameters": "".join(pages.html(_to_four_figures(t)) for t in self._tables()),
             "Warnings": pages.bullets(self.warnings),
             "Parity": pages.image(self.plot(), "Fitted against measured values"),
         }
-        files.write_text(
-            folder / "fit.html", pages.page("oxysep: fit", "Intervals are 95 %.", sections)
-        )
+        with OutputFolder(folder, "fit") as out:
+            files.write_json(out.file("fit.json"), self.as_dict())
+            for name, table in self.files.items():
+                files.write_text(out.file(name), "# Fitted; see fit.json.\n" + tomli_w.dumps(table))
+            files.write_text(
+                out.file("fit.html"), pages.page("oxysep: fit", "Intervals are 95 %.", sections)
+            )
 
     def __repr__(self) -> str:
         notes = "\n".join(f"- {line}" for line in self.warnings)
@@ -103,10 +112,8 @@ class Fit:
 
 
 def check_fit_folder(folder: Path) -> None:
-    files.make_folder(folder)
-    for name in ("material.toml", "case.toml", "fit.html"):
-        if (folder / name).exists() and not (folder / "fit.json").exists():
-            raise InputError(f"out: {folder / name} would be overwritten; name another folder.")
+    """Raise `InputError` before a fit starts, if its files could not be saved in this folder."""
+    OutputFolder(folder, "fit").check(["fit.json", "fit.html", "material.toml", "case.toml"])
 
 
 def estimate(

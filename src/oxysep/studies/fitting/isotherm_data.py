@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from oxysep.data.constants import STANDARD_MOLAR_VOLUME
 from oxysep.data.gases import Gas, gas
-from oxysep.data.loader import read_table
 from oxysep.errors import InputError
 from oxysep.inputs.fields import About
 from oxysep.inputs.quantities import split_quantity, to_si, unit_factors
 from oxysep.inputs.tables import Rows
-from oxysep.studies.fitting.isotherm_files import read_isotherm
+from oxysep.studies.fitting.isotherm_files import gas_words, is_pure, read_isotherm
 
 Measurement = tuple[float, ...]  # pressure, temperature and loading
 _PRESSURE = About("", "Pa", -1e9, 1e9)
@@ -23,6 +23,11 @@ _MASS = About("", "kg", 1e-9, 1e3)
 _LOW_PRESSURE, _LOW_TEMPERATURE, _HIGH_LOADING = 1e4, 200.0, 30.0
 _BY_WEIGHT = re.compile(r"(?i)(?:wt|weight|mass)[. -]*%|% *\(?(?:wt|w/w|mass|weight)\.?\)?")
 _RELATIVE = re.compile(r"(?i)(?:relative|p/p[0o°])? *(%?)")
+_COMPOSITION = re.compile(r"(?i)(y|x|composition|mole?[ _]?frac\w*)(_|\b)|[yx]\d|y[a-z]+\d\b")
+_TEMPERATURE_HEADING = re.compile(r"(?i)t(emp(erature)?)?[ _]+(°|deg_?)?[ckf]$")
+_DESORPTION = ("des", "desorption")
+# Instruments write a saturation pressure in one of these, and it lies near the handbook's.
+_P0_UNITS, _P0_TOLERANCE = ("Pa", "kPa", "mbar", "Torr", "bar"), 0.15
 
 
 def read_loadings(
@@ -38,14 +43,14 @@ def read_loadings(
     for path in paths:
         rows, said = read_isotherm(path), list[str]()
         _check_one_isotherm(path, rows)
-        points = []
+        points, columns = [], {name for row in rows for name in row.cells}
         for row in rows:
             cells = defaults | row.cells
             if cells.get("branch", "").lower().startswith(("d", "1", "true")):
                 said.append("the desorption branch was left out")
                 continue
             try:
-                species, point = _measurement(cells, said)
+                species, point = _measurement(cells, columns, said)
             except InputError as fault:
                 raise InputError(f"{path}, {_unit_of_place(path)} {row.line}: {fault}") from None
             if point[0] < 0:
@@ -69,23 +74,35 @@ def _check_one_isotherm(path: Path, rows: Rows) -> None:
     """A column that is not used must not be what tells the rows apart."""
     if len({row.cells.get("material") for row in rows} - {None}) > 1:
         raise InputError(f"{path} has several adsorbents; give each a file of its own.")
-    gases = {name.lower() for name in read_table("gases")} | {"nitrogen", "oxygen", "argon"}
+    columns = {name for row in rows for name in row.cells}
+    has_gas = all("gas" in row.cells for row in rows)
     for heading, entries in rows.unused.items():
-        has_gas = all("gas" in row.cells for row in rows)
-        if not has_gas and len(gases & {entry.lower() for entry in entries}) > 1:
+        words = {entry.lower().rstrip(".") for entry in entries}
+        if not has_gas and len({gas_words()[word] for word in words & set(gas_words())}) > 1:
             raise InputError(f"{path} has several gases under {heading!r}; head that column gas.")
-        if re.match(r"(?i)(y|x|composition|mole[ _]frac\w*)(_|\b)", heading) and entries - {
-            "1",
-            "1.0",
-        }:
+        if _COMPOSITION.match(heading) and not is_pure(entries, 100 if "%" in heading else 1):
             raise InputError(f"{path} is of a mixture, by {heading!r}; give one of each pure gas.")
+        if "branch" not in columns and words.intersection(_DESORPTION):
+            raise InputError(
+                f"{path} marks desorption points under {heading!r}; head that column branch."
+            )
+        varies = len(entries) > 1 and len({row.cells.get("temperature") for row in rows}) == 1
+        if varies and _TEMPERATURE_HEADING.match(heading):
+            raise InputError(
+                f"{path} has several temperatures under {heading!r}; head that column "
+                "temperature [K] or temperature [degC]."
+            )
 
 
-def _measurement(cells: dict[str, str], notes: list[str]) -> tuple[Gas, Measurement]:
+def _measurement(
+    cells: dict[str, str], columns: set[str], notes: list[str]
+) -> tuple[Gas, Measurement]:
     if "pressure" not in cells and "relative_pressure" in cells:
         cells["pressure"] = f"{to_si(cells['relative_pressure'].split()[0], '')!r} relative"
         cells["pressure"] += "%" * ("%" in cells["relative_pressure"])
     for name in ("pressure", "loading", "gas", "temperature"):
+        if name not in cells and name in columns:
+            raise InputError(f"the {name} is missing; fill it in, or delete that row.")
         if name not in cells:
             flag = f", or give --{name}" if name in ("gas", "temperature") else ""
             raise InputError(f"there is no {name}; head a column {name}{flag}.")
@@ -103,22 +120,44 @@ def _pressure(cells: dict[str, str], species: Gas, kelvin: float, notes: list[st
     if not unit.strip("% ") or not (relative := _RELATIVE.fullmatch(unit)):
         return _PRESSURE.number(cells["pressure"])
     share = number / 100 if relative[1] else number
-    if (split_quantity(cells.get("p0", "")) or (0, ""))[1]:  # one with no unit is of no use
+    return share * _saturation_pressure(cells.get("p0", ""), species, kelvin, notes)
+
+
+def _saturation_pressure(given: str, species: Gas, kelvin: float, notes: list[str]) -> float:
+    """Return the p0 of a relative pressure in Pa: the file's own, or else the handbook's."""
+    number, unit = split_quantity(given) or (0.0, "")
+    if unit:
         with suppress(InputError):
-            return share * _PRESSURE.number(cells["p0"])
+            return _PRESSURE.number(given)
+    handbook = _vapour_pressure(species, kelvin)
+    if not unit and number > 0 and number != 1:  # a p0 of 1 is itself relative
+        readings = {name: to_si(f"{number!r} {name}", "Pa") for name in _P0_UNITS}
+        near = [n for n, p0 in readings.items() if abs(p0 - handbook) < _P0_TOLERANCE * handbook]
+        if near or number >= _LOW_PRESSURE:
+            name = min(near, key=lambda n: abs(readings[n] - handbook), default="Pa")
+            notes.append(f"p0 has no unit, and from its size it is taken to be in {name}")
+            return readings[name]
+    if not handbook:
+        raise InputError(
+            f"it is relative, and {species.name} has no known vapour pressure at {kelvin:g} K; "
+            "give absolute pressures, or a column p0 with its unit."
+        )
+    lack = "has no known unit" if given else "is not given"
+    notes.append(f"p0 {lack}, so it is {handbook:.0f} Pa (Perry's Handbook, Table 2-8)")
+    return handbook
+
+
+@lru_cache(maxsize=64)
+def _vapour_pressure(species: Gas, kelvin: float) -> float:
+    """Return the vapour pressure of Perry's Handbook in Pa, or zero where it gives none."""
     from chemicals import vapor_pressure
     from chemicals.dippr import EQ101
 
     table = vapor_pressure.Psat_data_Perrys2_8
     row = table.loc[species.cas] if species.cas in table.index else None
     if row is None or not row["Tmin"] <= kelvin <= row["Tmax"]:
-        raise InputError(
-            f"it is relative, and {species.name} has no known vapour pressure at {kelvin:g} K; "
-            "give absolute pressures, or a column p0."
-        )
-    saturation = float(EQ101(kelvin, *(row[f"C{i}"] for i in range(1, 6))))
-    notes.append(f"p0 is not given, so it is {saturation:.0f} Pa (Perry's Handbook, Table 2-8)")
-    return share * saturation
+        return 0.0
+    return float(EQ101(kelvin, *(row[f"C{i}"] for i in range(1, 6))))
 
 
 def _loading(cells: dict[str, str], species: Gas) -> float:

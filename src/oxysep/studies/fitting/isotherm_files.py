@@ -2,12 +2,15 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from oxysep.data.loader import read_table
 from oxysep.errors import InputError
 from oxysep.inputs.files import read_text
+from oxysep.inputs.quantities import split_quantity
 from oxysep.inputs.tables import (
     LABEL_HEADINGS,
     LEFT_OUT,
@@ -26,14 +29,31 @@ _HEADINGS = {
     "loading": "loading q uptake amount adsorption quantity_adsorbed amount_adsorbed "
     "adsorbed_amount volume_adsorbed volume volume_@_stp total_adsorption",
     "gas": "gas adsorbate adsorptive analysis_gas analysis_adsorptive",
-    "branch": "branch",
+    "branch": "branch ads/des",
     "sample_mass": "sample_mass sample_weight",
     "material": "material adsorbent",
 }
 _COLUMNS = {word: name for name, words in _HEADINGS.items() for word in words.split()}
 _TEXTS = ("gas", "branch", "material")
 _IN_TITLES = ("gas", "temperature", "sample_mass", "p0")
+_OF_ONE_GAS = ("pressure", "relative_pressure", "p0", "temperature", "loading")
 _UNKNOWN = ("?", ".", "None", "nan", "<NA>")
+_KNOWN_HEADINGS = (
+    "; ".join(" or ".join(words.split()) for words in _HEADINGS.values())
+    + ". A heading may also name its gas and its unit, as in `loading N2 [mmol/g]`"
+)
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+# The names that the AIF dictionary has given to a loading, the most useful kind first.
+_AIF_LOADINGS = [
+    (f"{word}_{kind}".rstrip("_"), kind)
+    for kind in ("absolute", "", "excess", "net")
+    for word in ("amount", "loading")
+]
+_AIF_COMPOSITION = re.compile(r"_adsorp_(mole_?fraction|mass_?fraction|composition)")
+_AIF_LATER_COMPONENT = re.compile(
+    r"_(adsorp_(amount|loading|fugacity)|exptl_adsorptive)[a-z_]*([2-9]|\d\d)"
+)
+_AIF_GASES = ("_exptl_adsorptive", "_adsorptive_name", "_adsorptive_component_name")
 
 
 def read_isotherm(path: Path) -> Rows:
@@ -42,13 +62,84 @@ def read_isotherm(path: Path) -> Rows:
     return reader(path)
 
 
+@cache
+def gas_words() -> dict[str, str]:
+    """Return the formulas of the common gases, by the lower-case words that a table may use."""
+    names = {"nitrogen": "N2", "oxygen": "O2", "argon": "Ar", "water": "H2O", "methane": "CH4"}
+    return {formula.lower(): formula for formula in read_table("gases")} | names
+
+
+def is_pure(fractions: Iterable[object], whole: float = 1.0) -> bool:
+    """Return whether every entry of a column of compositions says that the gas is pure."""
+    parts = (split_quantity(str(x).replace(",", ".")) for x in fractions if str(x) not in _UNKNOWN)
+    return all(part and part[0] == (100 if part[1] == "%" else whole) for part in parts)
+
+
+def _mixture(path: Path, sign: str) -> InputError:
+    return InputError(f"{path} is of a mixture, by {sign}; give an isotherm of each pure gas.")
+
+
+def _loading_notes(path: Path, kind: object) -> list[str]:
+    """Check whether the loadings are absolute, excess or net. A bed's model needs absolute ones."""
+    kind = str(kind).strip().lower()
+    if kind == "net":
+        raise InputError(
+            f"{path} has net loadings, which leave out the gas that the solid displaces; "
+            "convert them to absolute loadings."
+        )
+    return [f"{path.name}: its excess loadings are taken as absolute."] * (kind == "excess")
+
+
 def _column(heading: str) -> str:
-    name = heading.lower().strip("._:")
-    return LEFT_OUT if name in LABEL_HEADINGS else _COLUMNS.get(name, LEFT_OUT)
+    """Return a column's name, which is like `loading N2` if the heading names a gas as well."""
+    name = heading.lower().translate(_SUBSCRIPTS).strip("._:")
+    if name in _COLUMNS or name in LABEL_HEADINGS:
+        return _COLUMNS.get(name, LEFT_OUT)
+    words = re.split(r"[_-]+", name)
+    for word, rest in ((words[0], words[1:]), (words[-1], words[:-1])):
+        if word in gas_words() and (quantity := _COLUMNS.get("_".join(rest))) in _OF_ONE_GAS:
+            return f"{quantity} {gas_words()[word]}"
+    return LEFT_OUT
+
+
+def _split_by_gas(path: Path, rows: Rows) -> None:
+    """Give each gas its own rows, in a table that has columns for each gas side by side."""
+    columns = dict.fromkeys(name for row in rows for name in row.cells)
+    gases = dict.fromkeys(name.split()[1] for name in columns if " " in name)
+    if not gases:
+        return
+    named = {name.split()[0] for name in columns if " " in name}
+    clashes = {"gas"} | named | ({"loading"} if len(gases) > 1 else set())
+    for name in sorted(clashes.intersection(columns)):
+        raise InputError(
+            f"{path} has columns for {' and '.join(gases)}, so it is unclear which gas its column "
+            f"{name} belongs to; remove that column, or name a gas in its heading."
+        )
+    split = []
+    for gas in gases:
+        for row in rows:
+            shared = {name: text for name, text in row.cells.items() if " " not in name}
+            own = {n.split()[0]: text for n, text in row.cells.items() if n.endswith(f" {gas}")}
+            split += [Row(row.line, shared | own | {"gas": gas})] if own else []
+    rows[:] = split
+    if len(gases) > 1:
+        rows.notes.append(
+            f"{path.name}: the columns of {' and '.join(gases)} are each taken as the isotherm of "
+            "the pure gas."
+        )
 
 
 def _table(path: Path) -> Rows:
-    rows = read_rows(path, _column, texts=_TEXTS)
+    rows = read_rows(path, _column, texts=_TEXTS, known=_KNOWN_HEADINGS)
+    _split_by_gas(path, rows)
+    columns = {name for row in rows for name in row.cells}
+    for names in ({"pressure", "relative_pressure"}, {"loading"}):
+        if not names & columns:
+            unread = f" It has {', '.join(rows.unused)}, which were not read." * bool(rows.unused)
+            raise InputError(
+                f"{path} has no {min(names)}; head a column {min(names)}.{unread} The known "
+                f"headings are {_KNOWN_HEADINGS}."
+            )
     pairs = [re.split(r"\s*[:=]\s*", row[0], maxsplit=1) + row[1:] for row in rows.titles]
     titles = {pair[0].lstrip("# "): " ".join(filter(None, pair[1:])) for pair in pairs}
     if "loading_basis" in titles:  # pyGAPS's headings may have no units, or only part of them
@@ -104,7 +195,9 @@ def _json(path: Path) -> Rows:
         if "adsorptionUnits" in data:
             return _nist(path, data)
         points = [{k: v for k, v in p.items() if k in _HEADINGS} for p in data["isotherm_data"]]
-        return _rows(points, *_pygaps_header(path, data))
+        rows = _rows(points, *_pygaps_header(path, data))
+        rows.notes += _loading_notes(path, data.get("isotherm_type"))
+        return rows
     except InputError:
         raise
     except (ValueError, RecursionError, LookupError, TypeError, AttributeError) as fault:
@@ -116,7 +209,7 @@ def _json(path: Path) -> Rows:
 
 def _nist(path: Path, data: dict[str, Any]) -> Rows:
     if len(data["adsorbates"]) > 1:
-        raise InputError(f"{path} is of a mixture; give an isotherm of each pure gas.")
+        raise _mixture(path, "its adsorbates")
     points = [
         {"pressure": point["pressure"], "loading": species[0]["adsorption"]}
         if (species := point.get("species_data"))
@@ -127,13 +220,12 @@ def _nist(path: Path, data: dict[str, Any]) -> Rows:
     rows = _rows(
         points, common, {"pressure": data["pressureUnits"], "loading": data["adsorptionUnits"]}
     )
-    if data.get("isotherm_type") == "excess":
-        rows.notes.append(f"{path.name}: its excess loadings are taken as absolute.")
+    rows.notes += _loading_notes(path, data.get("isotherm_type"))
     return rows
 
 
 def _aif(path: Path) -> Rows:
-    """The adsorption information file of Evans and others (2021)."""
+    """Read an adsorption information file (AIF), the format of Evans and others (2021)."""
     try:
         from gemmi import cif
     except ImportError:
@@ -151,6 +243,9 @@ def _aif(path: Path) -> Rows:
         for item in block
         if item.pair
     }
+    looped = [tag.lower() for item in block if item.loop for tag in item.loop.tags]
+    columns = {tag: list(block.find_values(tag)) for tag in [*header, *looped] if tag[0] == "_"}
+    _check_pure(path, columns)
     for tag in ("_units_pressure", "_units_loading", "_exptl_temperature"):
         if not header.get(tag):
             raise InputError(f"{path} has no {tag}; add it.")
@@ -161,17 +256,41 @@ def _aif(path: Path) -> Rows:
     common = {
         "temperature": f"{header['_exptl_temperature']} {header.get('_units_temperature', 'K')}"
     }
-    common |= {"gas": name} if (name := header.get("_exptl_adsorptive")) else {}
+    for tag in (tag for tag in _AIF_GASES if columns.get(tag)):
+        common.setdefault("gas", cif.as_string(columns[tag][0]))
+    # Where the pressures are relative, the format has no unit for the saturation pressure.
+    is_relative = re.match(r"(?i)relative|p/p", header["_units_pressure"])
+    units["p0"] = "" if is_relative else header["_units_pressure"]
+    if (p0 := header.get("_exptl_p0")) and p0 not in _UNKNOWN:
+        common["p0"] = f"{p0} {units['p0']}".strip()
+    loading, kind = next((x for x in _AIF_LOADINGS if f"_adsorp_{x[0]}" in columns), ("", ""))
+    table = block.find("_adsorp_", ["pressure", loading or "amount", "?p0"])
+    if not len(table):
+        raise InputError(
+            f"{path} has no loop with _adsorp_pressure and _adsorp_amount (or _adsorp_loading), "
+            "so it holds no adsorption points; export it again."
+        )
     notes = _per_gram(path, header, units)
+    notes += _loading_notes(path, kind or header.get("_exptl_isotherm_type"))
     names = ("pressure", "loading", "p0")
-    table = block.find("_adsorp_", ["pressure", "amount", "?p0"])
     points: list[dict[str, Any]] = [
         {name: row[n] for n, name in enumerate(names) if row.has(n)} for row in table
     ]
     points += [{"branch": "desorption"}] * len(block.find_values("_desorp_pressure"))
-    rows = _rows(points, common, units | {"p0": units["pressure"]})
+    rows = _rows(points, common, units)
     rows.notes += notes
     return rows
+
+
+def _check_pure(path: Path, columns: Mapping[str, list[str]]) -> None:
+    """Refuse an AIF file that names a second gas, or gives a composition other than 1."""
+    for tag, entries in columns.items():
+        if (
+            _AIF_LATER_COMPONENT.fullmatch(tag)
+            or (tag in _AIF_GASES and len(set(entries)) > 1)
+            or (_AIF_COMPOSITION.match(tag) and not is_pure(entries))
+        ):
+            raise _mixture(path, f"its {tag[:60]}")
 
 
 def _per_gram(path: Path, header: dict[str, str], units: dict[str, str]) -> list[str]:

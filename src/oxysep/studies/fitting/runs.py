@@ -1,20 +1,23 @@
 """Fits a flowsheet's inputs to measured runs, or to the log of a start-up."""
 
-from os import PathLike
+from collections.abc import Mapping
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from oxysep.errors import InputError, SolveError
-from oxysep.inputs.keys import locate, stated_keys, with_changes
-from oxysep.inputs.schema import assumed_defaults
+from oxysep.inputs.keys import Unstated, locate
+from oxysep.inputs.quantities import Typed
+from oxysep.inputs.schema import Section
 from oxysep.inputs.tables import LABEL, LEFT_OUT, Rows, read_rows
 from oxysep.numerics.compiled import Array
 from oxysep.studies import case as cases
 from oxysep.studies.fitting.estimate import Fit, Parameter, estimate
-from oxysep.studies.fitting.start_up import CLOCKS, RESULT, StartUpLog
-from oxysep.studies.goal import Ranges, read_ranges, result_in_si
+from oxysep.studies.fitting.measured import RESULT, check_magnitudes, read_measured
+from oxysep.studies.fitting.start_up import CLOCKS, StartUpLog
+from oxysep.studies.goal import Ranges, read_ranges
 from oxysep.studies.simulation import Simulation
 from oxysep.studies.sweeps.points import input_column
 
@@ -33,9 +36,23 @@ def fit(
 ) -> Fit:
     """Fit the inputs in `vary`, between their bounds, to a table of runs.
 
-    A column is an input that a run was set to, or a result that was measured. Write `result.NAME`
-    where an input has the same name. Each result's errors count relative to its mean size.
-    With a column `time` or `cycle`, the table is instead the log of one start-up.
+    Each column of the table is an input that a run was set to, or a result that was measured.
+    Write `result.NAME` where an input has the same name. The errors of each result are weighted by
+    its mean size. A table with a column `time` or `cycle` is read as the log of one start-up.
+
+    Args:
+        case: A flowsheet's name, a case file, or a dict of inputs.
+        data: The CSV or xlsx file of measurements.
+        vary: The inputs to fit, each with its lower and upper bound.
+        solver: The name of another solver than oxysep's own.
+        **inputs: Changes to the case's inputs.
+
+    Returns:
+        The fitted values with their confidence intervals, and the files that `Fit.save` writes.
+
+    Raises:
+        InputError: The table cannot be read, or a column's values do not suit its unit.
+        SolveError: A run or the fit did not converge.
     """
     base, path = cases.read(case, inputs), Path(data)
     ranges = read_ranges(base, vary)
@@ -79,11 +96,11 @@ def fit(
     outcome.parity = {
         n: (observed[own].tolist(), fitted[own].tolist()) for n, own in of_name.items()
     }
-    whole = base.changed(best).inputs.as_data()
-    # What was only assumed is left out, so that a run of this file still says that it is.
-    assumed = set(assumed_defaults(base.entry.inputs)) - stated_keys(base.given)
-    own = with_changes(base.entry.inputs, whole, dict.fromkeys(assumed & set(base.values)))
-    outcome.files = {"case.toml": {"flowsheet": base.entry.name} | _without_none(own)}
+    check_magnitudes(path, outcome.parity, units)
+    final = base.changed(best)
+    # Defaults are left out, so that those which depend on other inputs follow a later change.
+    outcome.files = {"case.toml": {"flowsheet": base.entry.name} | _as_toml(final.given)}
+    whole = final.inputs.as_data()
     materials = {key.partition(".")[0] for key in ranges} & {"membrane", "adsorbent"}
     if materials:
         outcome.files["material.toml"] = {name: whole[name] for name in materials}
@@ -110,9 +127,20 @@ class _Runs:
         return found
 
 
-def _without_none(data: dict[str, Any]) -> dict[str, Any]:
-    kept = {key: entry for key, entry in data.items() if entry is not None}
-    return {k: _without_none(v) if isinstance(v, dict) else v for k, v in kept.items()}
+def _as_toml(given: Any) -> Any:
+    """Convert the inputs that a user gave, perhaps as Python objects, to what TOML can hold."""
+    if isinstance(given, Section):
+        given = {name: entry for name, entry in given if name in given.model_fields_set}
+    if isinstance(given, Mapping):
+        stated = {k: v for k, v in given.items() if not (v is None or isinstance(v, Unstated))}
+        return {str(key): _as_toml(entry) for key, entry in stated.items()}
+    if isinstance(given, list | tuple):
+        return [_as_toml(entry) for entry in given]
+    if isinstance(given, Typed):
+        return given.text
+    if isinstance(given, np.generic):
+        return given.item()
+    return fspath(given) if isinstance(given, PathLike) else given
 
 
 def _read_table(path: Path, base: cases.Case, units: dict[str, str]) -> Rows:
@@ -145,7 +173,7 @@ def _read_runs(
             raise InputError(f"{key} is both fitted and a column of {path}; choose one.")
         try:
             inputs = base.changed(settings).inputs
-            numbers = {k: result_in_si(inputs, k, units[k], v) for k, v in measured.items()}
+            numbers = {k: read_measured(inputs, k, units[k], v) for k, v in measured.items()}
         except InputError as fault:
             raise InputError(f"{path}, line {row.line}: {fault}") from None
         if numbers:

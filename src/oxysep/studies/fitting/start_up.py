@@ -3,6 +3,7 @@
 Both sides are compared as means over each cycle, since a gauge lags within one, and a timer drifts.
 """
 
+import re
 from collections import defaultdict
 from math import ceil, floor
 from pathlib import Path
@@ -13,12 +14,28 @@ from oxysep.errors import InputError, SolveError
 from oxysep.inputs.quantities import to_si
 from oxysep.inputs.tables import Row, Rows
 from oxysep.studies.case import Case
-from oxysep.studies.goal import result_in_si
+from oxysep.studies.fitting.measured import RESULT, read_measured
 from oxysep.studies.simulation import Simulation
 
-RESULT = "result."
 CLOCKS = ("time", "cycle")
 _PROFILES = {"time": "start_up_history", "cycle": "start_up"}
+_HOURS_MINUTES_SECONDS = re.compile(r"(-?)(\d{1,4}):(\d{1,2}):([0-5]?\d(?:[.,]\d+)?)")
+_MINUTES_SECONDS = re.compile(r"-?\d{1,2}:\d\d[.,]\d+")
+
+
+def _seconds(text: str) -> float:
+    """Read the time since switching on, written as `5`, `0.5 min`, `00:00:05` or `00:05.0`."""
+    if ":" not in text:
+        return to_si(text, "s")
+    if _MINUTES_SECONDS.fullmatch(text):  # only seconds have a fraction
+        text = re.sub(r"^-?", r"\g<0>0:", text)
+    if not (match := _HOURS_MINUTES_SECONDS.fullmatch(text)):
+        raise InputError(
+            f"the time {text[:40]!r} is not in the form hh:mm:ss; give the time since switching "
+            "on in that form or in seconds, or head the column `time [mm:ss]` if that is its form."
+        )
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in match.groups()[1:])
+    return (3600 * hours + 60 * minutes + seconds) * (-1 if match[1] else 1)
 
 
 class StartUpLog:
@@ -53,6 +70,12 @@ class StartUpLog:
         self.names = [name for name, _ in sorted(samples)]
         self.observed = [float(numbers.mean()) for _, numbers in self._samples]
         self._last = max(moments.max() for moments, _ in self._samples)
+        first = min(moments.min() for moments, _ in self._samples)
+        if first > self._last / 2 and any(":" in row.cells[self._clock] for row in rows):
+            raise InputError(
+                f"{path} begins at {first:g} s and ends at {self._last:g} s, so its times look "
+                "like the time of day; give the time since switching on, in seconds."
+            )
         self._changes(base)  # refuses too many cycles, before any is solved
         if self._clock == "time":
             self.notes.append("Each point is a cycle's mean. Rows before time zero are left out.")
@@ -60,12 +83,13 @@ class StartUpLog:
     def _read(self, row: Row) -> tuple[float, dict[str, float]]:
         if self._clock not in row.cells:
             raise InputError(f"the {self._clock} is missing; give it.")
-        moment = to_si(row.cells[self._clock], "s" if self._clock == "time" else "")
+        text = row.cells[self._clock]
+        moment = _seconds(text) if self._clock == "time" else to_si(text, "")
         if self._clock == "cycle" and (moment % 1 or moment < 1):
             raise InputError("cycles are counted 1, 2, 3 and so on; number them so.")
         texts = {k.removeprefix(RESULT): v for k, v in row.cells.items() if k != self._clock}
         inputs = self._base.inputs
-        return moment, {k: result_in_si(inputs, k, self._units[k], v) for k, v in texts.items()}
+        return moment, {k: read_measured(inputs, k, self._units[k], v) for k, v in texts.items()}
 
     def _changes(self, case: Case) -> Case:
         period = case.values["cycle.time"] * case.values.get("cycle.stretch", 1)
