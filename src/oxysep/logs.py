@@ -1,9 +1,10 @@
 """Progress of long solves, and quiet from other libraries' routine messages."""
 
 import logging
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TextIO
 
 _PATIENCE = 6.0  # s
@@ -22,14 +23,21 @@ def quiet(name: str, level: int) -> Iterator[None]:
         logger.setLevel(before)
 
 
+def announce(message: str) -> None:
+    """Report the start of a long step. Unlike other progress messages, this is never skipped."""
+    progress.info("%s", message, extra={"is_announcement": True})
+
+
 class _Patient(logging.Filter):
-    """Passes a message only once the work has run a while, and then only now and then."""
+    """Passes routine messages only once the work has run a while, and then every few seconds."""
 
     def __init__(self) -> None:
         super().__init__()
         self._due = time.monotonic() + _PATIENCE
 
     def filter(self, record: logging.LogRecord) -> bool:
+        if getattr(record, "is_announcement", False):
+            return True
         if time.monotonic() < self._due:
             return False
         self._due = time.monotonic() + _PATIENCE / 2
@@ -38,7 +46,7 @@ class _Patient(logging.Filter):
 
 @contextmanager
 def shown_progress(stream: TextIO) -> Iterator[None]:
-    """For the duration, long work says how it is getting on."""
+    """Write progress messages to `stream` for the duration of a `with` block."""
     handler, propagates = logging.StreamHandler(stream), progress.propagate
     handler.addFilter(_Patient())
     progress.addHandler(handler)
@@ -49,3 +57,10 @@ def shown_progress(stream: TextIO) -> Iterator[None]:
     finally:
         progress.removeHandler(handler)
         progress.propagate = propagates
+
+
+def progress_on_terminal() -> AbstractContextManager[None]:
+    """Show progress if standard error is a terminal and nothing else is set up to show it."""
+    is_shown = progress.handlers or progress.isEnabledFor(logging.INFO)
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return shown_progress(sys.stderr) if is_terminal and not is_shown else nullcontext()

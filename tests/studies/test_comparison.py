@@ -5,8 +5,28 @@ import shlex
 import pytest
 
 import oxysep
-from oxysep.studies import advice
-from oxysep.studies.comparison import minimum_energy
+from oxysep.studies.comparison import check_comparison_folder, minimum_energy
+from oxysep.studies.demand import Demand
+from oxysep.studies.technologies import TECHNOLOGIES
+from oxysep.studies.workers import Bench
+
+BOUGHT = ["cylinders", "liquid tank"]
+HOSPITAL = {"flow": "100 L/min", "purity": 0.93, "by": "cost", "workers": 1}
+LITRE_A_MINUTE = 1 / 22.414 / 60  # mol/s
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Solves in the test's own process, which saves a worker's seconds of importing."""
+
+    def solve(tasks, count, time_limit):
+        return [(key, Bench().solve(task)) for key, task in tasks]
+
+    monkeypatch.setattr("oxysep.studies.comparison.solve_locally", solve)
+
+
+def by_name(found):
+    return {entry["technology"]: entry for entry in found.candidates}
 
 
 def test_minimum_energy_of_pure_oxygen():
@@ -14,7 +34,7 @@ def test_minimum_energy_of_pure_oxygen():
     assert minimum_energy(0.20948, 298.15) == pytest.approx(0, abs=1e-12)
 
 
-def test_each_candidate_is_ranked_or_says_why_not(cli, tmp_path):
+def test_each_candidate_is_ranked_or_says_why_not(in_process, cli, tmp_path):
     only = [
         word
         for name in ("one membrane", "electric ceramic", "double column")
@@ -37,7 +57,7 @@ def test_each_candidate_is_ranked_or_says_why_not(cli, tmp_path):
         assert results["mass"] == pytest.approx(
             sum(item["mass"] for item in entry["bill"].values())
         )
-    assert run.data["answer"].startswith("Choose one membrane, at ")  # the other is not on sale
+    assert run.data["answer"].startswith("Choose one membrane (")  # the other is not on sale
     for entry in (first, second):
         case = tmp_path / f"{entry['technology'].replace(' ', '_')}.toml"
         assert oxysep.run(case)["mass"] == pytest.approx(entry["results"]["mass"])
@@ -63,7 +83,7 @@ def test_bad_demand(cli, flags, words):
     assert words in run.err
 
 
-def test_bought_oxygen_costs_what_its_user_says():
+def test_bought_oxygen_costs_what_its_user_says(in_process):
     prices = {"liquid_price": "150 USD/t", "tank_rent": 0, "cylinder_price": "160 USD/t"}
     found = oxysep.compare(
         flow="0.5 t/day", purity=0.995, by="cost", only=["cylinders", "liquid tank"], **prices
@@ -73,24 +93,148 @@ def test_bought_oxygen_costs_what_its_user_says():
     assert not [key for key in found.choice["spreads"]["cost"] if key.startswith(("price", "rent"))]
 
 
-def candidate(label, cost, **spread):
-    figures = {"figures": {"cost": cost}, "spreads": {"cost": spread}}
-    return {"label": label, "rank": 1, "maturity": "commercial"} | figures
+def test_a_membrane_meets_the_demand_with_a_polymer_chosen_for_it(in_process):
+    found = oxysep.compare(flow="1000 Nm3/h", purity=0.32, by="cost", only="one membrane")
+    (entry,) = found.candidates
+    assert entry["delivered"]["flow"] == pytest.approx(1000 / 22.414 / 3.6, rel=1e-4)
+    assert entry["delivered"]["purity"] == pytest.approx(0.32)
+    assert len(entry["tried"]) == 3
+    assert entry["figures"]["cost"] == min(entry["tried"].values())
+    # Running `permeator` with 0.5 um of silicone rubber at 1.05 and 0.25 bar gives 128 USD/t.
+    assert entry["figures"]["cost"] < 128
+    # 1000 Nm3/h at 32 % is 860.2 of air and 139.8 of pure oxygen, and holds 320 of oxygen.
+    for name in ("cost", "energy"):
+        added = entry["per_added_oxygen"][name]
+        assert added == pytest.approx(entry["figures"][name] * 320 / 139.8, rel=1e-3)
+    assert entry["per_added_oxygen"]["rated_energy"] == pytest.approx(added, rel=1e-6)
 
 
-def test_an_assumption_that_both_share_does_not_blur_their_order():
-    (line,) = advice.certainty([candidate("a", 100, x=30), candidate("b", 110, x=25)], "cost")
-    assert line.startswith("The ranges tell a and b apart.")
-    assert "on x: it would reverse if that were higher by 2 times" in line
-    (line,) = advice.certainty([candidate("a", 100, x=30), candidate("b", 110, y=40)], "cost")
-    assert "cannot tell" in line
-    assert "on y: it would reverse if that were lower by 0.25 times" in line
+def test_the_users_polymer_is_the_only_one_tried_and_a_set_input_stays(in_process):
+    settings = {"membrane.material": "PPO", "one_membrane.feed.pressure": "5 bar"}
+    found = oxysep.compare(flow=1, purity=0.3, by="cost", only="one membrane", **settings)
+    (entry,) = found.candidates
+    assert entry["label"] == "one membrane (ppo)"
+    assert "tried" not in entry
+    assert entry["inputs"]["feed"]["pressure"] == 5e5
+    assert "You set membrane.material = PPO, feed.pressure = 5 bar for one membrane." in (
+        found.question
+    )
 
 
-def test_an_optimum_far_beyond_the_record_is_flagged():
-    entry = {"label": "a", "sold": advice.sold_like("pressure swing", 0.01)}
-    assert "780 to 1,035" in advice.beyond_record(entry | {"results": {"specific_energy": 400}})
-    assert not advice.beyond_record(entry | {"results": {"specific_energy": 700}})
+def test_a_hospitals_oxygen_is_diluted_only_on_request(in_process):
+    pure = oxysep.compare(**HOSPITAL, only="liquid tank")
+    results = pure.choice["results"]
+    assert not pure.choice["diluted"]
+    assert results["product_flow"] == pytest.approx(100 * LITRE_A_MINUTE, rel=1e-4)
+    assert pure.choice["figures"]["cost"] == pytest.approx(results["oxygen_cost"] * 0.995 / 0.93)
+    assert "No product is diluted" in " ".join(pure.question)
+    mixed = oxysep.compare(**HOSPITAL, only="liquid tank", dilute=True)
+    assert mixed.choice["diluted"]
+    assert mixed.choice["delivered"]["flow"] == pytest.approx(100 * LITRE_A_MINUTE, rel=1e-4)
+    assert mixed.choice["figures"]["cost"] < pure.choice["figures"]["cost"]
+    assert "dilutes these products to 93 %" in " ".join(mixed.question)
+
+
+@pytest.mark.parametrize("purity", [0.9, 0.93, 0.99])
+@pytest.mark.parametrize("flow", ["5 L/min", "100 L/min", "50 t/day"])
+def test_no_technology_plans_to_dilute_a_pure_demand(flow, purity):
+    demand = Demand.of({"flow": flow, "purity": purity})
+    designs = [technology.design(demand) for technology in TECHNOLOGIES]
+    supplies = [design.inputs["supply"] for design in designs if not isinstance(design, str)]
+    assert supplies
+    assert not [supply for supply in supplies if "purity" in supply]
+
+
+def test_a_mass_flow_is_that_of_the_oxygen():
+    assert Demand.of({"flow": "10 t/day", "purity": 0.5}).tonnes == pytest.approx(10)
+    assert Demand.of({"flow": "2 mol/s", "purity": 0.5}).flow == 2
+
+
+@pytest.mark.parametrize(
+    ("key", "entry", "word"),
+    [
+        ("product.flow", "90 L/min", "flow"),
+        ("product.purity", 0.92, "purity"),
+        ("supply.pressure", "2 bar", "pressure"),
+        ("supply.utilisation", 0.5, "utilisation"),
+    ],
+)
+def test_a_candidate_that_misses_the_demand_is_refused(in_process, key, entry, word):
+    terms = {"only": "liquid tank", "delivery_pressure": "20 bar", key: entry}
+    found = oxysep.compare(**HOSPITAL, **terms)
+    (tank,) = found.candidates
+    assert (tank["status"], tank["rank"], tank["results"]) == ("failed", None, {})
+    assert f"does not meet the demand: its {word} is" in tank["message"]
+
+
+def test_an_input_is_set_for_all_candidates_or_for_one(in_process):
+    settings = {"cylinders__delivery_fee": 7, "delivery_fee": 55, "liquid tank.interval": "3 day"}
+    found = by_name(oxysep.compare(**HOSPITAL, only=BOUGHT, **settings))
+    assert [found[name]["inputs"]["delivery_fee"] for name in BOUGHT] == [7, 55]
+    assert found["liquid tank"]["inputs"]["interval"] == 3 * 86400
+    assert "interval" in found["cylinders"]["optimum"]["variables"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [
+        ("delivery_fe=5", "did you mean delivery_fee?"),
+        ("membrane.material=ppo", "not an input of the demand or of any candidate"),
+        ("cylinders.stages=2", "stages is not an input of cylinders; did you mean supply.stages?"),
+        ("liquid_tank.rent=5", "liquid tank is not being compared"),
+        ("delivery_fee=-1", "cylinders: delivery_fee: -1 USD is out of range"),
+    ],
+)
+def test_a_bad_setting_is_refused(cli, setting, words):
+    run = cli("compare", "--flow", 0.1, "--purity", 0.9, "--only", "cylinders", "--set", setting)
+    assert run.status == 2
+    assert words in run.err
+
+
+def test_the_two_cost_the_same_at_the_break_even_price(in_process):
+    terms = HOSPITAL | {"only": BOUGHT, "utilisation": 0.5, "interval": "7 day"}
+    (even,) = oxysep.compare(**terms, liquid_price="300 USD/t").break_even
+    assert (even["of"], even["given"]) == ("cylinder oxygen", False)
+    prices = {"liquid_price": "300 USD/t", "cylinder_price": f"{even['price']} USD/t"}
+    first, second = oxysep.compare(**terms, **prices).candidates
+    assert first["figures"]["cost"] == pytest.approx(second["figures"]["cost"], rel=1e-6)
+
+
+def test_each_price_slope_is_what_a_new_price_gives(in_process):
+    held = {"membrane.material": "pmp", "feed.pressure": "5 bar", "permeate.pressure": "0.9 bar"}
+    entry = oxysep.compare(flow=1, purity=0.3, by="cost", only="one membrane", **held).choice
+    plant = oxysep.Simulation(entry["case"])
+    usual = plant.run()["oxygen_cost"]
+    for name, key in (("electricity", "electricity_price"), ("capital", "capital")):
+        price = entry["prices"][name]
+        moved = plant.run(**{f"economics.{key}": 1.01 * price["value"]})["oxygen_cost"]
+        assert (moved - usual) / (0.01 * price["value"]) == pytest.approx(price["slope"], rel=1e-2)
+        usual = moved
+
+
+def test_the_text_and_the_page_state_the_question_and_progress_is_shown(in_process, cli, tmp_path):
+    flags = ["--flow", "100 L/min", "--purity", 0.93, "--altitude", "2500 m", "--utilisation", 0.4]
+    run = cli(
+        "compare", *flags, "--electricity-price", 0.5, "--only", "cylinders", "--out", tmp_path
+    )
+    for shown in (" ".join(run.out.split()), (tmp_path / "comparison.html").read_text("utf-8")):
+        for words in ("altitude 2,500 m,", "flow: 40 %.", "0.5 USD/kWh;", "448 USD/t (default"):
+            assert words in shown
+    assert "design 1 of 1: cylinders" in run.err
+
+
+def test_saving_keeps_the_users_files_and_removes_earlier_candidates(in_process, tmp_path):
+    both, one = (oxysep.compare(**HOSPITAL, only=only) for only in (BOUGHT, "cylinders"))
+    (tmp_path / "comparison.csv").write_text("mine")
+    for attempt in (both.save, check_comparison_folder):
+        with pytest.raises(oxysep.InputError, match=r"comparison\.csv would be overwritten"):
+            attempt(tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    (tmp_path / "comparison.csv").rename(tmp_path / "mine.toml")
+    both.save(tmp_path)
+    assert (tmp_path / "liquid_tank.toml").exists()
+    one.save(tmp_path)
+    assert sorted(path.name for path in tmp_path.glob("*.toml")) == ["cylinders.toml", "mine.toml"]
 
 
 @pytest.mark.slow

@@ -39,19 +39,29 @@ def add_sweep_flags(command: Any) -> None:
 
 def add_compare_flags(command: Any) -> None:
     command.add_argument(
-        "--flow", required=True, help='of product, such as "5 L/min" or "50 t/day"'
+        "--flow",
+        required=True,
+        help='of product, such as "5 L/min"; a mass flow, such as "50 t/day", is of the O2 in it',
     )
     command.add_argument("--purity", required=True, help="the least O2 fraction, such as 0.9")
     command.add_argument("--by", choices=("energy", "mass", "cost"), default="energy")
     _add_many(command, "--only", "NAME", 'try only this technology, such as "pressure swing"')
-    command.add_argument("--bounds", action="store_true", help="also those that are only bounds")
+    command.add_argument(
+        "--bounds", action="store_true", help="also try the models that are only favourable bounds"
+    )
     command.add_argument("--altitude", help='such as "2500 m"')
     command.add_argument("--temperature", help='of the air, such as "30 degC"')
     command.add_argument("--humidity", help="relative, from 0 to 1")
     command.add_argument("--electricity-price", help="in USD/kWh")
     command.add_argument("--delivery-pressure", help='such as "4 bar" or "3 barg"; else ambient')
     command.add_argument("--utilisation", help="the mean flow over --flow, such as 0.3; else 1")
-    _add_many(command, "--set", "KEY=VALUE", 'another term, such as "liquid_price=150 USD/t"')
+    _add_many(
+        command,
+        "--set",
+        "KEY=VALUE",
+        'a term of the demand, such as "liquid_price=150 USD/t" or dilute=true; an input of every '
+        "candidate that has it, such as delivery_fee=50; or of one, as liquid_tank.delivery_fee=50",
+    )
     command.add_argument("--out", type=Path, metavar="DIR", help="write the comparison there too")
     _add_running(command, 900)
 

@@ -195,7 +195,7 @@ def plot_sizes(
 
 
 def plot_comparison(candidates: list[dict[str, Any]], units: dict[str, str]) -> Any:
-    """Each one's cost and energy with their ranges, and the energy of machines that are sold."""
+    """Plot each candidate's cost and energy with their ranges, and the energy of sold machines."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, NullFormatter
 
@@ -207,16 +207,23 @@ def plot_comparison(candidates: list[dict[str, Any]], units: dict[str, str]) -> 
             middle, (low, high) = entry["figures"][name], entry["ranges"][name]
             colour = "C0" if entry["maturity"] == "commercial" else "0.6"
             if name == "energy" and entry["sold"]:
-                axes.plot(entry["sold"]["energy"], [n + 0.25] * 2, "|-", color="C1", linewidth=3)
+                # Machines are rated per tonne of added oxygen, and the axis is per tonne demanded.
+                share = middle / entry.get("per_added_oxygen", entry["figures"])["energy"]
+                sold = [share * end for end in entry["sold"]["energy"]]
+                axes.plot(sold, [n + 0.25] * 2, "|-", color="C1", linewidth=3)
             axes.plot([max(low, middle / 10), high], [n, n], color=colour)
             axes.plot(middle, n, "o", color=colour)
-        axes.set(xscale="log", xlabel=f"{name} [{units[name]}]")
-        decades = max(axes.get_xlim()) / min(axes.get_xlim())
-        axes.xaxis.set_major_locator(LogLocator(subs=(1,) if decades > 100 else (1, 2, 5)))
+        axes.set_xlabel(f"{name} [{units[name]} of O2 in the demand]")
+        least, most = axes.dataLim.intervalx
+        if most > 10 * least > 0:  # a shorter logarithmic axis may have only one label
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(subs=(1,) if most > 300 * least else (1, 3)))
         axes.xaxis.set_major_formatter(lambda x, _: f"{x:,g}")
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.grid(axis="x", color="0.9")
     panels[0].set_yticks(range(len(rows)), [entry["label"] for entry in rows])
     panels[0].set_ylim(len(rows) - 0.4, -0.6)
-    figure.suptitle("Blue is on sale, grey is not, and orange is what sold machines take")
+    figure.suptitle(
+        "Blue is on sale and grey is not. Orange is what sold machines take at full flow."
+    )
     return figure

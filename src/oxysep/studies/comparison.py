@@ -1,78 +1,106 @@
-"""Every technology that can meet a demand, each at its own optimum, on one basis."""
+"""Compares every technology that can meet a demand, each at its own optimum, on one basis."""
 
 import json
-import re
 import shlex
-import sys
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field
 from math import log
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from oxysep.data.constants import AIR, GAS_CONSTANT, KWH_PER_TONNE, OXYGEN_MOLAR_MASS
 from oxysep.data.loader import read_table
 from oxysep.errors import InputError, chosen_names, suggest
-from oxysep.flowsheets.core import registry
-from oxysep.flowsheets.inputs.common import TONNES_A_DAY
 from oxysep.inputs.files import RESULT_FORMAT
-from oxysep.inputs.keys import unstated, with_changes
+from oxysep.inputs.keys import stated_keys, with_changes
+from oxysep.logs import announce, progress_on_terminal
 from oxysep.reporting import figures, files, pages
-from oxysep.reporting.measures import Measures
+from oxysep.reporting.folder import OutputFolder
 from oxysep.reporting.text import Table, bulleted
 from oxysep.studies import advice
+from oxysep.studies.candidates import (
+    OBJECTIVES,
+    Trial,
+    candidate_of,
+    file_stem,
+    share_out,
+    trials_of,
+)
 from oxysep.studies.demand import Demand, Design, Technology
-from oxysep.studies.uncertainty import combined
+from oxysep.studies.question import headline, question
 from oxysep.studies.workers import Outcome, Task, check_running, cores, failure, solve_locally
 
-OBJECTIVES = {"energy": "mean_specific_energy", "mass": "mass", "cost": "oxygen_cost"}
-_FIGURES = OBJECTIVES | {"capital": "capital_cost"}
-_FOR_ALL_MACHINES = ("mass", "capital")
-_FILE = "comparison.json"
-_MACHINES = {"concentrator": "a home concentrator", "psa_plant": "a packaged plant"}
-_ONE_OPTIMUM = ("asu", "hybrid", "mini_cryo")  # they are slow, and have shown one optimum
-_USER_PRICES = ("price", "rent")
+_JSON, _CSV, _PAGE = "comparison.json", "comparison.csv", "comparison.html"
 _NOTES = (
-    "Energy is electricity and bought heat, for each tonne of contained oxygen that is used.",
+    "Figures are per tonne of oxygen in the demand, and energy includes bought heat. Added oxygen "
+    "leaves out what air would have supplied, and is what sold plants and quotes refer to.",
     "The ranges follow from assumed ranges of the uncertain inputs, cost rules and machines.",
-    "Bought oxygen's default prices are those of Indian hospitals; give your own.",
 )
 _FREE_EQUIPMENT = "Least energy takes equipment as free. Practice follows the ranking by cost."
 
 
 @dataclass(repr=False)
 class Comparison:
-    """`candidates` are results' objects, the best first. Each also has `technology`, `maturity` and
-    `rank`. A `status` of `unsuitable` means that it cannot serve, and `failed` that no design was
-    found.
+    """The outcome of `compare`.
 
-    One that has a rank also has `figures` and their `ranges`, for all its `machines`; the `spreads`
-    that each assumption makes in those; what is `sold` of its kind; and its `case` and `goal`.
+    Attributes:
+        demand: The demand, the site and the prices, in SI.
+        by: What the candidates are ranked by: `energy`, `mass` or `cost`.
+        minimum_energy: The thermodynamic minimum for the demand, in kWh/t.
+        candidates: A result's JSON object for each technology, the best first, with its
+            `technology`, `maturity` and `rank`. A `status` of `unsuitable` means that the
+            technology cannot serve, and `failed` that no design was found that meets the demand.
+            A ranked candidate also has `figures` and their `ranges`, for all its `machines`; the
+            same `per_added_oxygen`; the flow, purity and pressure that are `delivered`, and
+            whether the product is `diluted`; the `spreads` that each assumption causes in the
+            figures; the `prices` that its cost rests on; what is `sold` of its kind; and its
+            `case` and `goal`.
+        given: The keys of the demand that the user gave.
+        settings: The inputs that the user set, by technology.
     """
 
     demand: dict[str, Any]
     by: str
     minimum_energy: float
     candidates: list[dict[str, Any]]
+    given: list[str] = field(default_factory=list)
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def choice(self) -> dict[str, Any] | None:
-        """The best candidate that is sold."""
+        """The best-ranked candidate that is on sale. `verdict` says whether its lead is certain."""
         return next(iter(advice.on_sale(self.candidates)), None)
 
     @property
+    def verdict(self) -> str:
+        """One of `choice`, `too close to call`, `depends on price` and `none`."""
+        return advice.verdict(self.candidates, self.by)[0]
+
+    @property
     def answer(self) -> str:
+        """The choice in words, or the break-even price if the ranges do not support a choice."""
         return advice.answer(self.candidates, self.by)
 
+    @property
+    def break_even(self) -> list[dict[str, Any]]:
+        """The prices at which another candidate costs the same as `choice`, if ranked by cost."""
+        return [asdict(even) for even in advice.break_evens(self.candidates, self.by)]
+
+    @property
+    def question(self) -> list[str]:
+        """The demand, site, prices and assumptions that the answer holds for, in words."""
+        return question(Demand.read(self.demand), self.candidates, self.given, self.settings)
+
     def as_dict(self) -> dict[str, Any]:
-        return {"format": RESULT_FORMAT, "answer": self.answer, **vars(self)}
+        """Return the object that `--json` prints."""
+        names = ("answer", "verdict", "break_even", "question")
+        return {"format": RESULT_FORMAT, **{k: getattr(self, k) for k in names}, **vars(self)}
 
     def _ranked(self) -> list[dict[str, Any]]:
         return [entry for entry in self.candidates if entry["rank"]]
 
     def table(self) -> Table:
-        """Every ranked candidate, in numbers."""
+        """Return a row of numbers for each ranked candidate."""
         title = f"By {self.by}. The thermodynamic minimum is {self.minimum_energy:.3g} kWh/t."
         table = Table(title=title)
         for entry in self._ranked():
@@ -81,6 +109,9 @@ class Comparison:
             for name in ("energy", "cost"):
                 for end, number in zip(("low", "high"), entry["ranges"][name], strict=True):
                     numbers[f"{name} {end} [{advice.UNITS[name]}]"] = number
+            for name in ("energy", "cost"):
+                heading = f"{name} per added oxygen [{advice.UNITS[name]}]"
+                numbers[heading] = entry["per_added_oxygen"][name]
             table.append(
                 {key: entry[key] for key in ("rank", "technology", "maturity")}
                 | {name: float(f"{number:.4g}") for name, number in numbers.items()}
@@ -100,21 +131,33 @@ class Comparison:
                 for k in ("capital", "mass")
             }
             if entry["maturity"] == "commercial":
-                sold.append(
-                    row
-                    | {
-                        "sold [kWh/t]": advice.span(entry["sold"]["energy"])
-                        if entry["sold"]
-                        else ""
-                    }
-                )
+                sold.append(row)
             else:
                 others.append(row | {"maturity": entry["maturity"]})
-        return [table for table in (sold, others) if table]
+        return [table for table in (sold, others, self._added_table()) if table]
+
+    def _added_table(self) -> Table:
+        headings = {"cost": "cost [USD/t]", "energy": "energy [kWh/t]"}
+        headings["rated_energy"] = "electricity at full flow"
+        return Table(
+            (
+                {"technology": entry["technology"]}
+                | {
+                    text: advice.figure(entry["per_added_oxygen"][k])
+                    for k, text in headings.items()
+                }
+                | {"sold [kWh/t]": advice.span(entry["sold"]["energy"]) if entry["sold"] else ""}
+                for entry in self._ranked()
+            ),
+            "Per tonne of added oxygen, beside what sold machines take at full flow",
+        )
 
     def _cautions(self) -> list[str]:
-        flags = map(advice.beyond_record, advice.on_sale(self.candidates))
-        return [*advice.certainty(self.candidates, self.by), *filter(None, flags)]
+        return [
+            *advice.other_break_evens(self.candidates, self.by),
+            *advice.certainty(self.candidates, self.by),
+            *filter(None, map(advice.beyond_record, advice.on_sale(self.candidates))),
+        ]
 
     def _remarks(self) -> list[str]:
         verdicts = {"unsuitable": "cannot serve", "failed": "no design was found"}
@@ -144,17 +187,13 @@ class Comparison:
         return found
 
     def plot(self) -> Any:
-        """A matplotlib figure of each candidate's cost and energy, with their ranges."""
+        """Return a matplotlib figure of each candidate's cost and energy, with ranges."""
         return figures.plot_comparison(self._ranked(), advice.UNITS)
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write `comparison.json`, `.csv` and `.html` into a folder, and each candidate's case."""
-        path = Path(folder) / _FILE
-        files.make_folder(path.parent)
-        files.write_json(path, self.as_dict())
-        files.write_csv(path.with_suffix(".csv"), self.table())
+    def _page(self) -> str:
         chart = pages.image(self.plot(), "Cost and energy, with ranges") if self._ranked() else ""
         sections = {
+            "The question": pages.bullets(self.question),
             "Ranking": chart + "".join(map(pages.html, self._shown_tables())),
             "How sure it is": pages.bullets(self._cautions()),
             "Machines on record": pages.bullets(self._on_record()),
@@ -164,42 +203,64 @@ class Comparison:
                 for entry in self._ranked()
             ),
         }
-        flow, purity = self.demand["flow"], self.demand["purity"]
-        measures = Measures()
-        oxygen = measures.text("", "oxygen", flow * purity)
-        title = f"{measures.text('', 'mol/s', flow)} at {100 * purity:g} % ({oxygen} of O2)"
-        files.write_text(path.with_suffix(".html"), pages.page(title, self.answer, sections))
-        for entry in self._ranked():
-            name = f"{re.sub(r'[^a-z]+', '_', entry['technology'])}.toml"
-            files.write_cases(path.parent, {name: entry["case"]}, _how_to_use(entry, name))
+        return pages.page(headline(Demand.read(self.demand)), self.answer, sections)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write `comparison.json`, `.csv` and `.html`, and a case file for each ranked candidate.
+
+        Args:
+            folder: Where to write. The files of an earlier comparison there are replaced or
+                removed, and no other file is touched.
+
+        Raises:
+            InputError: The folder cannot be written to, or a file of the user's is in the way.
+        """
+        with OutputFolder(folder, "comparison") as out:
+            files.write_json(out.file(_JSON), self.as_dict())
+            files.write_csv(out.file(_CSV), self.table())
+            files.write_text(out.file(_PAGE), self._page())
+            for entry in self._ranked():
+                name = f"{file_stem(entry['technology'])}.toml"
+                out.write_case(name, entry["case"], _how_to_use(entry, name))
 
     def __repr__(self) -> str:
-        parts = [bulleted([self.answer], ""), *map(str, self._shown_tables())]
+        parts = [bulleted([self.answer], ""), bulleted(self.question)]
+        parts += map(str, self._shown_tables())
         return "\n\n".join(
             [*parts, *filter(None, map(bulleted, (self._cautions(), self._remarks())))]
         )
 
     def _repr_html_(self) -> str:
-        tables = "".join(map(pages.html, self._shown_tables()))
         return (
             pages.paragraph(self.answer)
-            + tables
+            + pages.bullets(self.question)
+            + "".join(map(pages.html, self._shown_tables()))
             + pages.bullets(self._cautions() + self._remarks())
         )
 
 
+def check_comparison_folder(
+    folder: str | PathLike[str], only: str | Iterable[str] = (), bounds: bool = False
+) -> None:
+    """Raise `InputError` before any solve if a comparison could not be saved in `folder`."""
+    names = [f"{file_stem(technology.name)}.toml" for technology in _chosen(only, bounds)]
+    OutputFolder(folder, "comparison").check([_JSON, _CSV, _PAGE, *names])
+
+
 def _how_to_use(entry: dict[str, Any], name: str) -> list[str]:
     goal = entry["goal"]
+    several = [f"This is one of {entry['machines']} machines."] * (entry["machines"] > 1)
+    if not goal or goal.get("hold"):  # `oxysep optimize` would free the inputs that the user set
+        return [*several, "To solve this design again:", f"oxysep run {name}"]
     words = ["oxysep", "optimize", name, "--minimize", goal["minimize"]]
     words += [word for text in goal["require"] for word in ("--require", text)]
     for key, (low, high) in (goal["vary"] or {}).items():
         words += ["--vary", f"{key}={low:.9g}:{high:.9g}"]
-    several = [f"This is one of {entry['machines']} machines."] * (entry["machines"] > 1)
     return [*several, "To find this design again:", shlex.join(words)]
 
 
 def minimum_energy(purity: float, temperature: float, pressure_ratio: float = 1.0) -> float:
-    """In kWh/t of oxygen: reversible work to draw the product from unlimited air."""
+    """Return the reversible work to draw the product from unlimited air, in kWh/t of oxygen."""
     oxygen, rest = AIR["O2"], 1 - purity
     per_mole = purity * log(purity / oxygen) + (rest and rest * log(rest / (1 - oxygen)))
     work = GAS_CONSTANT * temperature * (per_mole + log(pressure_ratio))
@@ -218,115 +279,119 @@ def compare(
     electricity_price: float | str | None = None,
     **site: Any,
 ) -> Comparison:
-    """Size and optimise each technology for a demand, and rank them by `energy`, `mass` or `cost`.
+    """Size and optimise each technology for one demand, and rank them.
 
-    `only` names the technologies to try, if not all. Those whose models are only favourable
-    bounds are left out, unless it names them or `bounds` is true.
-    `site` takes `altitude`, `temperature`, `humidity`, `delivery_pressure`, `utilisation`,
-    `cells`, `economics` and `quote`; and `liquid_price`, `tank_rent`, `cylinder_price` and
-    `concentrator_price`.
+    Args:
+        flow: The flow of product, such as "500 L/min". A mass flow, such as "50 t/day", is that
+            of the oxygen in the product.
+        purity: The least mole fraction of oxygen.
+        by: What to rank by: `energy`, `mass` or `cost`.
+        only: The names of the technologies to try, if not all.
+        bounds: Whether to include the models that are only favourable bounds.
+        workers: The number of processes, or else one for each core.
+        time_limit: The seconds allowed for each design.
+        electricity_price: In USD/kWh.
+        **site: The rest of the demand: `altitude`, `temperature`, `humidity`,
+            `delivery_pressure`, `utilisation`, `dilute`, `cells`, `economics`, `quote`,
+            `liquid_price`, `tank_rent`, `cylinder_price` and `concentrator_price`. Any other key
+            sets that input of every candidate that has it (`delivery_fee=50`), or of the
+            candidate whose name it starts with (`liquid_tank__delivery_fee=50`).
+
+    Returns:
+        The candidates, best first, with the answer in words.
+
+    Raises:
+        InputError: A value is wrong, or neither the demand nor any candidate has such an input.
+
+    Example:
+        found = oxysep.compare(flow="500 L/min", purity=0.93, by="cost", liquid_price="200 USD/t")
+        print(found.answer)
     """
-    from tqdm import tqdm
-
     from oxysep.studies.technologies import TECHNOLOGIES
 
     if by not in OBJECTIVES:
         raise InputError(f"by: {by[:40]!r} is not a ranking; {suggest(by, OBJECTIVES)}")
     check_running(workers, time_limit)
-    given = {"flow": flow, "purity": purity} | site
+    terms = {key: entry for key, entry in site.items() if _is_of_demand(key)}
     if electricity_price is not None:
-        given["economics.electricity_price"] = electricity_price
-    demand = Demand.read(with_changes(Demand, {}, given))
-    for quote in demand.quote:  # the names in a bill differ between technologies
-        if (kind := quote.item.strip().lower()) not in (kinds := read_table("equipment")):
-            raise InputError(
-                f"quote.item: {kind[:60]!r} is no kind of equipment; {suggest(kind, kinds)}"
-            )
-    known = {technology.name: technology for technology in TECHNOLOGIES}
-    chosen = [known[name] for name in chosen_names(only, known, "technology")]
-    plans = {each: each.design(demand) for each in chosen if only or bounds or not each.is_bound}
-    tasks = {
-        each: _task(plan, demand, by) for each, plan in plans.items() if isinstance(plan, Design)
-    }
-    solving = solve_locally(tasks.items(), min(workers or cores(), len(tasks)), time_limit)
-    outcomes = dict(tqdm(solving, total=len(tasks), unit="design", file=sys.stderr, disable=None))
-    candidates = []
-    for technology, plan in plans.items():
-        names = {"technology": technology.name, "maturity": technology.maturity, "rank": None}
-        if isinstance(plan, str):
-            outcome = failure(plan) | {"status": "unsuitable", "flowsheet": technology.flowsheet}
-        else:
-            outcome = outcomes[technology] | {"flowsheet": plan.flowsheet}
-        if isinstance(plan, Design) and outcome["status"] == "converged":
-            outcome |= _for_a_buyer(outcome, technology, plan, tasks[technology])
-        outcome.pop("interrupted", None)
-        candidates.append(outcome | names)
+        terms["economics.electricity_price"] = electricity_price
+    given = with_changes(Demand, {}, {"flow": flow, "purity": purity} | terms)
+    demand, chosen = _demand(given), _chosen(only, bounds)
+    settings = share_out(
+        {key: entry for key, entry in site.items() if key not in terms},
+        {each.name: _flowsheet(each, demand) for each in chosen},
+        (each.name for each in TECHNOLOGIES),
+    )
+    plans = {each: trials_of(each, demand, settings[each.name], by) for each in chosen}
+    trials = [trial for plan in plans.values() if isinstance(plan, list) for trial in plan]
+    with progress_on_terminal():
+        count = min(workers or cores(), len(trials))
+        outcomes = dict(solve_locally(_announced(trials), count, time_limit))
+    candidates = [_best(each, plan, outcomes, demand, by) for each, plan in plans.items()]
     solved = [entry for entry in candidates if entry["status"] == "converged"]
     solved.sort(key=lambda entry: entry["figures"][by])
     for rank, entry in enumerate(solved, start=1):
         entry["rank"] = rank
     lift = max(1.0, (demand.delivery_pressure or 0) / demand.ambient)
-    least = minimum_energy(demand.purity, demand.temperature, lift)
     return Comparison(
-        demand.as_data(), by, least, solved + [c for c in candidates if not c["rank"]]
+        demand.as_data(),
+        by,
+        minimum_energy(demand.purity, demand.temperature, lift),
+        solved + [entry for entry in candidates if not entry["rank"]],
+        sorted(stated_keys(given)),
+        {name: json.loads(json.dumps(own, default=str)) for name, own in settings.items() if own},
     )
 
 
-def _task(design: Design, demand: Demand, by: str) -> Task:
-    """Every candidate's money is of one year. Of the rest, it keeps its own where none is given."""
-    economics = demand.economics
-    terms = {name: getattr(economics, name) for name in {*economics.model_fields_set, "cost_year"}}
-    given = unstated(design.inputs) | {
-        k: design.inputs[k] for k in _USER_PRICES if k in design.inputs
-    }
-    given |= {"economics": design.inputs.get("economics", {}) | terms}
-    given["quote"] = demand.as_data()["quote"]
-    # Bought oxygen's energy and mass would only ask for a delivery every day.
-    objective = OBJECTIVES["cost" if design.flowsheet == "bought" else by]
-    goal: dict[str, Any] = {"minimize": objective, "vary": design.vary, "require": design.require}
-    goal |= {"starts": 1} if design.flowsheet in _ONE_OPTIMUM else {}
-    return Task(design.flowsheet, given, goal=goal, ranged=tuple(_FIGURES.values()))
+def _is_of_demand(key: str) -> bool:
+    return key.replace("__", ".").partition(".")[0].strip().lower() in Demand.model_fields
 
 
-def _without_blanks(data: Any) -> Any:
-    if not isinstance(data, dict):
-        return data
-    kept = {key: _without_blanks(entry) for key, entry in data.items()}
-    return {key: entry for key, entry in kept.items() if entry not in (None, {}, [])}
+def _demand(given: dict[str, Any]) -> Demand:
+    demand = Demand.of(given)
+    for quote in demand.quote:  # the names in a bill differ between technologies
+        if (kind := quote.item.strip().lower()) not in (kinds := read_table("equipment")):
+            raise InputError(
+                f"quote.item: {kind[:60]!r} is no kind of equipment; {suggest(kind, kinds)}"
+            )
+    return demand
 
 
-def _for_a_buyer(outcome: Outcome, technology: Technology, design: Design, task: Task) -> Outcome:
-    results, figures, spreads, ranges = outcome["results"], {}, {}, {}
-    owner = technology.name if design.flowsheet == "bought" else design.flowsheet
-    for name, result in _FIGURES.items():
-        times = design.machines if name in _FOR_ALL_MACHINES else 1
-        number = figures[name] = times * results[result]
-        spreads[name] = {
-            _named(key, owner): times * x for key, x in outcome["spreads"][result].items()
-        }
-        width = combined(spreads[name])
-        ranges[name] = [max(number - width, 0.0), number + width]
-    label = technology.name
-    if design.machines > 1:
-        label += f" ({design.machines} units)"
-    elif technology.is_sold and design.flowsheet in _MACHINES:
-        label += f" ({_MACHINES[design.flowsheet]})"
-    schema = registry.find(design.flowsheet).inputs
-    inputs = with_changes(schema, task.given, outcome["optimum"]["variables"])
-    tonnes = results["product_flow"] * results["purity"] * design.machines / TONNES_A_DAY
-    return {
-        "label": label,
-        "machines": design.machines,
-        "figures": figures,
-        "ranges": ranges,
-        "spreads": spreads,
-        "sold": advice.sold_like(technology.name, tonnes),
-        "case": _without_blanks(json.loads(json.dumps({"flowsheet": design.flowsheet} | inputs))),
-        "goal": json.loads(json.dumps(task.goal)),
-    }
+def _chosen(only: str | Iterable[str], bounds: bool) -> list[Technology]:
+    from oxysep.studies.technologies import TECHNOLOGIES
+
+    known = {technology.name: technology for technology in TECHNOLOGIES}
+    chosen = [known[name] for name in chosen_names(only, known, "technology")]
+    return [each for each in chosen if only or bounds or not each.is_bound]
 
 
-def _named(key: str, owner: str) -> str:
-    """The prices, cost rules and kinds of machine are shared. Any other input is its owner's."""
-    is_shared = key.startswith(("economics.", "the ")) and key != "economics.life"
-    return key if is_shared else f"{key} in {owner}"
+def _flowsheet(technology: Technology, demand: Demand) -> str:
+    design = technology.design(demand)
+    return design.flowsheet if isinstance(design, Design) else technology.flowsheet
+
+
+def _announced(trials: list[Trial]) -> Iterator[tuple[Trial, Task]]:
+    """Yield each trial with its task, and report progress as a worker takes it."""
+    for number, trial in enumerate(trials, start=1):
+        announce(f"design {number} of {len(trials)}: {trial.title}")
+        yield trial, trial.task
+
+
+def _best(
+    technology: Technology,
+    plan: list[Trial] | str,
+    outcomes: dict[Trial, Outcome],
+    demand: Demand,
+    by: str,
+) -> advice.Candidate:
+    """Return a technology's best design that meets the demand, or the reason that it has none."""
+    if isinstance(plan, str):
+        best = failure(plan) | {"status": "unsuitable", "flowsheet": technology.flowsheet}
+    else:
+        tried = {trial.title: candidate_of(trial, outcomes[trial], demand) for trial in plan}
+        solved = [entry for entry in tried.values() if entry["status"] == "converged"]
+        best = min(solved, key=lambda entry: entry["figures"][by], default=tried[plan[-1].title])
+        if len(tried) > 1:
+            best["tried"] = {k: entry.get("figures", {}).get(by) for k, entry in tried.items()}
+    best.pop("interrupted", None)
+    return best | {"technology": technology.name, "maturity": technology.maturity, "rank": None}

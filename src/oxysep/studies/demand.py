@@ -1,18 +1,21 @@
-"""What a buyer asks for, and what a technology answers with."""
+"""The demand that a comparison is made for, and the design that a technology offers for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 from oxysep.data.constants import AIR, OXYGEN_MOLAR_MASS, ROOM_TEMPERATURE
 from oxysep.flowsheets.inputs.common import FLOWS, TONNES_A_DAY
-from oxysep.inputs import ASSUMED, Inputs, count, quantity
+from oxysep.inputs import ASSUMED, Inputs, count, quantity, setting
+from oxysep.inputs.keys import locate
 
 _AUXILIARIES = 0.05  # as the adsorption plants have
+# Assumed: a demand this pure is for oxygen itself, as in a hospital, and not for enriched air.
+LEAST_UNDILUTED = 0.9
 
 
 class Demand(Inputs):
-    """What is wanted, and where."""
+    """The flow, purity and pressure that every candidate must deliver, with the site and prices."""
 
     site_input = "altitude"
 
@@ -23,11 +26,28 @@ class Demand(Inputs):
     humidity: float = quantity(0.5, "", "Relative", (0, 1), ASSUMED)
     delivery_pressure: float | None = quantity(None, "Pa", "Absolute; else ambient", (4e4, 2e7))
     utilisation: float = quantity(1.0, "", "Mean flow over the design flow", (1e-3, 1))
+    dilute: bool | None = setting(
+        None, "Whether air may dilute a purer product; else only for a purity below 90 %"
+    )
     cells: int = count(24, "Along a bed; fewer are quicker, and overstate its energy", (8, 200))
     liquid_price: float | None = quantity(None, "USD/kg", "Delivered; else `bought`'s", (0, 1000))
     tank_rent: float | None = quantity(None, "USD", "For a year, of 10 m3", (0, 1e8))
     cylinder_price: float | None = quantity(None, "USD/kg", "Of the gas in them", (0, 1000))
     concentrator_price: float | None = quantity(None, "USD", "Of one home unit", (0, 1e7))
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """Validate a demand, in which a mass flow such as t/day is that of the contained O2."""
+        demand, flow = cls.read(given), locate(cls, "flow")[1]
+        is_mass = flow.in_si(given.get("flow") or 1.0, 1.0) != demand.flow
+        return (
+            demand.model_copy(update={"flow": demand.flow / demand.purity}) if is_mass else demand
+        )
+
+    @property
+    def dilutes(self) -> bool:
+        """Whether a purer product is blended with air down to the demand's purity."""
+        return self.purity < LEAST_UNDILUTED if self.dilute is None else self.dilute
 
     @property
     def ambient(self) -> float:
@@ -46,13 +66,23 @@ class Demand(Inputs):
         return {key: getattr(self, key) for key in ("altitude", "temperature", "humidity")}
 
     def undiluted(self, purity: float) -> float:
-        """The flow of this purer gas that makes the demand, with air."""
+        """Return the flow of gas of this purity that meets the demand, after any dilution."""
+        if not self.dilutes:
+            return self.flow
         return self.flow * (self.purity - AIR["O2"]) / (purity - AIR["O2"])
 
     @property
     def air_flow(self) -> float:
-        """Roughly, at half recovery."""
+        """A first guess of the air flow, for a recovery of one half."""
         return 2 * self.flow * self.purity / AIR["O2"]
+
+
+def added_share(purity: float) -> float:
+    """Return the share of a gas's oxygen that counts as added oxygen.
+
+    The gas is taken as a mixture of air and pure oxygen, and the pure oxygen is what was added.
+    """
+    return (purity - AIR["O2"]) / (1 - AIR["O2"]) / purity
 
 
 @dataclass(frozen=True)
@@ -65,32 +95,37 @@ class Design:
     buys_heat: bool = False
     flowsheet: str = ""  # if not the technology's usual one
     machines: int = 1  # how many there are, each for its share of the demand
-    is_blended: bool = False
+    is_blended: bool = False  # whether its product is diluted, where the demand allows that
 
 
 @dataclass(frozen=True)
 class Technology:
-    """`plan` gives a design, or a sentence on why there can be none."""
+    """One way to supply oxygen.
+
+    `plan` takes a demand and returns a design, or a sentence on why there can be none. If
+    `has_polymer` is true, it also takes the inputs of the `membrane` section.
+    """
 
     name: str
     flowsheet: str
     maturity: str
-    plan: Callable[[Demand], Design | str]
+    plan: Callable[..., Design | str]
+    has_polymer: bool = False
 
     @property
     def is_sold(self) -> bool:
         return self.maturity == "commercial"
 
-    def design(self, demand: Demand) -> Design | str:
-        """Its plan, on the basis that all share."""
-        design = self.plan(demand)
+    def design(self, demand: Demand, membrane: Mapping[str, Any] | None = None) -> Design | str:
+        """Return the plan for a demand, with the `supply` inputs that all candidates share."""
+        design = self.plan(demand, membrane or {}) if self.has_polymer else self.plan(demand)
         if isinstance(design, str):
             return design
         design = replace(design, flowsheet=design.flowsheet or self.flowsheet)
         supply = {"utilisation": demand.utilisation} | design.inputs.get("supply", {})
         if (demand.delivery_pressure or 0) > demand.ambient:
             supply["pressure"] = demand.delivery_pressure
-        if design.is_blended:
+        if design.is_blended and demand.dilutes:
             supply["purity"] = demand.purity
         if "site" not in design.inputs and design.flowsheet != "bought":
             supply["humidity"] = demand.humidity

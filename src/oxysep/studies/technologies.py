@@ -1,5 +1,6 @@
 """How each technology is set up for a demand, or why it cannot serve."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from math import ceil, log
 from typing import Any
@@ -10,7 +11,7 @@ from oxysep.data import carrier, sorbent
 from oxysep.data.constants import AIR, ATMOSPHERE, SCCM
 from oxysep.data.polymers import polymer
 from oxysep.flowsheets.core.builder import MOL_PER_S
-from oxysep.flowsheets.inputs.common import FLOWS, TONNES_A_DAY
+from oxysep.flowsheets.inputs.common import FLOWS, TONNES_A_DAY, Membrane
 from oxysep.flowsheets.inputs.permeator import DEFAULT_POLYMER
 from oxysep.flowsheets.inputs.psa_cmc import PsaCmcInputs
 from oxysep.flowsheets.sections.cycles import usual_diameter
@@ -29,7 +30,17 @@ _USUAL_HIGH = {"concentrator": 3e5, "psa_plant": 6.1e5}  # Pa, to start from
 _ARGON_LIMIT = AIR["O2"] / (AIR["O2"] + AIR["Ar"])
 _PUREST_COLUMN, _LEANEST_COLUMN, _PUREST_WITH_ARGON_COLUMN = 0.995, 0.9, 0.999
 _LEANEST_BEDS, _AS_SOLD = 0.9, 0.995
-_STAGE_ENRICHMENT = 3.0  # what one stage does to the odds of oxygen; it only picks their number
+# Assumed: the factor by which a stage of the default polymer raises the ratio of O2 to the other
+# gases. It only picks the number of stages. The limit lets that polymer reach any demand's purity.
+_STAGE_ENRICHMENT, _LONGEST_CASCADE = 3.0, 10
+# A membrane candidate is designed with each of these, from the most permeable to the most
+# selective. It is assumed that modules of them can be bought, and that silicone rubber, which is
+# applied as a coating, cannot be made thinner than 0.5 um.
+MEMBRANES: tuple[dict[str, Any], ...] = (
+    {"material": "silicone_rubber", "thickness": 5e-7},
+    {"material": "pmp"},
+    {"material": DEFAULT_POLYMER},
+)
 _PUREST_TUBE = 0.98
 
 
@@ -37,18 +48,31 @@ def _odds(fraction: float) -> float:
     return fraction / (1 - fraction)
 
 
+def _selectivity(membrane: Mapping[str, Any]) -> float:
+    """Return the O2/N2 selectivity of the membrane that these inputs describe."""
+    given = Membrane.model_validate(membrane)
+    given.check_covers(("O2", "N2"), DEFAULT_POLYMER)
+    material = polymer(given.material or DEFAULT_POLYMER)
+    permeance: dict[str, float] = {}
+    for source in (material, given):
+        permeance |= {j: x / given.thickness for j, x in source.permeability.items()}
+        permeance |= source.permeance
+    return permeance["O2"] / permeance["N2"]
+
+
 def _polymer(demand: Demand, inputs: dict[str, Any], vary: dict[str, Any]) -> Design:
     inputs["feed"] = demand.air | {"flow": demand.air_flow} | inputs.get("feed", {})
-    require = [f"purity>={demand.purity}", f"product_flow=={demand.flow}"]
-    most_air = min(300 * demand.air_flow, FLOWS[1])
-    return Design(inputs, require, vary | {"feed.flow": (demand.flow, most_air)})
+    flow = "supplied_flow" if demand.dilutes else "product_flow"
+    require = [f"purity>={demand.purity}", f"{flow}=={demand.flow}"]
+    air = (demand.undiluted(1), min(300 * demand.air_flow, FLOWS[1]))
+    return Design(inputs, require, vary | {"feed.flow": air}, is_blended=True)
 
 
-def _one_membrane(demand: Demand) -> Design | str:
-    permeance = polymer(DEFAULT_POLYMER).permeance
-    best = _odds(AIR["O2"]) * permeance["O2"] / permeance["N2"]
+def _one_membrane(demand: Demand, membrane: Mapping[str, Any]) -> Design | str:
+    best = _odds(AIR["O2"]) * _selectivity(membrane)
     if _odds(demand.purity) >= best:
-        return f"One stage of this polymer cannot pass {best / (1 + best):.0%} O2, at any pressure."
+        name = membrane.get("material") or "this membrane"
+        return f"One stage of {name} cannot pass {best / (1 + best):.0%} O2, at any pressure."
     ambient = demand.ambient
     inputs = {"feed": {"pressure": 3 * ambient}, "permeate": {"pressure": 0.3 * ambient}}
     vary = {
@@ -56,14 +80,20 @@ def _one_membrane(demand: Demand) -> Design | str:
         "permeate.pressure": (5e3, 0.95 * ambient),
         "module.stage_cut": (0.01, 0.9),
     }
-    return _polymer(demand, inputs | {"ambient": {"pressure": ambient}}, vary)
+    rest = {"ambient": {"pressure": ambient}, "membrane": dict(membrane)}
+    return _polymer(demand, inputs | rest, vary)
 
 
-def _cascade(demand: Demand) -> Design | str:
-    stages = max(2, ceil(log(_odds(demand.purity) / _odds(AIR["O2"])) / log(_STAGE_ENRICHMENT)))
+def _cascade(demand: Demand, membrane: Mapping[str, Any]) -> Design | str:
+    if (selectivity := _selectivity(membrane)) <= 1:
+        return "This membrane passes nitrogen at least as fast as oxygen."
+    step = log(_STAGE_ENRICHMENT) * log(selectivity) / log(_selectivity({}))
+    stages = max(2, ceil(log(_odds(demand.purity) / _odds(AIR["O2"])) / step))
+    if stages > _LONGEST_CASCADE:
+        return f"A cascade is taken to have up to {_LONGEST_CASCADE} stages; this needs {stages}."
     inputs = {"stages": stages, "permeate": {"pressure": demand.ambient}}
     vary = {"pressure": (1.2 * demand.ambient, 15e5), "stage_cut": (0.05, 0.9)}
-    return _polymer(demand, inputs, vary)
+    return _polymer(demand, inputs | {"membrane": dict(membrane)}, vary)
 
 
 def _beds(
@@ -145,7 +175,8 @@ def _bought(demand: Demand, form: str, **prices: float | None) -> Design | str:
         return f"Deliveries of {form} are taken to serve up to {_LARGEST_BOUGHT[form]} t/day."
     purity = max(demand.purity, _AS_SOLD)
     product = {"flow": demand.undiluted(purity), "purity": purity}
-    return Design({"form": form, "product": product} | prices, is_blended=True)
+    inputs = {"form": form, "product": product} | prices
+    return Design(inputs, is_blended=purity > demand.purity)
 
 
 def _cylinders(demand: Demand) -> Design | str:
@@ -190,7 +221,7 @@ def _cold_box(demand: Demand, smallest: float) -> Design | str:
     product = {"flow": demand.undiluted(purity) * purity, "purity": purity}
     if product["flow"] < smallest * TONNES_A_DAY:
         return f"A cold box of this kind is taken to need at least {smallest} t/day."
-    return Design({"product": product, "feed": demand.air}, is_blended=True)
+    return Design({"product": product, "feed": demand.air}, is_blended=purity > demand.purity)
 
 
 def _double_column(demand: Demand) -> Design | str:
@@ -215,8 +246,9 @@ def _hybrid(demand: Demand) -> Design | str:
 def _small_column(demand: Demand) -> Design | str:
     if demand.tonnes >= _SMALLEST_COLD_BOX:
         return "At this size the double column takes its place."
-    inputs = {"product": {"flow": demand.flow}, "feed": demand.air}
-    return Design(inputs, [f"purity>={demand.purity}"])
+    purity = max(demand.purity, _LEANEST_COLUMN)
+    inputs = {"product": {"flow": demand.undiluted(purity)}, "feed": demand.air}
+    return Design(inputs, [f"purity>={purity}"], is_blended=purity > demand.purity)
 
 
 def _stack(demand: Demand) -> Design | str:
@@ -288,8 +320,8 @@ TECHNOLOGIES = (
     Technology("membrane and double column", "hybrid", "proposed", _hybrid),
     Technology("double column", "asu", "commercial", _double_column),
     Technology("single cold column", "mini_cryo", "proposed", _small_column),
-    Technology("membrane cascade", "cascade", "proposed", _cascade),
-    Technology("one membrane", "permeator", "commercial", _one_membrane),
+    Technology("membrane cascade", "cascade", "proposed", _cascade, has_polymer=True),
+    Technology("one membrane", "permeator", "commercial", _one_membrane, has_polymer=True),
     Technology("electric ceramic", "ceramic_portable", "laboratory", _stack),
     Technology("mixed conductor", "miec", "pilot", _mixed_conductor),
     Technology("liquid tank", "bought", "commercial", _liquid_tank),
