@@ -8,6 +8,7 @@ import oxysep
 from oxysep.studies.comparison import check_comparison_folder, minimum_energy
 from oxysep.studies.demand import Demand
 from oxysep.studies.technologies import TECHNOLOGIES
+from oxysep.studies.unused_inputs import inputs_without_effect
 from oxysep.studies.workers import Bench
 
 BOUGHT = ["cylinders", "liquid tank"]
@@ -41,6 +42,7 @@ def test_each_candidate_is_ranked_or_says_why_not(in_process, cli, tmp_path):
         for word in ("--only", name)
     ]
     demand = ["--flow", "5 L/min", "--purity", "35 %", "--delivery-pressure", "4 bar"]
+    demand += ["--set", "membrane.material=ube_polyimide_1"]
     run = cli("compare", *demand, *only, "--by", "mass", "--out", tmp_path, "--json")
     first, second, third = run.data["candidates"]
     assert (first["rank"], second["rank"], third["rank"]) == (1, 2, None)
@@ -93,6 +95,7 @@ def test_bought_oxygen_costs_what_its_user_says(in_process):
     assert not [key for key in found.choice["spreads"]["cost"] if key.startswith(("price", "rent"))]
 
 
+@pytest.mark.slow
 def test_a_membrane_meets_the_demand_with_a_polymer_chosen_for_it(in_process):
     found = oxysep.compare(flow="1000 Nm3/h", purity=0.32, by="cost", only="one membrane")
     (entry,) = found.candidates
@@ -173,6 +176,14 @@ def test_an_input_is_set_for_all_candidates_or_for_one(in_process):
     assert [found[name]["inputs"]["delivery_fee"] for name in BOUGHT] == [7, 55]
     assert found["liquid tank"]["inputs"]["interval"] == 3 * 86400
     assert "interval" in found["cylinders"]["optimum"]["variables"]
+
+
+def test_only_the_users_own_inputs_are_reported_as_having_no_effect(in_process):
+    found = oxysep.compare(**HOSPITAL, only=BOUGHT, boil_off=0.01, delivery_pressure="4 barg")
+    ignored = {name: inputs_without_effect(e["warnings"]) for name, e in by_name(found).items()}
+    assert ignored["liquid tank"] == []
+    assert ignored["cylinders"] == ["boil_off"]
+    assert "for cylinders. No effect in this design: boil_off." in " ".join(found.question)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from oxysep.studies import case as cases
 from oxysep.studies.demand import Demand, Design, Technology, added_share
 from oxysep.studies.simulation import Simulation
 from oxysep.studies.uncertainty import combined
+from oxysep.studies.unused_inputs import inputs_without_effect, is_no_effect_warning
 from oxysep.studies.workers import Outcome, Task, failure
 
 OBJECTIVES = {"energy": "mean_specific_energy", "mass": "mass", "cost": "oxygen_cost"}
@@ -105,10 +106,11 @@ class Trial:
     technology: Technology
     design: Design
     task: Task
+    settings: Settings
 
     @property
     def title(self) -> str:
-        material = self.technology.has_polymer and self.task.given["membrane"].get("material")
+        material = self.technology.has_polymer and self.design.inputs["membrane"].get("material")
         return self.technology.name + (f" ({material})" if material else "")
 
 
@@ -123,7 +125,7 @@ def trials_of(
     try:
         designs = [technology.design(demand, each) for each in _membranes(technology, settings)]
         found = [
-            Trial(technology, design, _task(design, demand, settings, by))
+            Trial(technology, design, _task(design, demand, settings, by), settings)
             for design in designs
             if isinstance(design, Design)
         ]
@@ -148,6 +150,10 @@ def _membranes(technology: Technology, settings: Settings) -> list[dict[str, Any
     return [next(named, {}) | given]
 
 
+def _keys(settings: Settings) -> set[str]:
+    return {key.lower() for key, entry in flatten(settings).items() if entry is not None}
+
+
 def _task(design: Design, demand: Demand, settings: Settings, by: str) -> Task:
     """Return the optimisation of a design, in which the inputs that the user set stay fixed."""
     # Every candidate's money is of one year. It keeps its other economic terms, unless given.
@@ -166,7 +172,7 @@ def _task(design: Design, demand: Demand, settings: Settings, by: str) -> Task:
     if not settings:
         return Task(design.flowsheet, given, goal=goal, ranged=ranged)
     case = cases.checked(registry.find(design.flowsheet), given, settings)
-    held = {key.lower() for key, entry in flatten(settings).items() if entry is not None}
+    held = _keys(settings)
     held |= {"module.stage_cut"} if held & _DECIDES_THE_CUT else set()
     if design.vary:
         goal["vary"] = {key: ends for key, ends in design.vary.items() if key not in held}
@@ -249,9 +255,20 @@ def _for_a_buyer(outcome: Outcome, trial: Trial, demand: Demand) -> Outcome:
         label += f" ({_MACHINES[design.flowsheet]})"
     schema = registry.find(design.flowsheet).inputs
     inputs = with_changes(schema, task.given, outcome.get("optimum", {}).get("variables", {}))
+    # Every candidate is given the whole demand, and only the user's own inputs merit a warning.
+    unused, theirs = inputs_without_effect(outcome["warnings"]), _keys(trial.settings)
+    ignored = [key for key in unused if key.lower() in theirs]
+    warnings = [
+        line.replace(", ".join(unused), ", ".join(ignored)) if is_no_effect_warning(line) else line
+        for line in outcome["warnings"]
+        if ignored or not is_no_effect_warning(line)
+    ]
+    inputs = with_changes(schema, inputs, {key: None for key in unused if key not in ignored})
     tonnes = results["product_flow"] * results["purity"] * design.machines / TONNES_A_DAY
     return {
         "label": label,
+        "warnings": warnings,
+        "without_effect": ignored,
         "machines": design.machines,
         "delivered": delivered,
         "diluted": results["purity"] > (1 + _TOLERANCE) * delivered["purity"],

@@ -31,7 +31,7 @@ class Demand(Inputs):
     )
     cells: int = count(24, "Along a bed; fewer are quicker, and overstate its energy", (8, 200))
     liquid_price: float | None = quantity(None, "USD/kg", "Delivered; else `bought`'s", (0, 1000))
-    tank_rent: float | None = quantity(None, "USD", "For a year, of 10 m3", (0, 1e8))
+    tank_rent: float | None = quantity(None, "USD", "Of the liquid tank, for a year", (0, 1e8))
     cylinder_price: float | None = quantity(None, "USD/kg", "Of the gas in them", (0, 1000))
     concentrator_price: float | None = quantity(None, "USD", "Of one home unit", (0, 1e7))
 

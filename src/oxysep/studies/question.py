@@ -66,7 +66,8 @@ def question(
 def _bought(entry: Candidate) -> str:
     name, price, inputs = entry["technology"], entry["prices"]["oxygen"], entry["inputs"]
     source = "" if price["given"] else f" (default, from Indian hospitals; set {_PRICE_KEYS[name]})"
-    rent = f" and {figure(inputs['rent'])} USD a year for a 10 m3 tank" * (name == "liquid tank")
+    tank = "a 10 m3 tank, scaled to the size needed" if inputs["scale_rent"] else "the tank"
+    rent = f" and {figure(inputs['rent'])} USD a year for {tank}" * (name == "liquid tank")
     return (
         f"{GASES[name]} {figure(price['value'])} USD/t{source}, with "
         f"{figure(inputs['delivery_fee'])} USD a delivery{rent}"
@@ -97,9 +98,14 @@ def _dilution(demand: Demand, ranked: list[Candidate]) -> str:
 
 
 def _settings(candidates: list[Candidate], settings: Mapping[str, Mapping[str, Any]]) -> list[str]:
-    unused = {entry["technology"] for entry in candidates if entry["status"] == "unsuitable"}
-    return [
-        f"You set {', '.join(f'{key} = {entry}' for key, entry in own.items())} for {name}"
-        + (", which has no effect because it cannot serve." if name in unused else ".")
-        for name, own in settings.items()
-    ]
+    found = []
+    for entry in candidates:
+        if not (own := settings.get(name := entry["technology"])):
+            continue
+        text = f"You set {', '.join(f'{key} = {x}' for key, x in own.items())} for {name}."
+        if entry["status"] == "unsuitable":
+            text += " That has no effect, because this technology cannot serve."
+        elif ignored := entry.get("without_effect"):
+            text += f" No effect in this design: {', '.join(ignored)}."
+        found.append(text)
+    return found
