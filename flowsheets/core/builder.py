@@ -23,6 +23,7 @@ from pyomo.network import Arc
 
 from oxysep.data.constants import KWH_PER_TONNE
 from oxysep.data.gases import gas
+from oxysep.errors import InputError
 from oxysep.flowsheets.core.input_reads import (
     InputReads,
     InputVariable,
@@ -166,9 +167,18 @@ class Builder(Generic[InputsT], metaclass=_RecordsReads):
         return [unit for unit in self.units if isinstance(unit, SteadyUnitData)]
 
     def input(self, key: str) -> Any:
-        """The fixed variable that holds an input, through which it can change with no rebuild."""
+        """Return the fixed variable that holds an input, so that it can change with no rebuild.
+
+        Args:
+            key: The input's dotted key, such as `feed.pressure`.
+
+        Raises:
+            InputError: If there is no such input, or if it is optional and was left out.
+        """
         if key not in self.input_variables:
             _, about = locate(self.Inputs, key)
+            if not dict.__contains__(self.values, key):
+                raise InputError(f"{key} is needed here and has no default; give it a value.")
             # This is no read of the input: the variable may yet go unused.
             number = dict.__getitem__(self.values, key)
             variable = InputVariable(
@@ -238,7 +248,32 @@ class Builder(Generic[InputsT], metaclass=_RecordsReads):
         pressure: Any,
         package: Any = None,
     ) -> Any:
-        """A stream into the flowsheet. Returns its port."""
+        """Add a stream into the flowsheet, and specify its whole state.
+
+        Args:
+            name: The source is added as the unit `{name}_source`.
+            flow: The total molar flow, or `self.unknown(...)` if another specification decides it.
+            fractions: Mole fractions by gas. A gas that is left out has none.
+            temperature: The stream's temperature.
+            pressure: Its absolute pressure.
+            package: Its property package, if that is not the flowsheet's default.
+
+        Returns:
+            The source's outlet port.
+
+        Raises:
+            InputError: If the flow, the temperature or the pressure is None.
+        """
+        for argument, given, guess in (
+            ("flow", flow, '1.0, "mol/s"'),
+            ("temperature", temperature, '300.0, "K"'),
+            ("pressure", pressure, '1e5, "Pa"'),
+        ):
+            if given is None:
+                raise InputError(
+                    f"add_source({name!r}) has {argument}=None. Give the {argument}, or if another "
+                    f'specification decides it, pass self.unknown("{name}_{argument}", {guess}).'
+                )
         source = self.add(f"{name}_source", Feed(property_package=package or useDefault))
         state = state_at(source.outlet)
         for j, gas_flow in state.flow_mol_comp.items():
@@ -276,7 +311,15 @@ class Builder(Generic[InputsT], metaclass=_RecordsReads):
 
         With `at_start=False` it holds only once all units are solved together; give the unit
         something easier in its place with `start_at`.
+
+        Raises:
+            InputError: If the expression is None.
         """
+        if expression is None:
+            raise InputError(
+                f"specify was given None for {variable}. Give a value, or leave the call out if "
+                "another specification decides this variable."
+            )
         self.fs.specifications.add(variable == expression)
         self.specifications.append(Specification(variable, expression, at_start))
 
