@@ -210,6 +210,17 @@ class Builder(Generic[InputsT], metaclass=_RecordsReads):
             if key.startswith(prefix) and isinstance(entry, float)
         }
 
+    def ignore_inputs(self, *keys: str) -> None:
+        """State that these inputs have no effect in this configuration, although they are read.
+
+        An input that the flowsheet never reads is reported without this. Call it for an input
+        that is handed to a unit which then makes no use of it.
+
+        Args:
+            keys: Dotted keys of inputs, or of whole sections.
+        """
+        self.input_reads.ignored.update(keys)
+
     def confine(self, key: str, limits: tuple[float, ...], reason: str) -> None:
         """State that what was built holds only while an input stays in this range."""
         before = self.confinements.get(key, Confinement(min(limits), max(limits), reason))

@@ -8,7 +8,7 @@ unused input, but does not mistake a used one for unused.
 """
 
 from abc import ABCMeta
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import cache, cached_property
 from inspect import getattr_static
 from types import FunctionType, MethodType
@@ -31,15 +31,21 @@ class InputReads:
 
     def __init__(self) -> None:
         self.keys: set[str] = set()
+        self.ignored: set[str] = set()  # read, but declared by the flowsheet to have no effect
         # The solver reads every variable to scale it, so variables record only while this is set.
         self.watches_variables = False
 
     def __contains__(self, key: str) -> bool:
-        while key not in self.keys:
-            if not key:
-                return False
-            key = key.rpartition(".")[0]
-        return True
+        return is_within(key, self.keys) and not is_within(key, self.ignored)
+
+
+def is_within(key: str, keys: Container[str]) -> bool:
+    """Return whether `keys` holds a dotted key, or a section, list or table that it is in."""
+    while key not in keys:
+        if not key:
+            return False
+        key = key.rpartition(".")[0]
+    return True
 
 
 class InputVariable(ScalarVar):

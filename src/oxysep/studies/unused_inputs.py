@@ -9,15 +9,17 @@ once more without the inputs in question, and every input that then changes must
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from pyomo.environ import value
 
 from oxysep.errors import InputError
+from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.core.input_reads import InputReads, is_within
 from oxysep.inputs import Inputs
 from oxysep.inputs.keys import flatten
+from oxysep.numerics.problem import problem_of
 from oxysep.studies.case import Case
-
-if TYPE_CHECKING:
-    from oxysep.flowsheets.core.base import Flowsheet
 
 NO_EFFECT = "These inputs have no effect in this configuration: "
 _REMEDY = (
@@ -48,7 +50,7 @@ def inputs_without_effect(warnings: list[str]) -> list[str]:
 class UnusedInputs:
     """Finds the unused inputs of one solved case. Collect the result inside `watching`."""
 
-    def __init__(self, flowsheet: "Flowsheet", case: Case | None, stated: Container[str]) -> None:
+    def __init__(self, flowsheet: Flowsheet, case: Case | None, stated: Container[str]) -> None:
         self.flowsheet, self.case = flowsheet, case
         self.unread: list[str] = []
         if case is not None:
@@ -56,9 +58,8 @@ class UnusedInputs:
             self.unread = [
                 key
                 for key, entry in case.values.items()
-                if key not in reads.keys
-                and entry not in usual.get(key, ())
-                and _is_stated(key, stated)
+                if entry not in usual.get(key, ())
+                and is_within(key.lower(), stated)
                 and key not in reads
             ]
 
@@ -86,8 +87,6 @@ class UnusedInputs:
         )
 
     def _record_equations(self) -> None:
-        from oxysep.numerics.problem import problem_of
-
         sheet = self.flowsheet
         problem = sheet.tracker.problem if sheet.tracker else problem_of(sheet.model)
         variables = sheet.input_variables.items()
@@ -125,18 +124,8 @@ def _values_nobody_chose(schema: type[Inputs]) -> dict[str, list[Any]]:
     return found
 
 
-def _is_stated(key: str, stated: Container[str]) -> bool:
-    """Return whether the user gave this input, or a list or table that holds it."""
-    key = key.lower()
-    while key and key not in stated:
-        key = key.rpartition(".")[0]
-    return bool(key)
-
-
-def _read_by_optimize(flowsheet: "Flowsheet") -> Container[str]:
+def _read_by_optimize(flowsheet: Flowsheet) -> Container[str]:
     """Return the inputs that the bounds and limits of an optimisation read, leaving no trace."""
-    from pyomo.environ import value
-
     reads, held = flowsheet.input_reads, set(flowsheet.input_variables)
     before, reads.keys = reads.keys, set()
     try:
@@ -151,7 +140,7 @@ def _read_by_optimize(flowsheet: "Flowsheet") -> Container[str]:
     except Exception:  # a run must not fail on code that only an optimisation needs
         reads.keys.add("")
     finally:
-        searched = type(reads)()
+        searched = InputReads()
         searched.keys, reads.keys = reads.keys, before
         for key in flowsheet.input_variables.keys() - held:
             flowsheet.fs.inputs.del_component(flowsheet.input_variables.pop(key))
