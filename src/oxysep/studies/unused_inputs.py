@@ -9,17 +9,16 @@ once more without the inputs in question, and every input that then changes must
 from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import Any
-
-from pyomo.environ import value
+from typing import TYPE_CHECKING, Any
 
 from oxysep.errors import InputError
-from oxysep.flowsheets.core.base import Flowsheet
-from oxysep.flowsheets.core.input_reads import InputReads, is_within
 from oxysep.inputs import Inputs
 from oxysep.inputs.keys import flatten
-from oxysep.numerics.problem import problem_of
 from oxysep.studies.case import Case
+
+# Pyomo is imported only where it is needed, so that `compare` can refuse bad input without it.
+if TYPE_CHECKING:
+    from oxysep.flowsheets.core.base import Flowsheet
 
 NO_EFFECT = "These inputs have no effect in this configuration: "
 _REMEDY = (
@@ -50,7 +49,9 @@ def inputs_without_effect(warnings: list[str]) -> list[str]:
 class UnusedInputs:
     """Finds the unused inputs of one solved case. Collect the result inside `watching`."""
 
-    def __init__(self, flowsheet: Flowsheet, case: Case | None, stated: Container[str]) -> None:
+    def __init__(self, flowsheet: "Flowsheet", case: Case | None, stated: Container[str]) -> None:
+        from oxysep.flowsheets.core.input_reads import is_within
+
         self.flowsheet, self.case = flowsheet, case
         self.unread: list[str] = []
         if case is not None:
@@ -87,6 +88,8 @@ class UnusedInputs:
         )
 
     def _record_equations(self) -> None:
+        from oxysep.numerics.problem import problem_of
+
         sheet = self.flowsheet
         problem = sheet.tracker.problem if sheet.tracker else problem_of(sheet.model)
         variables = sheet.input_variables.items()
@@ -124,8 +127,12 @@ def _values_nobody_chose(schema: type[Inputs]) -> dict[str, list[Any]]:
     return found
 
 
-def _read_by_optimize(flowsheet: Flowsheet) -> Container[str]:
+def _read_by_optimize(flowsheet: "Flowsheet") -> Container[str]:
     """Return the inputs that the bounds and limits of an optimisation read, leaving no trace."""
+    from pyomo.environ import value
+
+    from oxysep.flowsheets.core.input_reads import InputReads
+
     reads, held = flowsheet.input_reads, set(flowsheet.input_variables)
     before, reads.keys = reads.keys, set()
     try:
