@@ -74,6 +74,9 @@ MOVES = {
     "numerics.cycle_map:Step": "numerics.cycle_map:GriddedStep",
     "numerics.dae:Stage": "numerics.dae:SolvedStage",
     "property_packages.isotherms:Site": "property_packages.isotherms:SiteParameters",
+    "reporting.files:prepare_folder": "reporting.result_folder:prepare_folder",
+    "reporting.files:read_profiles": "reporting.result_folder:read_profiles",
+    "reporting.files:write_result": "reporting.result_folder:write_result",
     "unit_models.adsorption.bed:Bed": "unit_models.adsorption.bed:BedEquations",
 }
 _HOMES = {f"oxysep.{old}": f"oxysep.{new}" for old, new in MOVES.items()}

@@ -38,6 +38,8 @@ def test_json_is_one_object_in_the_agreed_form(cli):
         "bill",
         "connections",
         "notes",
+        "given",
+        "provenance",
     ]
     assert run.data["inputs"]["feed"]["pressure"] == 7e5
     assert run.data["units"].keys() == run.data["results"].keys()

@@ -119,7 +119,7 @@ def test_a_rig_file_that_the_user_has_taken_over_is_kept(home, tmp_path):
     assert "Energy waterfall" in (tmp_path / "report.html").read_text("utf-8")
     result.save(tmp_path)
     path.write_text("# mine", "utf-8")
-    with pytest.raises(oxysep.InputError, match="all else is saved"):
+    with pytest.raises(oxysep.InputError, match="changed since oxysep wrote it"):
         result.save(tmp_path)
     assert path.read_text("utf-8") == "# mine"
 

@@ -8,7 +8,9 @@ from conftest import ROOT
 
 import oxysep
 
-FORMAT_1 = ROOT / "tests" / "stored" / "format_1"
+FORMAT_1 = ROOT / "tests" / "stored" / "format_1"  # written by release 0.1.0
+# The two largest reports are left out. The fit is of points on a Langmuir curve.
+RELEASE_2 = ROOT / "tests" / "stored" / "release_0.2.0"
 
 
 def test_a_result_opens_whole_and_runs_again():
@@ -31,3 +33,33 @@ def test_a_sweep_opens_and_resumes(tmp_path):
     resumed = oxysep.sweep("hybrid", vary=vary, out=folder, workers=1).table()
     assert len(whole) == 4
     assert list(resumed["specific_energy"]) == pytest.approx(list(whole["specific_energy"]))
+
+
+@pytest.mark.parametrize(("name", "profiles"), [("bought", 0), ("concentrator", 8)])
+def test_a_result_of_the_second_release_opens_whole(name, profiles):
+    result = oxysep.read_result(RELEASE_2 / name)
+    assert result.as_dict() == json.loads((RELEASE_2 / name / "result.json").read_text("utf-8"))
+    assert len(result.profiles) == profiles
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "bought.toml",
+        "concentrator/result.json",
+        "concentrator/rig.toml",
+        "comparison/cylinders.toml",
+    ],
+)
+def test_a_case_of_the_second_release_opens(name):
+    assert oxysep.show(RELEASE_2 / name)
+
+
+def test_a_sweep_of_the_second_release_opens():
+    assert oxysep.read_sweep(RELEASE_2 / "sweep").counts == {"converged": 2, "failed": 0}
+
+
+def test_a_key_from_a_later_release_is_passed_over(tmp_path):
+    stored = json.loads((RELEASE_2 / "bought" / "result.json").read_text("utf-8"))
+    (tmp_path / "result.json").write_text(json.dumps(stored | {"later": 1}), "utf-8")
+    assert oxysep.read_result(tmp_path).as_dict() == stored

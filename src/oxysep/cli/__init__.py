@@ -4,8 +4,8 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
-from typing import Any
+from contextlib import redirect_stdout, suppress
+from typing import Any, TextIO
 
 from oxysep.cli.parser import build_parser
 from oxysep.errors import InputError, SolveError
@@ -36,25 +36,48 @@ def _execute(argv: list[str], **overruled: Any) -> int:
         with redirect_stdout(sys.stderr), shown_progress(sys.stderr):
             outcome = COMMANDS[arguments.command](arguments)
         if arguments.json:
-            print(json.dumps(outcome.data, indent=2, allow_nan=False))
+            _print(json.dumps(outcome.data, indent=2, allow_nan=False))
         elif outcome.text:
-            print(_printable(outcome.text))
-        if outcome.failure:
-            print(f"oxysep: {outcome.failure}", file=sys.stderr)
-        sys.stdout.flush()
+            _print(_printable(outcome.text))
+        for complaint in filter(None, (outcome.failure, outcome.unsaved)):
+            _complain(complaint)
         if outcome.data.get("status") == "interrupted":
             return INTERRUPTED
-        return NOT_SOLVED if outcome.failure else SOLVED
+        return BAD_INPUT if outcome.unsaved else NOT_SOLVED if outcome.failure else SOLVED
     except KeyboardInterrupt:
-        print("oxysep: interrupted.", file=sys.stderr)
+        _complain("interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return SOLVED
     except Exception as fault:
         if "--debug" in argv:
             raise
         return _refuse(fault, "--json" in argv)
+
+
+def _discard(stream: TextIO) -> None:
+    """Send the rest of a stream nowhere, so that Python does not fail to flush it at exit."""
+    with suppress(OSError), open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def _print(text: str) -> None:
+    """Print an answer. A reader that stops early, as `head` does, leaves the status unchanged."""
+    try:
+        print(text, flush=True)
+    except OSError as fault:
+        _discard(sys.stdout)
+        if not isinstance(fault, BrokenPipeError):
+            from oxysep.reporting.files import advice_for
+
+            raise InputError(
+                f"cannot write to standard output ({fault.strerror}); {advice_for(fault)}."
+            ) from None
+
+
+def _complain(message: str) -> None:
+    try:
+        print(f"oxysep: {message}", file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
 
 
 def _printable(text: str) -> str:
@@ -66,10 +89,11 @@ def _refuse(fault: Exception, as_json: bool) -> int:
     message = " ".join(str(fault).split())
     if not isinstance(fault, InputError | SolveError):
         message = f"unexpected {type(fault).__name__}: {message} (--debug shows where)."
-    print(f"oxysep: {message}", file=sys.stderr)
+    _complain(message)
     if as_json:
         from oxysep.studies.result import Result
 
         failed: dict[str, Any] = Result("", "failed", message, {}).as_dict()
-        print(json.dumps(failed, indent=2))
+        with suppress(InputError):
+            _print(json.dumps(failed, indent=2))
     return BAD_INPUT if isinstance(fault, InputError) else NOT_SOLVED

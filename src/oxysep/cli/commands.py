@@ -12,7 +12,9 @@ from oxysep.errors import InputError, Interrupted
 from oxysep.flowsheets.core.registry import load_module
 from oxysep.inputs.files import RESULT_FORMAT, parse_setting
 from oxysep.moves import moved_from
-from oxysep.reporting.files import make_folder, prepare_folder, write_text
+from oxysep.reporting.files import write_text
+from oxysep.reporting.folder import OutputFolder
+from oxysep.reporting.result_folder import prepare_folder
 from oxysep.reporting.text import Table
 from oxysep.studies import case as cases
 
@@ -28,6 +30,17 @@ class Reply:
     text: str
     data: dict[str, Any]
     failure: str = ""
+    unsaved: str = ""  # why the answer could not be saved with --out
+
+
+def _saved(save: Callable[..., None], folder: Path | None, *options: Any) -> str:
+    """Save an answer if `--out` was given. Return a refusal, so that the answer is still shown."""
+    try:
+        if folder:
+            save(folder, *options)
+    except InputError as refusal:
+        return f"{refusal} The answer was not saved."
+    return ""
 
 
 def _tables(**tables: Table) -> Reply:
@@ -43,14 +56,13 @@ def _case(arguments: Namespace) -> cases.Case:
 def _solve(arguments: Namespace, call: Callable[..., "oxysep.Result"], **options: Any) -> Reply:
     case = _case(arguments)
     if arguments.out:
-        prepare_folder(arguments.out)
+        prepare_folder(arguments.out, case.entry.name)
     try:
         result = call(case, solver=arguments.solver, **options)
     except Interrupted as stop:
         result = stop.result
-    if arguments.out:
-        result.save(arguments.out, arguments.units)
-    reply = Reply("", result.as_dict(), "" if result.converged else result.message)
+    unsaved = _saved(result.save, arguments.out, arguments.units)
+    reply = Reply("", result.as_dict(), "" if result.converged else result.message, unsaved)
     if result.results and not arguments.json:
         reply.text = result.text(arguments.units, everything=arguments.all)
         reply.text = (
@@ -64,7 +76,7 @@ def _new(arguments: Namespace) -> Reply:
         load_module(module)
     case = oxysep.new_case(arguments.flowsheet, arguments.units)
     path = arguments.out or Path(f"{arguments.flowsheet.strip().lower()}.toml")
-    if path.exists():
+    if path.exists() or path.is_symlink():
         raise InputError(f"out: {path} is there already; name another file with --out.")
     write_text(path, case)
     return Reply(
@@ -122,12 +134,12 @@ def _compare(arguments: Namespace) -> Reply:
     options = _flags(arguments, "flow purity by only bounds workers time_limit electricity_price")
     options |= _flags(arguments, "altitude temperature humidity delivery_pressure utilisation")
     if arguments.out:
-        make_folder(arguments.out)
+        out = OutputFolder(arguments.out, "comparison")
+        out.check([*(f"comparison.{ending}" for ending in ("json", "csv", "html")), *out.names()])
     comparison = oxysep.compare(**options | dict(map(parse_setting, arguments.set)))
-    if arguments.out:
-        comparison.save(arguments.out)
+    unsaved = _saved(comparison.save, arguments.out)
     failure = "" if comparison.table() else "No technology gave a design for this demand."
-    return Reply(repr(comparison), comparison.as_dict(), failure)
+    return Reply(repr(comparison), comparison.as_dict(), failure, unsaved)
 
 
 def _fit(arguments: Namespace) -> Reply:
@@ -148,9 +160,7 @@ def _fit(arguments: Namespace) -> Reply:
         options = _flags(arguments, "sites gas temperature")
         options["hold"] = dict(map(parse_setting, arguments.hold))
         fit = oxysep.fit_isotherm(arguments.files, form=arguments.isotherm.lower(), **options)
-    if arguments.out:
-        fit.save(arguments.out)
-    return Reply(repr(fit), fit.as_dict())
+    return Reply(repr(fit), fit.as_dict(), unsaved=_saved(fit.save, arguments.out))
 
 
 def _validate(arguments: Namespace) -> Reply:

@@ -86,18 +86,31 @@ def read_table(path: Path) -> dict[str, Any]:
 
 
 def read_case(path: Path) -> tuple[str, dict[str, Any]]:
-    """The flowsheet's name and its inputs, from a case file or a stored result."""
+    """Return the flowsheet's name and all the inputs in a case file or a stored result."""
     data = read_table(path)
-    if "format" in data and isinstance(data.get("inputs"), dict):
+    name = pop_flowsheet(path, data)
+    if is_result(path, data):
+        data = unstated(data["inputs"], assumed_keys(data.get("warnings")))
+    return name, with_material_files(data, path.parent)
+
+
+def is_result(path: Path, data: dict[str, Any]) -> bool:
+    """Tell whether a file's contents are a stored result, and refuse one of an unknown format."""
+    found = "format" in data and isinstance(data.get("inputs"), dict)
+    if found:
         check_format(path, data)
-        inputs = unstated(data["inputs"], assumed_keys(data.get("warnings")))
-        data = {"flowsheet": data.get("flowsheet"), **inputs}
+    return found
+
+
+def pop_flowsheet(path: Path, data: dict[str, Any]) -> str:
+    """Remove the flowsheet's name from a file's contents, and return it."""
+    is_result(path, data)
     name = data.pop(next((k for k in data if k.strip().lower() == "flowsheet"), ""), None)
     if not isinstance(name, str):
         raise InputError(
             f'{path} names no flowsheet; begin it with a line like flowsheet = "hybrid".'
         )
-    return name, with_material_files(data, path.parent)
+    return name
 
 
 def assumed_keys(warnings: Any) -> set[str]:
@@ -107,16 +120,25 @@ def assumed_keys(warnings: Any) -> set[str]:
     return set(re.findall(r"([\w.]+) = ", listed))
 
 
-def with_material_files(data: Any, folder: Path, section: str = "") -> Any:
-    """Inputs in which each `material = "FILE.toml"` gives way to that file's numbers.
+def with_material_files(
+    data: Any, folder: Path, section: str = "", copied: set[str] | None = None, prefix: str = ""
+) -> Any:
+    """Replace each `material = "FILE.toml"` in nested inputs with the numbers in that file.
 
-    A result then holds the numbers, and needs the file no more. Keys beside it overrule the file's.
+    A result then holds the numbers, and no longer needs the file. A key beside `material`
+    overrules the file's value. The dotted keys that were taken from files are added to `copied`.
     """
     if isinstance(data, list):
-        return [with_material_files(entry, folder, section) for entry in data]
+        return [
+            with_material_files(entry, folder, section, copied, f"{prefix}{n}.")
+            for n, entry in enumerate(data, start=1)
+        ]
     if not isinstance(data, dict):
         return data
-    data = {key: with_material_files(entry, folder, str(key)) for key, entry in data.items()}
+    data = {
+        key: with_material_files(entry, folder, str(key), copied, f"{prefix}{str(key).strip()}.")
+        for key, entry in data.items()
+    }
     key = next((k for k in data if str(k).strip().lower() == "material"), None)
     if key is None or not str(data[key]).lower().endswith(".toml"):
         return data
@@ -126,6 +148,13 @@ def with_material_files(data: Any, folder: Path, section: str = "") -> Any:
         raise InputError(f"{path} has no [{kind}] table; name a file that `oxysep fit` wrote.")
     own = {str(name).strip().lower(): entry for name, entry in data.items()}
     both = [k for k in own if isinstance(own[k], dict) and isinstance(stored.get(k), dict)]
+    for name, entry in stored.items():
+        if isinstance(entry, dict) and (name in both or name not in own):
+            keys = [f"{name}.{inner}" for inner in entry if inner not in own.get(name, ())]
+        else:
+            keys = [name] * (name not in own)
+        if copied is not None:
+            copied.update(f"{prefix}{key}".lower() for key in keys)
     return stored | own | {name: stored[name] | own[name] for name in both}
 
 

@@ -1,6 +1,7 @@
 """Dotted keys into nested inputs. An entry of a list goes by its name, or its number from 1."""
 
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from typing import Any
 
 from oxysep.data.gases import gas
@@ -46,6 +47,27 @@ def stated_keys(data: Any, prefix: str = "") -> set[str]:
     return set().union(*inner)
 
 
+def section_table(section: Section) -> dict[str, Any]:
+    """Return a `Section` object as a table of given inputs that describes the same section.
+
+    The defaults that the section derived from its other values are left out, so that they follow
+    a later change.
+    """
+    table = section.model_dump(exclude_none=True)
+    for name in list(table):
+        entry = getattr(section, name)
+        if isinstance(entry, Section):
+            table[name] = section_table(entry)
+        elif name not in section.model_fields_set:
+            table[name] = unstated(table[name])
+        else:
+            others = {key: _copy(value) for key, value in table.items() if key != name}
+            with suppress(InputError):
+                if section.complete(others).get(name) == entry:
+                    del table[name]
+    return table
+
+
 def _labels(entries: list[Any]) -> list[str]:
     names = [entry.get("name") if isinstance(entry, dict) else None for entry in entries]
     return [str(name or n) for n, name in enumerate(names, start=1)]
@@ -84,6 +106,8 @@ def _assign(kind: type[Section], data: Any, parts: list[str], entry: Any, prefix
     name, rest = field_name(kind, parts[0], prefix), parts[1:]
     key = next((k for k in data if str(k).strip().lower() == name), name)
     inner, prefix = section_of(kind, name), f"{prefix}{name}."
+    if isinstance(data.get(key), Section):
+        data[key] = section_table(data[key])
     if not rest and not (inner and isinstance(entry, Mapping) and isinstance(data.get(key), dict)):
         data[key] = entry
         return
@@ -93,7 +117,10 @@ def _assign(kind: type[Section], data: Any, parts: list[str], entry: Any, prefix
     if is_list(kind, name):
         label, *rest = rest
         if isinstance(data.get(key), list):
-            data[key] = [as_table(inner, each) for each in data[key]]
+            data[key] = [
+                section_table(each) if isinstance(each, Section) else as_table(inner, each)
+                for each in data[key]
+            ]
         data, key = data.get(key) or [], _position(data.get(key) or [], label, prefix)
         prefix = f"{prefix}{label}."
     elif not isinstance(data.get(key), dict):

@@ -1,4 +1,4 @@
-"""A result as files in a folder."""
+"""Writes text, JSON and CSV files, each either whole or not at all."""
 
 import csv
 import errno
@@ -10,7 +10,10 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from oxysep.errors import InputError
-from oxysep.reporting.text import Table, bill_rows, result_rows, stream_rows
+from oxysep.moves import moved_from
+from oxysep.reporting.text import Table
+
+__getattr__ = moved_from(__name__)
 
 RESULT_FILE, REPORT_FILE = "result.json", "report.html"
 PROFILE_PREFIX = "profile_"
@@ -101,44 +104,9 @@ def write_csv(path: Path, table: Table) -> None:
     write_rows(path, {name: name for name in table.columns}, table)
 
 
-def _holds_result(folder: Path) -> bool:
-    try:
-        return "flowsheet" in json.loads((folder / RESULT_FILE).read_text("utf-8"))
-    except (OSError, ValueError, TypeError):
-        return False
-
-
-def _own_files(folder: Path) -> list[Path]:
-    names = (RESULT_FILE, REPORT_FILE, "results.csv", "streams.csv", "bill.csv")
-    named = [folder / name for name in names if (folder / name).exists()]
-    return [*named, *folder.glob(f"{PROFILE_PREFIX}*.csv")]
-
-
 def make_folder(folder: Path) -> None:
     with explained_write_errors(folder, "make"):
         folder.mkdir(parents=True, exist_ok=True)
-
-
-def prepare_folder(folder: Path) -> None:
-    """Make the folder. An earlier result in it may be replaced; other files may not."""
-    make_folder(folder)
-    if (clashes := _own_files(folder)) and not _holds_result(folder):
-        raise InputError(f"out: {clashes[0]} would be overwritten; name another folder.")
-
-
-def write_result(folder: Path, result: dict[str, Any], profiles: Profiles) -> None:
-    prepare_folder(folder)
-    stale = set(_own_files(folder)) - {folder / RESULT_FILE}
-    write_json(folder / RESULT_FILE, result)
-    tables = {"results": result_rows(result), "streams": stream_rows(result)}
-    tables["bill"] = bill_rows(result)
-    tables |= {PROFILE_PREFIX + name: profile_rows(table) for name, table in profiles.items()}
-    for name, table in tables.items():
-        if table:
-            write_csv(folder / f"{name}.csv", table)
-            stale.discard(folder / f"{name}.csv")
-    for path in stale:
-        path.unlink()
 
 
 def write_cases(
@@ -154,13 +122,3 @@ def write_cases(
                 f"out: all else is saved, but {path} is not oxysep's; move it, and save again."
             )
         write_text(path, "\n# ".join([_WRITTEN, *remarks]) + f"\n{tomli_w.dumps(case)}")
-
-
-def read_profiles(folder: Path) -> Profiles:
-    profiles = {}
-    for path in sorted(folder.glob(f"{PROFILE_PREFIX}*.csv")):
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            columns = zip(*csv.reader(file), strict=True)
-            table = {name: [float(entry) for entry in entries] for name, *entries in columns}
-        profiles[path.stem.removeprefix(PROFILE_PREFIX)] = table
-    return profiles

@@ -1,23 +1,47 @@
 """A flowsheet's name with the inputs that the user gave, checked before any model is built."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol, TypeVar
 
 from oxysep.errors import InputError
 from oxysep.flowsheets.core import registry
 from oxysep.inputs import Inputs
-from oxysep.inputs.files import read_case, with_material_files
+from oxysep.inputs.case_files import given_in_case_file, given_in_result
+from oxysep.inputs.files import is_result, pop_flowsheet, read_table, with_material_files
+from oxysep.inputs.given import (
+    WRITTEN_PRECISION,
+    Given,
+    as_plain,
+    checksum,
+    differing_keys,
+    input_paths,
+    values_of,
+    without,
+    without_defaults,
+)
 from oxysep.inputs.keys import flatten, list_key, with_changes
 from oxysep.inputs.schema import molar_mass_in
 
-if TYPE_CHECKING:
-    from oxysep.studies.result import Result
-
 CaseLike = Any  # a name, a path, a mapping with "flowsheet", a Flowsheet class, or a Case
+_MOST_PINS_SHOWN = 8
+
+
+class _Stampable(Protocol):
+    """The fields of a `Result` that its case reads or fills in."""
+
+    inputs: dict[str, Any]
+    warnings: list[str]
+    given: dict[str, Any] | None
+    provenance: dict[str, Any]
+    _source: Path | None
+
+
+_ResultT = TypeVar("_ResultT", bound=_Stampable)
 
 
 @dataclass(frozen=True)
@@ -35,9 +59,45 @@ class Case:
     def changed(self, changes: Mapping[str, Any]) -> "Case":
         return checked(self.entry, self.given, changes) if changes else self
 
-    def stamped(self, result: "Result") -> "Result":
-        """Add to a result what only its case knows, and return the result."""
+    def stamped(self, result: _ResultT) -> _ResultT:
+        """Record in a result which inputs the user gave, and return the result."""
+        origin = _as_given(self.given)
+        result.given = as_plain(self._recorded)
+        result.provenance = {"inputs_checksum": checksum(result.inputs)}
+        if origin.material_keys:
+            result.provenance["material_keys"] = sorted(origin.material_keys)
+        result._source = origin.source
+        result.warnings[:0] = [line for line in self.pin_warnings if line not in result.warnings]
         return result
+
+    @cached_property
+    def _recorded(self) -> dict[str, Any]:
+        """The given inputs, less the defaults in an older file that make no difference here."""
+        schema, chosen = self.entry.inputs, _as_given(self.given).chosen
+        if chosen is None:
+            return self.given
+        own = set(input_paths(schema, chosen))
+        others = [path for path in input_paths(schema, self.given) if path not in own]
+        return without_defaults(schema, self.given, others, tolerance=0)
+
+    @cached_property
+    def pin_warnings(self) -> list[str]:
+        """Warnings of the values in an older file that keep a default from following a change."""
+        origin = _as_given(self.given)
+        fresh = None if origin.chosen is None else values_of(self.entry.inputs, origin.chosen)
+        keys = differing_keys(self.values, fresh, WRITTEN_PRECISION) if fresh else []
+        if not (fresh and keys):
+            return []
+        listed = [
+            f"{key} = {_shown(self.values.get(key))} (the default is now {_shown(fresh.get(key))})"
+            for key in keys[:_MOST_PINS_SHOWN]
+        ]
+        listed += [f"and {len(keys) - len(listed)} more"] * (len(keys) > len(listed))
+        return [
+            f"{origin.source} does not say which of its values you chose, so they were all kept, "
+            f"although these were defaults that follow an input you changed: {', '.join(listed)}. "
+            f"To use a new default, add a setting such as --set {keys[0]}=none."
+        ]
 
     def reading_of(self, key: str) -> dict[str, Any]:
         """What `About.number` needs of this case, to read a value for one of its inputs."""
@@ -69,25 +129,80 @@ def _open(case: CaseLike) -> tuple[registry.Entry, dict[str, Any]]:
         return registry.load_module(path)[-1], {}
     if isinstance(case, str) and not path.suffix and len(path.parts) <= 1:
         return registry.find(case), {}
-    name, data = read_case(path)
-    return registry.find(name), data
+    data = read_table(path)
+    entry = registry.find(pop_flowsheet(path, data))
+    reader = given_in_result if is_result(path, data) else given_in_case_file
+    return entry, reader(entry.inputs, path, data)
 
 
-def _names_file(data: Mapping[str, Any]) -> bool:
-    return ".toml" in repr(data).lower()
+def _shown(entry: Any) -> str:
+    return "none" if entry is None else f"{entry:.6g}" if isinstance(entry, float) else str(entry)
+
+
+def _as_given(data: dict[str, Any]) -> Given:
+    return data if isinstance(data, Given) else Given(data)
 
 
 def checked(entry: registry.Entry, given: dict[str, Any], changes: Mapping[str, Any]) -> Case:
-    schema = entry.inputs
+    """Apply changes to given inputs, and validate them.
+
+    Raises:
+        InputError: An input is unknown, out of range or at odds with another.
+    """
+    schema, before = entry.inputs, _as_given(given)
+    after = _changed(schema, before, changes)
+    if before.chosen is not None:
+        after.chosen = None
+        with suppress(InputError):
+            after.chosen = dict(_changed(schema, before.holding(before.chosen), changes))
+    try:
+        return Case(entry, after, schema.read(after))
+    except InputError as fault:
+        if after.chosen is None or not changes or values_of(schema, after.chosen) is None:
+            raise
+        raise InputError(
+            f"{fault} {after.source} holds defaults as if you had given them; set such an input "
+            "to none, as in --set KEY=none, to let it follow your change."
+        ) from None
+
+
+def _changed(schema: type[Inputs], before: Given, changes: Mapping[str, Any]) -> Given:
+    given, from_files = _without_old_materials(before, changes)
     lists = {key: list_key(schema, key) for key in changes}
     given = with_changes(schema, given, {k: v for k, v in changes.items() if not lists[k]})
-    if _names_file(given):
-        given = with_material_files(given, Path())
+    given = _with_materials(given, from_files)
     if into_lists := {k: v for k, v in changes.items() if lists[k]}:
         # A list that the user never wrote, such as a named cycle's steps, comes from the defaults.
         present = {str(key).lower() for key in given}
         if missing := {name for name in lists.values() if name and name not in present}:
             defaults = schema.read(given).as_data()
             given |= {name: defaults[name] for name in missing if name in defaults}
-        given = with_changes(schema, given, into_lists)
-    return Case(entry, given, schema.read(given))
+        given = _with_materials(with_changes(schema, given, into_lists), from_files)
+    after = before.holding(given)
+    after.material_keys = frozenset(from_files)
+    return after
+
+
+def _with_materials(given: dict[str, Any], from_files: set[str]) -> dict[str, Any]:
+    if ".toml" not in repr(given).lower():
+        return given
+    return dict(with_material_files(given, Path(), copied=from_files))
+
+
+def _without_old_materials(
+    before: Given, changes: Mapping[str, Any]
+) -> tuple[dict[str, Any], set[str]]:
+    """Drop the numbers that came from a material file if the changes name another material.
+
+    Returns:
+        The remaining inputs, and the keys among them that are still a material file's.
+    """
+    given, from_files = dict(before), set(before.material_keys)
+    if not from_files:
+        return given, from_files
+    changed = {key.replace("__", ".").strip().lower() for key in flatten(dict(changes))}
+    sections = tuple(key.removesuffix("material") for key in changed if key.endswith(".material"))
+    replaced = {key for key in from_files if key.startswith(sections)}
+    for key in replaced:
+        given = without(given, tuple(key.split(".")))
+    return given, from_files - replaced - changed

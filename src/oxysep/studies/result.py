@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from io import StringIO
 from os import PathLike
 from pathlib import Path
@@ -12,6 +12,8 @@ from oxysep.errors import InputError, SolveError, suggest
 from oxysep.inputs.files import RESULT_FORMAT, check_format, read_table
 from oxysep.inputs.keys import flatten
 from oxysep.reporting import figures, files, glance, pages, text
+from oxysep.reporting.folder import OutputFolder
+from oxysep.reporting.result_folder import read_profiles, write_tables
 from oxysep.reporting.text import Table
 
 
@@ -66,6 +68,10 @@ class Result:
     `model` is the live Pyomo model; the other fields are copies that a later solve leaves alone.
     `waterfall` splits the power into its losses, and `files` holds cases that `save` writes too.
     `notes` are those `warnings` that always stand, and need no action.
+
+    `inputs` holds every input, in SI. `given` holds only those that the user gave, as they were
+    written, and is None in a result from release 0.1.0 or 0.2.0. `provenance` is what oxysep needs
+    besides `given` to use the stored result as a case.
     """
 
     flowsheet: str
@@ -86,6 +92,9 @@ class Result:
     files: dict[str, dict[str, Any]] = field(default_factory=dict, compare=False)
     notes: list[str] = field(default_factory=list)
     _influences: Callable[[], glance.Influences | None] | None = field(default=None, compare=False)
+    given: dict[str, Any] | None = field(default=None, compare=False)
+    provenance: dict[str, Any] = field(default_factory=dict, compare=False)
+    _source: Path | None = field(default=None, compare=False)  # the file that the case came from
 
     @property
     def model(self) -> Any:
@@ -122,6 +131,8 @@ class Result:
             for name in ("layout", "waterfall", "notes")
             if (extra := getattr(self, name))
         }
+        if self.given is not None:
+            data |= {"given": self.given, "provenance": self.provenance}
         return data | ({"optimum": asdict(self.optimum)} if self.optimum else {})
 
     def to_json(self) -> str:
@@ -173,15 +184,25 @@ class Result:
     def save(self, folder: str | PathLike[str], units: str = "auto") -> None:
         """Write `result.json`, the tables as CSV, `report.html` and `files` into a folder.
 
-        `units` are those of the report.
+        An earlier result in the folder is replaced as a whole. No other file is changed.
+
+        Args:
+            folder: The folder, which is made if it does not exist.
+            units: The units of the report: "auto", "si" or "us".
+
+        Raises:
+            InputError: The folder cannot be written to, or saving would overwrite a file that
+                oxysep did not write or that has been edited since. Nothing is then saved.
         """
-        files.write_result(Path(folder), self.as_dict(), self.profiles)
         profiles = {name: self.profile(name) for name in self.profiles}
         page = pages.result_page(
             self.as_dict(), profiles, self._input_rows(), units, self._most_felt()
         )
-        files.write_text(Path(folder) / files.REPORT_FILE, page)
-        files.write_cases(Path(folder), self.files)
+        with OutputFolder(folder, "result", keep=[self._source] if self._source else []) as out:
+            write_tables(out, self.as_dict(), self.profiles)
+            files.write_text(out.file(files.REPORT_FILE), page)
+            for name, case in self.files.items():
+                out.write_case(name, case)
 
     def _input_rows(self) -> Table:
         from oxysep.studies.catalogue import show
@@ -202,16 +223,29 @@ class Result:
 
 
 def read_result(path: str | PathLike[str]) -> Result:
-    """A result that `save` or `--json` wrote, from its file or its folder. It has no live model."""
+    """Read a result that `Result.save` or `--json` wrote.
+
+    Args:
+        path: The JSON file, or the folder that holds it. Profiles are read only from a folder.
+
+    Returns:
+        The result, which has no live model.
+
+    Raises:
+        InputError: The file cannot be read, is not a whole result, or has an unknown format.
+    """
     path = Path(path)
     folder = path if path.is_dir() else None
     data = read_table(path / files.RESULT_FILE if folder else path)
     check_format(path, data)
-    del data["format"]
+    # A later release may add keys without changing the format.
+    known = {each.name for each in fields(Result) if not each.name.startswith("_")}
+    data = {key: entry for key, entry in data.items() if key in known}
+    profiles = read_profiles(folder) if folder else {}
     try:
         if stored := data.pop("optimum", None):
             limits = [Limit(**limit) for limit in stored.pop("active_limits")]
             data["optimum"] = Optimum(**stored, active_limits=limits)
-        return Result(**data, profiles=files.read_profiles(folder) if folder else {})
+        return Result(**data, profiles=profiles)
     except (TypeError, KeyError, AttributeError, ValueError):
         raise InputError(f"{path} is not a whole oxysep result; write it again.") from None

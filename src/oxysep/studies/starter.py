@@ -8,7 +8,9 @@ from typing import Any
 
 from oxysep.flowsheets.core import registry
 from oxysep.inputs import Inputs
+from oxysep.inputs.case_files import DEFAULTS_ARE_SHOWN, LISTS_EVERY_INPUT
 from oxysep.inputs.fields import About
+from oxysep.inputs.given import dependent_keys
 from oxysep.inputs.keys import flatten, locate
 from oxysep.inputs.schema import describe
 from oxysep.reporting.measures import Measures, Unit
@@ -42,19 +44,35 @@ def _unit_for(key: str, about: About, number: float, system: str) -> Unit:
     return Unit(about.unit) if re.search("million|short", unit.name) else unit
 
 
-def _written(key: str, about: About, entry: Any, system: str) -> str:
+def _written(key: str, about: About, entry: Any, system: str, *, by_mass: bool) -> str:
     if about.kind != "quantity":
         return json.dumps(entry)
+    if by_mass and about.molar_mass and system == "si":
+        return f'"{entry * about.molar_mass:.6g} kg/s"'
     unit = _unit_for(key, about, entry, system)
     return f'"{unit(entry):.6g} {unit.name}"' if unit.name else f"{entry:.6g}"
 
 
 def new_case(flowsheet: str, units: str = "auto") -> str:
-    """A short case file with comments, whose values are the defaults."""
+    """Return the text of a short case file that shows a flowsheet's main inputs.
+
+    The values are the defaults. A default that depends on another input is written as a comment,
+    so that it follows a change of that input.
+
+    Args:
+        flowsheet: The flowsheet's name.
+        units: "auto" for units that suit each value, "si" or "us".
+
+    Raises:
+        InputError: No flowsheet has that name.
+    """
     entry = registry.find(flowsheet)
     schema, values = entry.inputs, flatten(entry.inputs.read({}).as_data())
     choices = {key: options for key, _, options in describe(schema)}
-    head = f"{schema.summary}. `oxysep show {entry.name}` lists every input."
+    dependent = dependent_keys(schema).intersection(main_keys(schema))
+    head = f"{schema.summary}. `oxysep show {entry.name}` {LISTS_EVERY_INPUT} {DEFAULTS_ARE_SHOWN}"
+    if dependent & values.keys():
+        head += " A value after a # follows other inputs; remove the # to set it yourself."
     tables: dict[str, list[str]] = {
         "": [
             *wrap(head, NARROW, initial_indent="# ", subsequent_indent="# "),
@@ -64,11 +82,14 @@ def new_case(flowsheet: str, units: str = "auto") -> str:
     for key in main_keys(schema):
         (section, _, name), about = key.rpartition("."), locate(schema, key)[1]
         remark = about.meaning + (f": {', '.join(choices[key])}" if choices[key] else "")
+        # A flow of contained oxygen is one that is written as a mass, even in SI.
+        by_mass = name == "flow" and values.get(f"{section}.basis") == "contained"
         line = (
-            f"{name} = {_written(key, about, values[key], units)}"
+            f"{name} = {_written(key, about, values[key], units, by_mass=by_mass)}"
             if key in values
             else f"# {name} ="
         )
+        line = f"# {line}" if key in dependent and key in values else line
         lines = tables.setdefault(section, [f"[{section}]"])
         if len(line) + len(remark) + 4 <= NARROW:
             lines.append(f"{line}  # {remark}")

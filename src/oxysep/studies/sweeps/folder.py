@@ -5,6 +5,7 @@ When another release resumes a sweep, its `generation` rises by one. The lines o
 generations stay in the file, and are no longer read.
 """
 
+import errno
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,9 +21,11 @@ from oxysep.inputs import Inputs
 from oxysep.inputs.files import check_format, read_table
 from oxysep.inputs.keys import flatten, with_changes
 from oxysep.reporting import files, pages
+from oxysep.reporting.folder import OutputFolder
 
 REQUEST_FILE, POINTS_FILE, TABLE_FILE = "sweep.json", "points.jsonl", "results.csv"
-_LOCK_FILE = ".lock"
+_LOCK_FILE = ".oxysep.lock"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 Record = dict[str, Any]
 
 
@@ -42,15 +45,21 @@ def locked(folder: Path) -> Iterator[None]:
     """Keep other sweeps out of a folder. The system lifts the lock if this process dies."""
     files.make_folder(folder)
     lock = FileLock(folder / _LOCK_FILE)
-    try:
-        with suppress(NotImplementedError):  # some network file systems have no locks
-            lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(
-            f"out: another sweep is running in {folder}; let it end, or name another folder."
-        ) from None
+    with files.explained_write_errors(folder):
+        try:
+            with suppress(NotImplementedError):  # some network file systems have no locks
+                lock.acquire(blocking=False)
+        except Timeout:
+            raise InputError(
+                f"out: another sweep is running in {folder}; let it end, or name another folder."
+            ) from None
     try:
         yield
+    except OSError as fault:
+        if fault.errno not in _NO_ROOM:
+            raise
+        with files.explained_write_errors(folder / POINTS_FILE):
+            raise
     finally:
         lock.release()
 
@@ -65,7 +74,7 @@ def check_folder(
     stored = stored_request(folder)
     if stored is None:
         for name in (POINTS_FILE, TABLE_FILE, files.REPORT_FILE, files.RESULT_FILE):
-            if (folder / name).exists():
+            if (folder / name).exists() or (folder / name).is_symlink():
                 raise InputError(f"out: {folder / name} is not this sweep's; name another folder.")
         return None
     before = dict(stored["asked"])
@@ -81,6 +90,7 @@ def check_folder(
             f"out: {folder} holds a different sweep (in its {' and '.join(different)}); "
             "name another folder."
         )
+    OutputFolder(folder, "sweep").check([TABLE_FILE, files.REPORT_FILE])
     return stored
 
 
@@ -166,9 +176,10 @@ class Sweep:
     def write_tables(self) -> None:
         headings = {k: f"{k} [{unit}]" if unit else k for k, unit in self.units.items()}
         headings |= {name: name for name in ("status", "message", "warnings")}
-        files.write_rows(self.folder / TABLE_FILE, headings, self.rows())
         page = pages.sweep_page(self.request, self.units, self.counts, self.rows())
-        files.write_text(self.folder / files.REPORT_FILE, page)
+        with OutputFolder(self.folder, "sweep") as out:
+            files.write_rows(out.file(TABLE_FILE), headings, self.rows())
+            files.write_text(out.file(files.REPORT_FILE), page)
 
     @property
     def notes(self) -> list[str]:

@@ -1,13 +1,19 @@
 """Tells one release of a model from another, so that no table mixes their points."""
 
+import dis
 import hashlib
+import re
 import sys
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
 
 from oxysep.flowsheets.core import registry
 
+_ADDRESS = re.compile(r"0x[0-9a-fA-F]+")
 _PACKAGES = ("", ".data", ".economics", ".flowsheets", ".property_packages", ".unit_models")
 
 
@@ -24,11 +30,90 @@ def _own_digest() -> str:
 
 
 def fingerprint(entry: registry.Entry) -> str:
-    """Of oxysep's code and data, and of the module of a user's own flowsheet.
+    """Return a digest of oxysep's code and data, and of the code of a user's own flowsheet.
 
-    A version number would not do, as a clone changes between releases.
+    A version number would not do, because a clone changes between releases.
     """
+    if isinstance(entry.target, str) or not _is_users(entry.target):
+        return _own_digest()[:16] + _module_digest(entry)
+    parts = _described(entry.target, {})
+    live = hashlib.sha256("\0".join(parts).encode(errors="replace")).hexdigest()
+    return _own_digest()[:16] + _module_digest(entry) + live[:16]
+
+
+def _module_digest(entry: registry.Entry) -> str:
     module = "" if isinstance(entry.target, str) else entry.target.__module__
     # A script that runs the sweep is edited for many reasons besides its model.
     source = None if module == "__main__" else getattr(sys.modules.get(module), "__file__", None)
-    return _own_digest()[:16] + (_digest({Path(source)})[:16] if source else "")
+    return _digest({Path(source)})[:16] if source and Path(source).is_file() else ""
+
+
+def _is_users(thing: object) -> bool:
+    """Tell whether a module, class or function is the user's, and not part of a library."""
+    name = thing.__name__ if isinstance(thing, ModuleType) else getattr(thing, "__module__", None)
+    package = str(name).partition(".")[0]
+    if package == "__main__":
+        return True
+    if package == "oxysep" or package in sys.stdlib_module_names:
+        return False
+    file = getattr(sys.modules.get(str(name)), "__file__", None) or ""
+    return not {"site-packages", "dist-packages"} & set(Path(file).parts)
+
+
+def _described(thing: Any, seen: dict[int, object]) -> Iterator[str]:
+    """Yield text that describes an object as it is in memory, and is the same in every process.
+
+    A class in a notebook has no source file. Its description is the compiled code of its methods,
+    with the constants, functions and classes of the user's that they refer to.
+    """
+    if isinstance(thing, str | bytes | int | float | complex | None):
+        yield repr(thing)
+    elif isinstance(thing, set | frozenset):
+        yield from sorted("".join(_described(each, dict(seen))) for each in thing)
+    elif isinstance(thing, tuple):
+        for each in thing:
+            yield from _described(each, seen)
+    elif id(thing) not in seen:
+        seen[id(thing)] = thing  # kept alive, so that no other object takes its id
+        for part in _parts_of(thing):
+            yield from _described(part, seen)
+
+
+def _parts_of(thing: Any) -> Iterable[object]:
+    if isinstance(thing, CodeType):
+        return [thing.co_code, thing.co_names, thing.co_consts]
+    if isinstance(thing, FunctionType) and _is_users(thing):
+        cells = [cell.cell_contents for cell in thing.__closure__ or () if cell != CellType()]
+        used = [thing.__globals__.get(name) for name in _global_names(thing.__code__)]
+        return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *cells, *used]
+    if isinstance(thing, type | ModuleType) and _is_users(thing):
+        members = [
+            (name, member)
+            for name, member in vars(thing).items()
+            if not name.startswith(("__", "_abc_")) or isinstance(member, FunctionType)
+        ]
+        return [*getattr(thing, "__bases__", ()), getattr(thing, "model_fields", None), *members]
+    if isinstance(thing, Mapping):
+        return list(thing.items())
+    if isinstance(thing, list):
+        return thing
+    for name in ("__wrapped__", "fget", "func"):  # decorated functions and properties
+        if not isinstance(thing, type | ModuleType) and callable(getattr(thing, name, None)):
+            return [getattr(thing, name), getattr(thing, "args", 0), getattr(thing, "keywords", 0)]
+    if isinstance(thing, type | ModuleType | FunctionType):
+        return [thing.__name__]
+    if _is_users(type(thing)) and hasattr(thing, "__dict__"):
+        return [type(thing), vars(thing)]
+    for name in ("to_dict", "tolist"):  # pandas and NumPy shorten what they print
+        if callable(getattr(thing, name, None)):
+            return [getattr(thing, name)()]
+    return [_ADDRESS.sub("", str(thing))]
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield instruction.argval
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _global_names(constant)

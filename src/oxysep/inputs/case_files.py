@@ -1,0 +1,81 @@
+"""Works out which inputs the user gave, from a case file or a stored result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from oxysep.errors import InputError
+from oxysep.inputs import given as origin
+from oxysep.inputs.files import MOST_CASE_BYTES, assumed_keys, read_text, with_material_files
+from oxysep.inputs.given import Given, KeyPath
+from oxysep.inputs.keys import flatten, unstated, with_changes
+from oxysep.inputs.schema import Inputs
+
+# `oxysep new` writes the first sentence in every release, but 0.2.0 did not write the second.
+LISTS_EVERY_INPUT = "lists every input."
+DEFAULTS_ARE_SHOWN = "These values are the defaults."
+
+
+def given_in_case_file(schema: type[Inputs], path: Path, data: dict[str, Any]) -> Given:
+    """Return the inputs of a case file, less the unchanged defaults that `oxysep new` wrote."""
+    from_files: set[str] = set()
+    given = Given(with_material_files(data, path.parent, copied=from_files))
+    given.source, given.material_keys = path, frozenset(from_files)
+    heading = _heading(path)
+    if LISTS_EVERY_INPUT not in heading:
+        return given
+    unchanged = _at_plain_default(schema, given)
+    if DEFAULTS_ARE_SHOWN in heading:
+        # A default that follows another input was written as a comment, so here it is the user's.
+        own = [keys for keys in unchanged if ".".join(keys) not in origin.dependent_keys(schema)]
+        return given.holding(origin.without_defaults(schema, given, own, origin.WRITTEN_PRECISION))
+    given.chosen = dict(given)
+    for keys in unchanged:
+        given.chosen = origin.without(given.chosen, keys)
+    return given
+
+
+def given_in_result(schema: type[Inputs], path: Path, stored: dict[str, Any]) -> Given:
+    """Return the inputs that the user gave for a stored result.
+
+    A result of release 0.1.0 or 0.2.0 does not record them, and the record no longer holds if
+    someone has edited the result's `inputs`. All of `inputs` is then used.
+    """
+    recorded, provenance = stored.get("given"), stored.get("provenance")
+    provenance = provenance if isinstance(provenance, dict) else {}
+    assumed, inputs = assumed_keys(stored.get("warnings")), stored["inputs"]
+    if isinstance(recorded, dict) and provenance.get("inputs_checksum") == origin.checksum(inputs):
+        given = Given(unstated(recorded, assumed))
+        if isinstance(keys := provenance.get("material_keys"), list):
+            given.material_keys = frozenset(map(str, keys))
+    else:
+        given = Given(with_material_files(unstated(inputs, assumed), path.parent))
+        given.chosen = origin.without_defaults(schema, given, origin.input_paths(schema, given))
+    given.source = path
+    return given
+
+
+def _heading(path: Path) -> str:
+    """Return the comment at the top of a file, on one line."""
+    words = []
+    for line in read_text(path, MOST_CASE_BYTES).lstrip().splitlines() if path.is_file() else ():
+        if not line.startswith("#"):
+            break
+        words += line[1:].split()
+    return " ".join(words)
+
+
+def _at_plain_default(schema: type[Inputs], given: Mapping[str, Any]) -> list[KeyPath]:
+    """Return the paths of the inputs whose values are those of the flowsheet's default case."""
+    defaults, found = flatten(schema.read({}).as_data()), []
+    for keys in origin.input_paths(schema, given):
+        entry: Any = given
+        for key in keys:
+            entry = next(x for name, x in entry.items() if str(name).strip().lower() == key)
+        try:
+            alone = origin.values_of(schema, with_changes(schema, {}, {".".join(keys): entry}))
+        except InputError:
+            continue
+        if alone and not origin.differing_keys(defaults, alone, origin.WRITTEN_PRECISION):
+            found.append(keys)
+    return found

@@ -1,0 +1,168 @@
+"""The inputs that a user gave, kept apart from the defaults that were derived from them."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from oxysep.errors import InputError
+from oxysep.inputs.keys import flatten, section_table, with_changes
+from oxysep.inputs.quantities import Typed
+from oxysep.inputs.schema import Inputs, Section, describe, is_list, section_of
+
+KeyPath = tuple[str, ...]
+WRITTEN_PRECISION = 1e-5  # `oxysep new` writes six significant figures
+
+
+class Given(dict[str, Any]):
+    """Nested inputs as a user gave them, not yet validated, with a note of where they came from.
+
+    Attributes:
+        source: The file that the inputs were read from, if there was one.
+        material_keys: The dotted keys whose values were copied from a material file.
+        chosen: Set only for a file that mixes the user's inputs with defaults, as the files of
+            releases 0.1.0 and 0.2.0 do. It holds the inputs that the user seems to have chosen.
+    """
+
+    source: Path | None = None
+    material_keys: frozenset[str] = frozenset()
+    chosen: dict[str, Any] | None = None
+
+    def holding(self, data: Mapping[str, Any]) -> "Given":
+        """Return other inputs with the same origin."""
+        other = Given(data)
+        vars(other).update(vars(self))
+        return other
+
+
+def as_plain(data: Any) -> Any:
+    """Return given inputs as JSON data. Text such as "3 barg" stays text, to be read again."""
+    if isinstance(data, Section):
+        data = section_table(data)
+    if isinstance(data, Mapping):
+        return {str(key): as_plain(entry) for key, entry in data.items() if entry is not None}
+    if isinstance(data, Typed):
+        return data.text
+    if hasattr(data, "tolist"):  # NumPy's numbers, switches and arrays
+        data = data.tolist()
+    if isinstance(data, list | tuple):
+        return [as_plain(entry) for entry in data]
+    if data is None or isinstance(data, bool):
+        return data
+    if isinstance(data, Real):
+        return int(data) if isinstance(data, Integral) else float(data)
+    return str(data)
+
+
+def checksum(inputs: Mapping[str, Any]) -> str:
+    """Return a digest of validated inputs that does not depend on how their JSON is written."""
+
+    def spelt(entry: Any) -> Any:
+        if isinstance(entry, list | tuple):
+            return [spelt(each) for each in entry]
+        return f"{entry:.14g}" if isinstance(entry, int | float) else entry
+
+    entries = sorted((key, spelt(entry)) for key, entry in flatten(dict(inputs)).items())
+    return hashlib.sha256(json.dumps(entries, default=str).encode()).hexdigest()[:16]
+
+
+def values_of(schema: type[Inputs], given: Mapping[str, Any]) -> dict[str, Any] | None:
+    """Return the validated inputs by dotted key, or None if they are refused."""
+    try:
+        return flatten(schema.read(given).as_data())
+    except InputError:
+        return None
+
+
+def differing_keys(
+    first: Mapping[str, Any], second: Mapping[str, Any], tolerance: float = 1e-12
+) -> list[str]:
+    """Return the dotted keys whose values differ, or that only one of the two tables has."""
+
+    def agree(a: Any, b: Any) -> bool:
+        if isinstance(a, float) and isinstance(b, float):
+            return math.isclose(a, b, rel_tol=tolerance)
+        return bool(a == b)
+
+    return [key for key in {**first, **second} if not agree(first.get(key), second.get(key))]
+
+
+def input_paths(kind: type[Section], data: Mapping[str, Any]) -> Iterator[KeyPath]:
+    """Yield the path of each given input. A list or a table of gases counts as one input."""
+    for key, entry in data.items():
+        name = str(key).strip().lower()
+        inner = section_of(kind, name) if name in kind.model_fields else None
+        if inner and isinstance(entry, Mapping) and not is_list(kind, name):
+            yield from ((name, *path) for path in input_paths(inner, entry))
+        else:
+            yield (name,)
+
+
+def without(data: Any, path: KeyPath) -> Any:
+    """Return a copy of nested inputs that lacks one entry, and any table that this empties."""
+    first, rest = path[0].lower(), path[1:]
+    if isinstance(data, list) and rest:
+        return [without(x, rest) if str(n) == first else x for n, x in enumerate(data, start=1)]
+    if not isinstance(data, Mapping):
+        return data
+    kept = {}
+    for key, entry in data.items():
+        if str(key).strip().lower() != first:
+            kept[key] = entry
+        elif rest and (inner := without(entry, rest)) != {}:
+            kept[key] = inner
+    return kept
+
+
+def without_defaults(
+    schema: type[Inputs],
+    given: Mapping[str, Any],
+    paths: Iterable[KeyPath],
+    tolerance: float = 1e-12,
+) -> dict[str, Any]:
+    """Leave out each of the inputs at `paths` whose default would give the same case."""
+    kept, values = dict(given), values_of(schema, given)
+    for path in paths if values is not None else ():
+        fewer = without(kept, path)
+        found = values_of(schema, fewer)
+        if values is not None and found and not differing_keys(values, found, tolerance):
+            kept = fewer
+    return kept
+
+
+def single_changes(schema: type[Inputs]) -> Iterator[tuple[str, Any]]:
+    """Yield the changes of one input on which a default may depend.
+
+    These are each choice, each switch, each count, and a value for each optional number.
+    """
+    defaults = flatten(schema.read({}).as_data())
+    for key, about, choices in describe(schema):
+        default = defaults.get(key)
+        if "*" in key:
+            continue
+        if choices:
+            yield from ((key, choice) for choice in choices if choice != default)
+        elif isinstance(default, bool):
+            yield key, not default
+        elif about.kind == "count" and default is not None:
+            yield from ((key, default + step) for step in (-1, 1))
+        elif about.kind in ("quantity", "count") and default is None:
+            low, high = about.low or 0, about.high or 1
+            middle = math.sqrt(low * high) if low > 0 else (low + high) / 2
+            yield from ((key, number) for number in (low, middle, high))
+
+
+@cache
+def dependent_keys(schema: type[Inputs]) -> frozenset[str]:
+    """Return the dotted keys of the inputs whose defaults change with another input."""
+    defaults, found = flatten(schema.read({}).as_data()), set()
+    for key, entry in single_changes(schema):
+        with suppress(InputError):
+            values = flatten(schema.read(with_changes(schema, {}, {key: entry})).as_data())
+            found |= set(differing_keys(defaults, values)) - {key}
+    return frozenset(found)
