@@ -42,8 +42,9 @@ def test_an_assumption_that_both_share_does_not_blur_their_order():
 def test_a_close_call_gives_the_break_even_price_and_no_choice():
     tank = candidate("liquid tank", 380, price("oxygen", 334, 1.2), p=200)
     assert first_sentence(candidate("plant", 200, x=40), tank) == (
-        "It is too close to call between plant and liquid tank: liquid tank is cheaper if liquid "
-        "oxygen costs less than 184 USD/t, and plant if it costs more (this comparison assumes 334)"
+        "It is too close to call between plant and liquid tank: the break-even price of liquid "
+        "oxygen is 184 USD/t (this comparison assumes 334), with liquid tank cheaper below that "
+        "price and plant above it"
     )
 
 
@@ -55,10 +56,11 @@ def test_a_close_rival_is_found_beyond_second_place():
 def test_two_plants_break_even_at_an_installed_price_or_else_at_that_of_electricity():
     dear = candidate("b", 110, price("electricity", 0.1, 300), y=40)
     cheap = price("electricity", 0.1, 500)
-    assert "a is cheaper if electricity costs less than 0.15 USD/kWh" in first_sentence(
-        candidate("a", 100, cheap), dear
+    assert (
+        "electricity is 0.15 USD/kWh (this comparison assumes 0.1), with a cheaper below"
+        in first_sentence(candidate("a", 100, cheap), dear)
     )
-    assert "installed a equipment costs less than 60,000 USD" in first_sentence(
+    assert "installed a equipment is 60,000 USD" in first_sentence(
         candidate("a", 100, cheap | price("capital", 5e4, 1e-3)), dear
     )
 
@@ -71,13 +73,13 @@ def test_a_close_call_by_energy_gives_no_price():
 def test_a_default_price_of_bought_oxygen_never_decides_the_choice():
     tank, plant = candidate("liquid tank", 700, price("oxygen", 334, 1)), candidate("plant", 1500)
     assert first_sentence(candidate("cylinders", 600, price("oxygen", 448, 1)), tank, plant) == (
-        "The choice depends on your price for cylinder oxygen: cylinders is cheaper if cylinder "
-        "oxygen costs less than 1,350 USD/t, and plant if it costs more (this comparison assumes "
-        "448)"
+        "The choice depends on your local price: the break-even price of cylinder oxygen is 1,350 "
+        "USD/t (this comparison assumes 448), with cylinders cheaper below that price and plant "
+        "above it"
     )
     own = candidate("cylinders", 600, price("oxygen", 448, 1, given=True))
     assert first_sentence(own, plant).startswith("Choose cylinders, at 600 USD/t")
-    assert "liquid oxygen costs less than 234 USD/t" in advice.answer([own, tank, plant], "cost")
+    assert "liquid oxygen is 234 USD/t" in advice.answer([own, tank, plant], "cost")
 
 
 def test_a_rival_that_failed_to_solve_is_not_ruled_out():

@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 import oxysep
-from oxysep.studies.comparison import check_comparison_folder, minimum_energy
+from oxysep.studies.comparison import minimum_energy
 from oxysep.studies.demand import Demand
 from oxysep.studies.technologies import TECHNOLOGIES
 from oxysep.studies.unused_inputs import inputs_without_effect
@@ -231,15 +231,15 @@ def test_the_text_and_the_page_state_the_question_and_progress_is_shown(in_proce
     for shown in (" ".join(run.out.split()), (tmp_path / "comparison.html").read_text("utf-8")):
         for words in ("altitude 2,500 m,", "flow: 40 %.", "0.5 USD/kWh;", "448 USD/t (default"):
             assert words in shown
+    assert "Only these technologies were tried: cylinders." in run.out
     assert "design 1 of 1: cylinders" in run.err
 
 
 def test_saving_keeps_the_users_files_and_removes_earlier_candidates(in_process, tmp_path):
     both, one = (oxysep.compare(**HOSPITAL, only=only) for only in (BOUGHT, "cylinders"))
     (tmp_path / "comparison.csv").write_text("mine")
-    for attempt in (both.save, check_comparison_folder):
-        with pytest.raises(oxysep.InputError, match=r"comparison\.csv would be overwritten"):
-            attempt(tmp_path)
+    with pytest.raises(oxysep.InputError, match=r"comparison\.csv would be overwritten"):
+        both.save(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
     (tmp_path / "comparison.csv").rename(tmp_path / "mine.toml")
     both.save(tmp_path)

@@ -217,7 +217,8 @@ def plot_comparison(candidates: list[dict[str, Any]], units: dict[str, str]) -> 
         least, most = axes.dataLim.intervalx
         if most > 10 * least > 0:  # a shorter logarithmic axis may have only one label
             axes.set_xscale("log")
-            axes.xaxis.set_major_locator(LogLocator(subs=(1,) if most > 300 * least else (1, 3)))
+            ticks = (1,) if most > 300 * least else (1, 3) if most > 40 * least else (1, 2, 5)
+            axes.xaxis.set_major_locator(LogLocator(subs=ticks))
         axes.xaxis.set_major_formatter(lambda x, _: f"{x:,g}")
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.grid(axis="x", color="0.9")

@@ -37,9 +37,9 @@ class BreakEven:
     def __str__(self) -> str:
         basis = "you gave" if self.given else "this comparison assumes"
         return (
-            f"{self.cheaper_below} is cheaper if {self.of} costs less than {figure(self.price)} "
-            f"{self.unit}, and {self.cheaper_above} if it costs more ({basis} "
-            f"{figure(self.present)})"
+            f"the break-even price of {self.of} is {figure(self.price)} {self.unit} ({basis} "
+            f"{figure(self.present)}), with {self.cheaper_below} cheaper below that price and "
+            f"{self.cheaper_above} above it"
         )
 
 
@@ -145,14 +145,14 @@ def answer(candidates: list[Candidate], by: str) -> str:
         lead = f"choose {first['label']}, at {with_range(first, by)}{also}; " + (
             f"next is {rival['label']}, at {with_range(rival, by)}"
             if rival
-            else "nothing else that is sold gave a design"
+            else "no other candidate that is sold gave a design"
         )
         sentences = [lead, *map(str, evens)]
     else:
         lead = (
             f"it is too close to call between {first['label']} and {rival['label']}"
             if kind == "too close to call"
-            else f"the choice depends on your price for {GASES[first['technology']]}"
+            else "the choice depends on your local price"
         )
         even = break_even(first, rival) if by == "cost" else None
         sentences = [

@@ -24,10 +24,14 @@ OBJECTIVES = {"energy": "mean_specific_energy", "mass": "mass", "cost": "oxygen_
 _FIGURES = OBJECTIVES | {"capital": "capital_cost"}
 _PER_TONNE = ("energy", "cost")
 _MACHINES = {"concentrator": "a home concentrator", "psa_plant": "a packaged plant"}
-_ONE_OPTIMUM = ("asu", "hybrid", "mini_cryo")  # they are slow, and have shown one optimum
+# These are slow to optimise and have shown only one optimum, so they get fewer starting points.
+_STARTS = {"asu": 1, "hybrid": 1, "mini_cryo": 1, "cascade": 2}
 _USER_PRICES = ("price", "rent")
 _DESCRIBES_POLYMER = ("material", "permeance", "permeability")
 _DECIDES_THE_CUT = {"module.area", "module.fibres", "module.purity"}
+# A long cascade is slow to optimise, so a polymer is skipped if it needs more than this many times
+# the stages of the most selective one.
+_MORE_STAGES = 1.5
 _TOLERANCE = 1e-3  # relative, within which a result meets the demand
 Settings = dict[str, Any]  # inputs by dotted key
 
@@ -84,7 +88,8 @@ def share_out(
             continue
         takers = [name for name, schema in schemas.items() if _is_input(schema, key)]
         if not takers:
-            known = [k for schema in (Demand, *schemas.values()) for k, *_ in describe(schema)]
+            everything: list[type[Inputs]] = [Demand, *schemas.values()]
+            known = [k for schema in everything for k, *_ in describe(schema)]
             raise InputError(
                 f"{key[:80]} is not an input of the demand or of any candidate; {_mend(key, known)}"
             )
@@ -124,10 +129,12 @@ def trials_of(
     """
     try:
         designs = [technology.design(demand, each) for each in _membranes(technology, settings)]
+        possible = [design for design in designs if isinstance(design, Design)]
+        fewest = min((design.inputs.get("stages", 1) for design in possible), default=1)
         found = [
             Trial(technology, design, _task(design, demand, settings, by), settings)
-            for design in designs
-            if isinstance(design, Design)
+            for design in possible
+            if design.inputs.get("stages", 1) <= _MORE_STAGES * fewest
         ]
     except InputError as fault:
         raise InputError(f"{technology.name}: {fault}") from None
@@ -136,12 +143,13 @@ def trials_of(
 
 def _membranes(technology: Technology, settings: Settings) -> list[dict[str, Any]]:
     """Return the `membrane` inputs to try: the user's polymer if there is one, or else several."""
-    from oxysep.studies.technologies import MEMBRANES
+    from oxysep.studies.technologies import MEMBRANES  # importing it loads IDAES
 
     if not technology.has_polymer:
         return [{}]
     schema = registry.find(technology.flowsheet).inputs
-    given = with_changes(schema, {}, settings).get("membrane") or {}
+    own = {key: x for key, x in settings.items() if key.lower().partition(".")[0] == "membrane"}
+    given = with_changes(schema, {"membrane": {}}, own)["membrane"] or {}
     checked = schema.read({"membrane": given}).as_data()["membrane"]
     given = {key: checked[key] for key, entry in given.items() if entry is not None}
     if not any(key in given for key in _DESCRIBES_POLYMER):
@@ -167,7 +175,7 @@ def _task(design: Design, demand: Demand, settings: Settings, by: str) -> Task:
     # Bought oxygen's energy and mass would only ask for a delivery every day.
     objective = OBJECTIVES["cost" if design.flowsheet == "bought" else by]
     goal: dict[str, Any] = {"minimize": objective, "vary": design.vary, "require": design.require}
-    goal |= {"starts": 1} if design.flowsheet in _ONE_OPTIMUM else {}
+    goal |= {"starts": _STARTS[design.flowsheet]} if design.flowsheet in _STARTS else {}
     ranged = tuple(_FIGURES.values())
     if not settings:
         return Task(design.flowsheet, given, goal=goal, ranged=ranged)

@@ -55,7 +55,7 @@ class Comparison:
             whether the product is `diluted`; the `spreads` that each assumption causes in the
             figures; the `prices` that its cost rests on; what is `sold` of its kind; and its
             `case` and `goal`.
-        given: The keys of the demand that the user gave.
+        given: The keys of the demand that the user gave, and `only` if it was given.
         settings: The inputs that the user set, by technology.
     """
 
@@ -239,14 +239,6 @@ class Comparison:
         )
 
 
-def check_comparison_folder(
-    folder: str | PathLike[str], only: str | Iterable[str] = (), bounds: bool = False
-) -> None:
-    """Raise `InputError` before any solve if a comparison could not be saved in `folder`."""
-    names = [f"{file_stem(technology.name)}.toml" for technology in _chosen(only, bounds)]
-    OutputFolder(folder, "comparison").check([_JSON, _CSV, _PAGE, *names])
-
-
 def _how_to_use(entry: dict[str, Any], name: str) -> list[str]:
     goal = entry["goal"]
     several = [f"This is one of {entry['machines']} machines."] * (entry["machines"] > 1)
@@ -338,7 +330,7 @@ def compare(
         by,
         minimum_energy(demand.purity, demand.temperature, lift),
         solved + [entry for entry in candidates if not entry["rank"]],
-        sorted(stated_keys(given)),
+        sorted(stated_keys(given) | ({"only"} if only else set())),
         {name: json.loads(json.dumps(own, default=str)) for name, own in settings.items() if own},
     )
 

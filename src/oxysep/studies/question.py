@@ -30,7 +30,7 @@ def question(
     Args:
         demand: What every candidate had to deliver.
         candidates: The comparison's candidates.
-        given: The dotted keys of the demand that the user gave.
+        given: The dotted keys of the demand that the user gave, and `only` if it was given.
         settings: The inputs that the user set, by technology and then by dotted key.
     """
 
@@ -50,6 +50,7 @@ def question(
     ]
     lives = sorted({entry["inputs"]["economics"]["life"] for entry in ranked}) or [money.life]
     years = " to ".join(dict.fromkeys(f"{life:g}" for life in (lives[0], lives[-1])))
+    tried = ", ".join(entry["technology"] for entry in candidates)
     return [
         f"Demand: {headline(demand)}, delivered at {pressure}. Utilisation, the mean flow over "
         f"that flow: {100 * demand.utilisation:g} %{default('utilisation')}.",
@@ -60,6 +61,7 @@ def question(
         f"years at {100 * money.discount_rate:g} % a year{default('economics.discount_rate')}.",
         _dilution(demand, ranked),
         *_settings(candidates, settings),
+        *[f"Only these technologies were tried: {tried}."] * ("only" in given),
     ]
 
 
