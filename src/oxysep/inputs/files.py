@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import tomllib
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PASTED = str.maketrans({"\u201c": '"', "\u201d": '"', "\xa0": " ", "\u200b": None, "\x1a": None})
+_FENCED = re.compile(r"```\w*(\n.*\n)```", re.DOTALL)  # as copied from a Markdown page
 # Western words have an accent here and there. Other scripts come out as runs of them.
 _GARBLED = re.compile(
     r"\ufffd|[¡-¿À-ÿŒœŠšŽžŸƒ†‡\u02c6\u02dc]{3}|(?<![A-Za-z])(?!µ|°)[¡-¿À-ÿ][¡-¿À-ÿ](?![A-Za-z])"
@@ -66,11 +68,25 @@ def check_legible(place: str, text: str) -> None:
         )
 
 
+def _parse_json(text: str) -> Any:
+    """Parse JSON, refusing a repeated key, of which `json` would silently keep the last value."""
+
+    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        for key, times in Counter(key for key, _ in pairs).items():
+            if times > 1:
+                raise ValueError(f"the key {key[:60]!r} is given more than once")
+        return dict(pairs)
+
+    return json.loads(text, object_pairs_hook=table)
+
+
 def read_table(path: Path) -> dict[str, Any]:
     """The contents of a TOML file, or of a JSON file that holds one object."""
     text, guessed = decode(path, MOST_CASE_BYTES)
+    if fenced := _FENCED.fullmatch(text.strip()):
+        text = fenced[1]
     is_json = text.lstrip().startswith("{")
-    parse = json.loads if is_json else tomllib.loads
+    parse = _parse_json if is_json else tomllib.loads
     try:
         try:
             table = dict(parse(text))
@@ -159,7 +175,13 @@ def with_material_files(
 
 
 def check_format(path: Path, stored: dict[str, Any]) -> None:
-    if stored.get("format") != RESULT_FORMAT:
+    """Refuse a stored file whose format number this release cannot read."""
+    if not isinstance(stored.get("format"), int | float):
+        raise InputError(
+            f"{path} has no number as its format, so it is not as oxysep wrote it; name a file "
+            "that oxysep saved, or save this one again."
+        )
+    if stored["format"] != RESULT_FORMAT:
         raise InputError(
             f"{path} has format {stored.get('format')!r}, and this oxysep reads format "
             f"{RESULT_FORMAT}; upgrade oxysep if the file is from a later release."
