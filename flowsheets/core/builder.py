@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from idaes.core import FlowsheetBlock, useDefault
 from idaes.models.unit_models import Feed, Product
@@ -79,7 +79,7 @@ class _RecordsReads(ABCMeta):
     """Records the inputs that a flowsheet reads, from the first line of its `__init__` on."""
 
     def __call__(cls, *arguments: Any, **options: Any) -> Any:
-        sheet: Any = object.__new__(cls)
+        sheet = object.__new__(cast(type[Any], cls))
         reads = sheet.input_reads = InputReads()
         reads.watches_variables = True
         stand_ins = [

@@ -60,7 +60,7 @@ class InputVariable(ScalarVar):
     def _read(self) -> float | None:
         if self._record and self._record[0].watches_variables:
             self._record[0].keys.add(self._record[1])
-        return self._value  # type: ignore[no-any-return]
+        return self._value
 
     value = property(_read, ScalarVar.value.fset)
 
@@ -119,7 +119,7 @@ def unwatched(section: SectionT, reads: InputReads) -> SectionT:
     if type(section) is section.__class__:
         return section
     original, its_reads, _ = object.__getattribute__(section, "_watched")
-    return original if its_reads is reads else section  # type: ignore[no-any-return]
+    return original if its_reads is reads else section
 
 
 @cache

@@ -19,6 +19,7 @@ from oxysep.studies.case import Case
 # Pyomo is imported only where it is needed, so that `compare` can refuse bad input without it.
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
+    from oxysep.flowsheets.core.input_reads import InputReads
 
 NO_EFFECT = "These inputs have no effect in this configuration: "
 _REMEDY = (
@@ -127,7 +128,7 @@ def _values_nobody_chose(schema: type[Inputs]) -> dict[str, list[Any]]:
     return found
 
 
-def _read_by_optimize(flowsheet: "Flowsheet") -> Container[str]:
+def _read_by_optimize(flowsheet: "Flowsheet") -> "InputReads":
     """Return the inputs that the bounds and limits of an optimisation read, leaving no trace."""
     from pyomo.environ import value
 
