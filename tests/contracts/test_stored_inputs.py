@@ -16,6 +16,7 @@ from oxysep.inputs.keys import stated_keys
 from oxysep.inputs.quantities import Typed
 from oxysep.inputs.schema import section_of
 from oxysep.studies import case as cases
+from oxysep.studies.starter import main_keys
 
 OLD = ROOT / "tests" / "stored" / "release_0.2.0"
 PINNED = "does not say which of its values you chose"
@@ -36,8 +37,10 @@ def outcome(case, changes):
 
 
 def assert_same_after_each_change(opened, fresh):
-    changes = [{}, *({key: entry} for key, entry in single_changes(fresh.entry.inputs))]
-    assert len(changes) > 1
+    schema = fresh.entry.inputs
+    changes = [{key: entry} for key, entry in single_changes(schema)]
+    assert changes
+    changes += [{key: fresh.values.get(key)} for key in main_keys(schema)]
     for change in changes:
         assert outcome(opened, change) == outcome(fresh, change), change
     assert stated_keys(opened.given) == stated_keys(fresh.given)
@@ -100,6 +103,18 @@ def test_the_files_of_the_last_release_warn_where_they_pin_a_default(file):
     assert "price = 0.334 " in result.warnings[0]
     assert result.warnings[0] not in result.notes
     assert cases.read({"flowsheet": "bought"} | result.given).inputs.as_data() == result.inputs
+
+
+@pytest.mark.parametrize("file", ["bought.toml", "bought/result.json"])
+def test_the_default_rent_in_an_older_file_is_still_scaled(file):
+    assert cases.read(OLD / file).values["scale_rent"]
+    assert not cases.read(OLD / file, {"rent": "5000 USD"}).values["scale_rent"]
+
+
+def test_a_rent_written_into_a_new_file_is_not_scaled(tmp_path):
+    path = tmp_path / "case.toml"
+    path.write_text(oxysep.new_case("bought").replace('# rent = "8140', 'rent = "5000'), "utf-8")
+    assert cases.read(path).values == cases.read("bought", {"rent": "5000 USD"}).values
 
 
 def test_a_new_file_that_was_edited_keeps_the_edits(tmp_path):

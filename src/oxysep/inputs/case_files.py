@@ -29,6 +29,7 @@ def given_in_case_file(schema: type[Inputs], path: Path, data: dict[str, Any]) -
         # A default that follows another input was written as a comment, so here it is the user's.
         own = [keys for keys in unchanged if ".".join(keys) not in origin.dependent_keys(schema)]
         return given.holding(origin.without_defaults(schema, given, own, origin.WRITTEN_PRECISION))
+    given = _without_side_effects(schema, given)
     given.chosen = dict(given)
     for keys in unchanged:
         given.chosen = origin.without(given.chosen, keys)
@@ -50,8 +51,27 @@ def given_in_result(schema: type[Inputs], path: Path, stored: dict[str, Any]) ->
             given.material_keys = frozenset(map(str, keys))
     else:
         given = Given(with_material_files(unstated(inputs, assumed), path.parent))
+        given = _without_side_effects(schema, given)
         given.chosen = origin.without_defaults(schema, given, origin.input_paths(schema, given))
     given.source = path
+    return given
+
+
+def _without_side_effects(schema: type[Inputs], given: Given) -> Given:
+    """Drop each default in an older file that, by being given, would change a newer input.
+
+    For example, a `rent` that the user gives is not scaled, but the default rent is.
+    """
+    written = {key.lower() for key in flatten(dict(given))}
+    values = origin.values_of(schema, given)
+    for keys in list(origin.input_paths(schema, given)):
+        fewer = origin.without(given, keys)
+        if not values or not (found := origin.values_of(schema, fewer)):
+            continue
+        changed = origin.differing_keys(values, found, origin.WRITTEN_PRECISION)
+        own = ".".join(keys)
+        if changed and not any(key.lower() in written or key.startswith(own) for key in changed):
+            given, values = given.holding(fewer), found
     return given
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from oxysep.errors import InputError
-from oxysep.inputs.keys import flatten, section_table, with_changes
+from oxysep.inputs.keys import flatten, locate, section_table, with_changes
 from oxysep.inputs.quantities import Typed
 from oxysep.inputs.schema import Inputs, Section, describe, is_list, section_of
 
@@ -157,11 +157,20 @@ def single_changes(schema: type[Inputs]) -> Iterator[tuple[str, Any]]:
             yield from ((key, number) for number in (low, middle, high))
 
 
+def _is_entry_of_table(schema: type[Inputs], key: str) -> bool:
+    """Tell whether a key names one gas of a table, which cannot be given without the others."""
+    return locate(schema, key)[1].kind in ("per_gas", "composition")
+
+
 @cache
 def dependent_keys(schema: type[Inputs]) -> frozenset[str]:
     """Return the dotted keys of the inputs whose defaults change with another input."""
     defaults, found = flatten(schema.read({}).as_data()), set()
-    for key, entry in single_changes(schema):
+    # Merely giving a number can change another default, even if the number is the usual one.
+    numbers = [(key, entry) for key, entry in defaults.items() if isinstance(entry, float)]
+    for key, entry in [*single_changes(schema), *numbers]:
+        if _is_entry_of_table(schema, key):
+            continue
         with suppress(InputError):
             values = flatten(schema.read(with_changes(schema, {}, {key: entry})).as_data())
             found |= set(differing_keys(defaults, values)) - {key}

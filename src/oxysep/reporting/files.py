@@ -17,7 +17,6 @@ __getattr__ = moved_from(__name__)
 
 RESULT_FILE, REPORT_FILE = "result.json", "report.html"
 PROFILE_PREFIX = "profile_"
-_WRITTEN = "# oxysep wrote this, and a later run here replaces it unless this line is gone."
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ADVICE = {
     errno.ENOSPC: "the disk is full, so free some space or write to another disk",
@@ -107,18 +106,3 @@ def write_csv(path: Path, table: Table) -> None:
 def make_folder(folder: Path) -> None:
     with explained_write_errors(folder, "make"):
         folder.mkdir(parents=True, exist_ok=True)
-
-
-def write_cases(
-    folder: Path, cases: dict[str, dict[str, Any]], remarks: Iterable[str] = ()
-) -> None:
-    """A file that a user has taken the first line from is theirs, and is left alone."""
-    import tomli_w
-
-    for name, case in cases.items():
-        path = folder / name
-        if path.exists() and not path.read_bytes().startswith(_WRITTEN.encode()):
-            raise InputError(
-                f"out: all else is saved, but {path} is not oxysep's; move it, and save again."
-            )
-        write_text(path, "\n# ".join([_WRITTEN, *remarks]) + f"\n{tomli_w.dumps(case)}")
