@@ -43,7 +43,7 @@ def _load_solver_libraries() -> None:
     import casadi
     from threadpoolctl import OpenBLASController, register
 
-    class CasadiOpenBLASController(OpenBLASController):  # type: ignore[misc]
+    class CasadiOpenBLASController(OpenBLASController):
         """CasADi's wheel renames its OpenBLAS, so threadpoolctl does not recognise the file."""
 
         filename_prefixes = ("libcasadi-tp-openblas",)
