@@ -12,6 +12,7 @@ from oxysep.errors import SolveError
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.builder import state_at
 from oxysep.flowsheets.core.diagnosis import explain_stall
+from oxysep.flowsheets.core.structure import names_structural_faults
 from oxysep.logs import quiet
 from oxysep.numerics.deadline import check_time
 from oxysep.numerics.newton import Tracker, follow_path
@@ -28,6 +29,7 @@ from oxysep.unit_models.core.initialization import (
 from oxysep.unit_models.core.scaling import rescale_variables, states_in
 
 
+@names_structural_faults
 def solve_cold(flowsheet: Flowsheet) -> None:
     """Solve each unit alone in the order of flow, and reach the whole solution by continuation."""
     flowsheet.stopped_at = None
