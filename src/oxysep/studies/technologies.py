@@ -60,12 +60,18 @@ def _selectivity(membrane: Mapping[str, Any]) -> float:
     return permeance["O2"] / permeance["N2"]
 
 
+def _membrane_requirements(demand: Demand) -> list[str]:
+    """Return the requirements on a membrane, whose purity is left to the optimiser."""
+    flow = "supplied_flow" if demand.dilutes else "product_flow"
+    return [f"purity>={demand.purity}", f"{flow}=={demand.flow}"]
+
+
 def _polymer(demand: Demand, inputs: dict[str, Any], vary: dict[str, Any]) -> Design:
     inputs["feed"] = demand.air | {"flow": demand.air_flow} | inputs.get("feed", {})
-    flow = "supplied_flow" if demand.dilutes else "product_flow"
-    require = [f"purity>={demand.purity}", f"{flow}=={demand.flow}"]
     air = (demand.undiluted(1), min(300 * demand.air_flow, FLOWS[1]))
-    return Design(inputs, require, vary | {"feed.flow": air}, is_blended=True)
+    return Design(
+        inputs, _membrane_requirements(demand), vary | {"feed.flow": air}, is_blended=True
+    )
 
 
 def _one_membrane(demand: Demand, membrane: Mapping[str, Any]) -> Design | str:
@@ -283,7 +289,7 @@ def _facilitated(demand: Demand) -> Design | str:
     if _odds(demand.purity) >= best:
         return f"One stage with this carrier cannot pass {best / (1 + best):.0%} O2."
     vary = {"permeate.pressure": (200.0, demand.ambient), "module.stage_cut": (0.005, 0.6)}
-    return _heated(demand, [f"purity>={demand.purity}", f"product_flow=={demand.flow}"], vary)
+    return replace(_heated(demand, _membrane_requirements(demand), vary), is_blended=True)
 
 
 def _absorption(demand: Demand) -> Design | str:
