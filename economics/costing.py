@@ -15,7 +15,7 @@ from oxysep.economics.items import items_of
 from oxysep.economics.rules import COLUMNS, SIZE_UNITS, apply_rule, escalation
 from oxysep.errors import InputError, suggest
 from oxysep.numerics.algebra import ramp
-from oxysep.numerics.compiled import Evaluator
+from oxysep.numerics.compiled import Evaluator, Evaluators
 from oxysep.numerics.problem import translator_of
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         )
         self.item_names: list[str] = []
         self.lines: list[_Line] = []
-        self._line_values: Evaluator | None = None
+        self._evaluators = Evaluators()
 
     def add_unit(self, unit: Any) -> None:
         """List a unit by its type. One with no rule, such as a mixer, adds nothing."""
@@ -216,10 +216,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def rules_in_use(self) -> list[tuple[str, str, float, dict[str, Any], float]]:
         """Each priced part's item, kind, cost, main rule and size, at the present solution."""
         lines = [line for line in self.lines if not line.is_quoted]
-        if self._line_values is None:
+        if "lines" not in self._evaluators:
             expressions = [x for n in lines for x in (n.cost, n.size, n.large)]
-            self._line_values = Evaluator(expressions, translator_of(self))
-        numbers, found = iter(self._line_values()), []
+            self._evaluators["lines"] = Evaluator(expressions, translator_of(self))
+        numbers, found = iter(self._evaluators["lines"]()), []
         for line, cost, size, large in zip(lines, numbers, numbers, numbers, strict=False):
             rule = read_table("equipment")[line.kind]
             main = rule["large"] | {"size": rule["size"]} if large > 0.5 else rule

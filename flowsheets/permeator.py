@@ -92,6 +92,8 @@ class PermeatorFlowsheet(Supplied[PermeatorInputs]):
             elements=module.elements,
         )
         self.add("module", unit)
+        if not module.pressure_drop:
+            self.ignore_inputs("module.feed_side")
         self.permeances = specify_membrane(self, unit, self.inputs.membrane, DEFAULT_POLYMER)
         self.specify(unit.state("permeate").pressure, self.input("permeate.pressure"))
         for name in ("length", "outer_diameter", "inner_diameter"):

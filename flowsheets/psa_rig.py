@@ -29,7 +29,11 @@ class PsaRig(CycleFlowsheet[PsaRigInputs]):
         ambient = self.input("ambient.pressure") * thinning
         flow, fractions = self.unknown("feed_flow", 1.0), self.fractions("feed.composition")
         air = self.add_source("air", flow, fractions, self.input("ambient.temperature"), ambient)
-        plan = CircuitWriter(inputs, self.input, lambda x, unit: x * pyomo_units(unit)).circuit()
+
+        def lookup(key: str) -> Any:
+            return self.total_product_flow() if key == "product.flow" else self.input(key)
+
+        plan = CircuitWriter(inputs, lookup, lambda x, unit: x * pyomo_units(unit)).circuit()
         self.beds = Beds(self, inputs)
         rig = self.beds.add(
             "rig", PSARig, self.input("bed.diameter"), circuit=plan.map(value), cycles=inputs.cycles

@@ -62,6 +62,7 @@ def add_accounts(sheet: Builder) -> None:
     totals = zip(COLUMNS, ("kg", "m3", "USD"), strict=True)
     figures = {column: (costing.total[column], unit) for column, unit in totals}
     if not sheet.priced:
+        sheet.ignore_inputs("economics.cost_year")
         for name in ("mass", "volume"):
             sheet.add_result(name, *figures[name])
         return

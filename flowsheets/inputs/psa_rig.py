@@ -71,7 +71,7 @@ class Bed(adsorption.Bed):
     dead_volume: DeadVolume = DeadVolume()
 
 
-class _Product(common.ProductGas):
+class _Product(common.FlowBasis, common.ProductGas):
     flow: float = quantity(
         adsorption.FIVE_LITRES,
         "mol/s",

@@ -18,6 +18,7 @@ from oxysep.inputs.steps import END_NAMES
 from oxysep.unit_models import PSACycle
 from oxysep.unit_models.adsorption import moisture, readout
 
+_THERMAL_DATA = ("heat_capacity", "heat_of_adsorption")
 _WATER_MARGIN = 0.75  # keeps an optimum clear of the water at which a run is refused
 
 
@@ -69,6 +70,11 @@ class Beds:
         self.specify(unit.diameter, diameter)
         self._specify_vessel()
         self._specify_layers()
+        if bed.thermal == "isothermal":
+            thermal = [f"{key}.{name}" for key in inputs.layers for name in _THERMAL_DATA]
+            self.sheet.ignore_inputs(
+                *(self.prefix + key for key in ("bed.film_heat_transfer", *thermal))
+            )
         return unit
 
     def build(

@@ -257,8 +257,9 @@ class PackedBedsData(SteadyUnitData):
     def mesh_errors(self) -> dict[str, float]:
         """Return `grid_error` for `judged_gas`, or nothing if that gas is not fed."""
         gas = self.judged_gas
-        is_fed = gas in self.gases and self.feed_fraction[gas].value > 1e-12
-        return (self.grid_error(gas) or {}) if is_fed else {}
+        if gas is None or gas not in self.gases or self.feed_fraction[gas].value <= 1e-12:
+            return {}
+        return self.grid_error(gas) or {}
 
     def _mesh_cautions(self) -> list[str]:
         if (error := max(self.mesh_errors().values(), default=0)) <= _MOST_MESH_ERROR:

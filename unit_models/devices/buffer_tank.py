@@ -19,6 +19,8 @@ from oxysep.unit_models.core.base import SteadyUnitData
 if TYPE_CHECKING:
     BufferTank: Any = ...
 
+_PRESSURE_TOLERANCE = 1e-3  # relative; an optimum rests on a margin of zero
+
 
 @declare_process_block_class("BufferTank")
 class BufferTankData(SteadyUnitData):
@@ -47,10 +49,12 @@ class BufferTankData(SteadyUnitData):
         self.margin = Expression(expr=(1 - self.swing) * inlet.pressure - outlet.pressure)
         self.add_heat_balance()
 
-    def cautions(self) -> list[str]:
-        if (margin := value(self.margin)) < -1:
-            return [
-                f"The tank falls {-margin:.0f} Pa below the delivery "
-                "pressure, so the flow will sag."
-            ]
-        return []
+    def faults(self) -> list[str]:
+        delivery, margin = self.state("outlet").pressure.value, value(self.margin)
+        if margin >= -_PRESSURE_TOLERANCE * delivery:
+            return []
+        return [
+            f"the pressure in {self.local_name} falls to {(delivery + margin) / 1e5:.4g} bar in "
+            f"each cycle, so it cannot deliver at {delivery / 1e5:.4g} bar; lower the delivery "
+            "pressure or the tank's swing, or raise the cycle's high pressure"
+        ]

@@ -174,6 +174,10 @@ class Inputs(Section):
         """The gas that purity, recovery and specific energy refer to."""
         return str(getattr(getattr(self, "product", None), "gas", None) or "O2")
 
+    def second_choice(self) -> dict[str, Any]:
+        """Return inputs that select other equipment, to try if an automatic choice cannot work."""
+        return {}
+
     def as_data(self) -> dict[str, Any]:
         """Nested plain data in SI, from which `read` gives the same inputs again."""
         return self.model_dump(exclude_none=True)

@@ -77,6 +77,7 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
     units = {name: units.get(name, "") for name in results}
     notes = [*flowsheet.notes, *(flowsheet.fs.costing.cautions() if flowsheet.priced else ())]
     notes += assumptions
+    warnings += flowsheet.fs.costing.quote_cautions()
     warnings += [*flowsheet.cautions(), *range_warnings(flowsheet), *notes]
     profiles: dict[str, dict[str, list[float]]] = {}
     for unit in flowsheet.own_units:

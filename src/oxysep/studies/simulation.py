@@ -52,11 +52,33 @@ class Simulation:
         """Solve, with these inputs changed from now on. Bad input raises, and changes nothing."""
         self._case = asked = self._case.changed(changes)
         try:
+            return self._or_second_choice(self._run_once)
+        finally:
+            self._case = asked
+
+    def _run_once(self) -> Result:
+        try:
             return self._refined()
         except SolveError as failure:
             return self._failed(failure)
-        finally:
+
+    def _or_second_choice(self, solve: Callable[[], Result]) -> Result:
+        """Solve, and if that fails, try any other equipment that an automatic choice allows."""
+        asked = self._case
+        first = solve()
+        if first.converged or not (second := asked.inputs.second_choice()):
+            return first
+        self._case = asked.changed(second)
+        if not (result := solve()).converged:
             self._case = asked
+            return first
+        settings = " and ".join(f"{key}={entry}" for key, entry in second.items())
+        result.warnings.insert(
+            0,
+            f"This result uses {settings}, because the automatic first choice, which is usually "
+            f"cheaper, cannot be built at these inputs. {first.message}",
+        )
+        return result if result.optimum else asked.stamped(result)
 
     def switch(self, case: cases.CaseLike, /, **inputs: Any) -> None:
         """Take another case in place of this one. The model is kept if it can serve."""
@@ -172,11 +194,22 @@ class Simulation:
             InputError: The goal or an input is not valid.
             Interrupted: Ctrl-C was pressed. The exception holds the best feasible design so far.
         """
+        goal = read_goal(self._case, minimize, maximize, vary, require)
+        check_starts(starts)
+        return self._or_second_choice(
+            partial(self._optimize_once, goal, tuple(hold), starts, start_at)
+        )
+
+    def _optimize_once(
+        self,
+        goal: Goal,
+        hold: Iterable[str],
+        starts: int | None,
+        start_at: Mapping[str, Any] | None,
+    ) -> Result:
         from oxysep.studies.optimization import Search
         from oxysep.studies.screened_search import ScreenedSearch
 
-        goal = read_goal(self._case, minimize, maximize, vary, require)
-        check_starts(starts)
         before, chosen = self._case, set(goal.ranges)
         try:
             goal, reasons = self._completed(goal, hold)

@@ -17,6 +17,7 @@ from oxysep.numerics.compiled import Array
 from oxysep.reporting import figures, files, pages
 from oxysep.reporting.folder import OutputFolder
 from oxysep.reporting.text import Table
+from oxysep.threads import single_threaded
 
 _ALIKE = 0.999  # correlation
 _WIDEST = 10.0  # an interval this many times the value says nothing
@@ -116,6 +117,7 @@ def check_fit_folder(folder: Path) -> None:
     OutputFolder(folder, "fit").check(["fit.json", "fit.html", "material.toml", "case.toml"])
 
 
+@single_threaded()
 def estimate(
     residuals: Callable[[Array], Array],
     parameters: list[Parameter],
