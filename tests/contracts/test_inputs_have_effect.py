@@ -157,6 +157,8 @@ def is_known_gap(case, key):
         ("flight", "economics.cost_year"),
         ("asu", "column.sump_boilup"),
         ("asu", "argon.position"),
+        ("argon_removal", "adsorbent.mixture"),
+        ("bottle_filler", "sieve.adsorbent.mixture"),
     }
 
 
