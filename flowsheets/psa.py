@@ -47,6 +47,8 @@ class Psa(CycleFlowsheet[PsaInputs]):
             given_start=given_start,
         )
         self.specify_start(unit)
+        if not inputs.cycles:  # cyclic steady state does not depend on where it is reached from
+            self.ignore_inputs("initial.pressure")
         self.diameter = value(diameter)
 
     def design_variables(self) -> dict[str, tuple[float, float]]:

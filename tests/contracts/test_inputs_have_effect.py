@@ -143,20 +143,14 @@ def built_model(case):
     return [variables, settings, list(flowsheet.results), list(flowsheet.input_variables)]
 
 
-def is_known_gap(case, key):
-    """Return whether an input is read, changes nothing in the coarse case, and is not reported."""
-    section, _, name = key.rpartition(".")
-    if name in ("film_heat_transfer", "heat_capacity", "heat_of_adsorption"):
-        machine = section.removesuffix("bed").removesuffix("adsorbent")
-        return case.values.get(f"{machine}bed.thermal") == "isothermal"
+def is_the_same_model(case, key):
+    """Return whether every valid value of an input describes one model in the coarse case."""
     # The only other valid choice of these is the one that the material makes anyway.
     if key.endswith(("adsorbent.isotherm", "adsorbent.kinetics")):
         return True
+    # The carbon sieve has one capacity and one exponent for O2 and Ar. Ideal adsorbed solution
+    # theory then gives the competitive isotherm exactly.
     return (case.entry.name, key) in {
-        ("permeator", "module.feed_side"),
-        ("flight", "economics.cost_year"),
-        ("asu", "column.sump_boilup"),
-        ("asu", "argon.position"),
         ("argon_removal", "adsorbent.mixture"),
         ("bottle_filler", "sieve.adsorbent.mixture"),
     }
@@ -181,7 +175,7 @@ def test_each_other_input_changes_the_result_or_is_reported(name):
     silent = [
         key
         for key in found.structural
-        if not is_known_gap(found.case, key)
+        if not is_the_same_model(found.case, key)
         and any(other_values(found.case, key))
         and not any(is_accounted_for(key, change) for change in other_values(found.case, key))
     ]

@@ -39,6 +39,8 @@ class Layout(PlantParts):
             approach += self.fs.spare_cold
         self.warm_end = self.chilled - approach
         self.places = self._feed_stages()
+        unused = {"column.sump_boilup": not self.dual, "argon.position": not inputs.column.argon}
+        sheet.ignore_inputs(*(prefix + key for key, is_unused in unused.items() if is_unused))
         if self.pumped:
             self.pump_pressure = sheet.input("product.pressure") + drop
         self.mixers: list[Any] = []
