@@ -7,9 +7,14 @@ from oxysep.lazy import lazy_names
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
     from oxysep.flowsheets.core.registry import register
+    from oxysep.flowsheets.core.section import PlantSection
 
-__all__ = ["Flowsheet", "register"]
+__all__ = ["Flowsheet", "PlantSection", "register"]
 __getattr__ = lazy_names(
     __name__,
-    {"Flowsheet": "oxysep.flowsheets.core.base", "register": "oxysep.flowsheets.core.registry"},
+    {
+        "Flowsheet": "oxysep.flowsheets.core.base",
+        "PlantSection": "oxysep.flowsheets.core.section",
+        "register": "oxysep.flowsheets.core.registry",
+    },
 )

@@ -1,28 +1,33 @@
 """A sorbent takes oxygen from air, and gives it up when heated or pumped on."""
 
-from typing import Any
-
+from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.absorption import AbsorptionInputs
-from oxysep.flowsheets.sections.absorber import Absorber
-from oxysep.flowsheets.sections.heated_plant import HeatedPlant
+from oxysep.flowsheets.inputs.common import present
+from oxysep.flowsheets.sections.machines.conditioning import AirConditioning, VacuumRecovery
+from oxysep.flowsheets.sections.supply.delivery import Supply
+from oxysep.flowsheets.sections.unconventional.absorber import Absorber
+from oxysep.moves import moved_from
+
+__getattr__ = moved_from(__name__)
 
 
-class Absorption(HeatedPlant[AbsorptionInputs]):
+class Absorption(Flowsheet[AbsorptionInputs]):
     name = "absorption"
     Inputs = AbsorptionInputs
 
     def build(self) -> None:
-        self.absorber = Absorber(self, self.inputs.loop)
-        loop = self.absorber.build(self.add_air(self.absorber.temperature))
-        self.add_outlets(loop.oxygen, loop.depleted, loop.regenerator_heat)
+        feed = self.inputs.feed
+        self.use_gases(present(feed.composition))
+        absorber = self.add_section(Absorber(inputs="loop", most_pressure=feed.pressure))
+        conditioning = self.add_section(AirConditioning(absorber.temperature))
+        recovery = self.add_section(VacuumRecovery())
+        self.connect("feed", self.add_feed(), conditioning.feed)
+        self.connect("absorber_feed", conditioning.product, absorber.feed)
+        self.connect("drawn", absorber.product, recovery.feed)
+        self.add_section(Supply(recovery.product))
+        self.add_outlet("waste", absorber.waste)
+        self.add_plant_results()
         self.notes.append("The heat that the absorber gives off earns no credit.")
-
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        free = {"pressure": self.pressure_range(), "loop.recovery": (0.1, 0.95)}
-        return free | self.absorber.design_variables(self.inputs.feed.pressure)
-
-    def design_constraints(self) -> dict[str, list[Any]]:
-        return self.absorber.design_constraints()
 
 
 if __name__ == "__main__":

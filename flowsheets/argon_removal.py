@@ -2,24 +2,29 @@
 cycle takes it up and leaves the argon behind (Bortka and others, 2005, section 6.2.2).
 """
 
+from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.argon_removal import ArgonRemovalInputs
 from oxysep.flowsheets.inputs.common import present
-from oxysep.flowsheets.sections.cycle_plant import CycleFlowsheet
-from oxysep.flowsheets.sections.cycles import RINSE_CYCLE_RANGES, rinse_cycle
+from oxysep.flowsheets.sections.adsorption.cycle import RinseCycle
+from oxysep.moves import moved_from
+
+__getattr__ = moved_from(__name__)
 
 
-class ArgonRemoval(CycleFlowsheet[ArgonRemovalInputs]):
+class ArgonRemoval(Flowsheet[ArgonRemovalInputs]):
     name = "argon_removal"
     Inputs = ArgonRemovalInputs
 
     def build(self) -> None:
         self.use_gases(present(self.inputs.feed.composition))
-        length, diameter = self.input("bed.length"), self.input("bed.diameter")
-        plan = rinse_cycle(lambda key: self.input(f"cycle.{key}"), length, diameter)
-        self.add_cycle(plan, diameter, self.inputs.cycle.beds, product="heavy")
-
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        return RINSE_CYCLE_RANGES
+        state = self.input("feed.temperature"), self.input("ambient.pressure")
+        flow, fractions = self.free_flow("feed_flow"), self.fractions("feed.composition")
+        source = self.add_source("feed", flow, fractions, *state)
+        cycle = self.add_section(RinseCycle())
+        self.connect("intake", source, cycle.feed)
+        for stream, port in cycle.outlet_streams.items():
+            self.add_outlet(stream, port)
+        self.add_plant_results()
 
 
 if __name__ == "__main__":

@@ -1,195 +1,33 @@
-"""A pump sends air through two recuperators to a hot stack, whose oxygen and spent air warm it
-(Bortka and others, 2005, section 5). A heater makes up any heat that the stack lacks, and a fan
-carries off any that it has to spare.
-"""
+"""A battery device that pumps pure oxygen through hot ceramic cells."""
 
-from typing import Any
-
-from pyomo.environ import exp, units, value
-
-from oxysep.economics.costing import parts_total
-from oxysep.flowsheets.core.builder import MOL_PER_S
+from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.ceramic_portable import CeramicPortableInputs
 from oxysep.flowsheets.inputs.common import present
-from oxysep.flowsheets.sections import devices
-from oxysep.flowsheets.sections.equipment import (
-    add_compressor,
-    add_mixer,
-    add_splitter,
-    machine_efficiency,
-    start_stream,
-)
-from oxysep.flowsheets.sections.supply import Supplied
-from oxysep.numerics.algebra import ramp
+from oxysep.flowsheets.sections.ceramic.stack import CeramicStack
+from oxysep.flowsheets.sections.machines.devices import add_battery
+from oxysep.flowsheets.sections.supply.delivery import Supply, SupplyTerms
 from oxysep.property_packages.atmosphere import pressure_at
-from oxysep.property_packages.gas_mixture import R
-from oxysep.unit_models import ElectrolyticStack, StartupHeater
-
-# All assumed.
-_ELECTRODE_TEMPERATURE = {"bicuvox": 873.15, "ysz": 1073.15}  # K
-_OXYGEN_SIDE_EXCESS = 1.15  # air over oxygen in their recuperator, so that the oxygen leaves cool
-_SOLID_HEAT_CAPACITY = 550 * units.J / units.kg / units.K
-_FAN_SHARE = 0.01  # of the heat that it carries off
-_HEAT_ROUNDING = 300 * units.J / units.mol
-_SAFE_TO_TOUCH = 318.15  # K
-_LARGEST_CELL = 0.01  # m2
-# The paper's loads.
-_PUBLISHED_PUMPS, _PUBLISHED_HEATER = 4.8 * units.W, 66 * units.W
 
 
-class CeramicPortable(Supplied[CeramicPortableInputs]):
+class CeramicPortable(Flowsheet[CeramicPortableInputs]):
     name = "ceramic_portable"
     Inputs = CeramicPortableInputs
     market = "portable"
-    lacks_auxiliaries = False
 
     def build(self) -> None:
-        self.use_gases(present(self.inputs.feed.composition))
-        self.ambient = pressure_at(self.input("site.altitude"))
-        self.room, self.hot = self.input("site.temperature"), self.input("stack.temperature")
-        self.air = self.fractions("feed.composition")
-        self.oxygen_share = self.input("stack.recovery") * self.air["O2"]
-        self.air_flow = self.input("product.flow") / self.oxygen_share
-        self._add_stack(self._add_air_side())
-        self._add_results(self._add_heating())
-        self.notes.append("The air is taken as dry, and the stack's seals as perfect.")
-
-    def delivery_pressure(self) -> float:
-        return self.inputs.site_pressure + self.inputs.product.delivery
-
-    def _add_air_side(self) -> Any:
-        source = self.add_source("air", self.air_flow, self.air, self.room, self.ambient)
-        efficiency = machine_efficiency(self, "pump.efficiency", ideal=self.inputs.as_published)
-        pump = add_compressor(
-            self,
-            "pump",
-            1.02 * self.ambient,
-            efficiency,
-            self.room,
-            aftercooler=False,
-            pressure_follows=True,
-        )
-        self.connect("feed", source, pump.inlet)
-        splitter = add_splitter(self, "splitter", ["waste", "oxygen"])
-        self.connect("pumped_air", pump.outlet, splitter.inlet)
-        share = _OXYGEN_SIDE_EXCESS * self.oxygen_share
-        self.specify(splitter.split_fraction[0, "oxygen"], share / (1 + share - self.oxygen_share))
-        product = self.input("product.flow")
-        spent = {j: self.air_flow * x for j, x in self.air.items()}
-        leaving = {"waste": spent | {"O2": spent["O2"] - product}, "oxygen": {"O2": product}}
-        warmed = {}
-        for side, flows in leaving.items():
-            recuperator = devices.add_recuperator(self, f"{side}_recuperator")
-            self.connect(f"{side}_side_air", splitter.component(side), recuperator.cold_inlet)
-            start_stream(self, recuperator.hot_inlet, flows, self.hot, 1.01 * self.ambient)
-            warmed[side] = recuperator.cold_outlet
-        mixer = add_mixer(self, "mixer", list(warmed))
-        for side, port in warmed.items():
-            self.connect(f"{side}_side_warm_air", port, mixer.component(side))
-        return mixer.outlet
-
-    def _add_stack(self, air: Any) -> None:
-        fs, electrolyte = self.fs, self.inputs.stack.electrolyte
-        stack = self.add(
-            "stack",
-            ElectrolyticStack(electrolyte=electrolyte, as_published=self.inputs.as_published),
-        )
-        self.connect("warm_air", air, stack.inlet)
-        names = ("temperature", "thickness", "current_density", "cells", "recovery")
-        devices.specify_section(self, stack, "stack", *names, "pressure_drop")
-        cooling = 1 / self.hot - 1 / (_ELECTRODE_TEMPERATURE[electrolyte] * units.K)
-        slowing = exp(self.input("stack.electrode_activation") / R * cooling)
-        self.specify(stack.electrode_resistance, self.input("stack.electrode_resistance") * slowing)
-        delivery = self.ambient + self.input("product.delivery")
-        self.start_at(stack.state("oxygen").pressure, 1.01 * delivery)
-        self.connect("hot_oxygen", stack.oxygen, fs.oxygen_recuperator.hot_inlet)
-        self.connect("hot_waste", stack.depleted, fs.waste_recuperator.hot_inlet)
-        product = self.add_outlet("product", fs.oxygen_recuperator.hot_outlet)
-        waste = self.add_outlet("waste", fs.waste_recuperator.hot_outlet)
-        self.specify(product.pressure, delivery, at_start=False)
-        self.specify(waste.pressure, self.ambient, at_start=False)
-
-    def _add_heating(self) -> dict[str, Any]:
-        """Returns the steady loads."""
-        fs = self.fs
-        recuperators = (fs.waste_recuperator, fs.oxygen_recuperator)
-        volume = fs.stack.volume + sum(unit.volume for unit in recuperators)
-        insulation = devices.add_insulation(self, volume, self.hot, self.room)
-        heater = self.add("heater", StartupHeater())
-        self.specify(heater.rise, self.hot - self.room)
-        self.specify(heater.loss, insulation.power)
-        self.specify(heater.time, self.input("stack.warm_up_time"))
-        lacking = fs.stack.heat_duty + insulation.power
-        self.make_up = ramp(lacking, _HEAT_ROUNDING * self.input("product.flow"))
-        self.surplus = self.make_up - lacking
-        if self.inputs.as_published:
-            self.specify(heater.power, _PUBLISHED_HEATER)
-            self.notes.append("As in the paper, the cells have no resistance and need no heat.")
-            return {"stack": fs.stack.work, "pump": _PUBLISHED_PUMPS}
-        # A recuperator is hot at one end only.
-        warmed = fs.stack.mass + sum(unit.mass for unit in recuperators) / 2
-        self.specify(heater.heat_capacity, _SOLID_HEAT_CAPACITY * warmed)
-        return {
-            "stack": fs.stack.work,
-            "pump": fs.pump.work,
-            "heater": self.make_up,
-            "auxiliary": self.input("auxiliaries") + _FAN_SHARE * self.surplus,
-        }
-
-    def _add_results(self, loads: dict[str, Any]) -> None:
-        fs, stack = self.fs, self.fs.stack
-        self.add_oxygen_results(sum(loads.values()))
-        for name, load in loads.items():
-            self.add_result(f"{name}_power", load, "W")
-        self.add_result("stack_current", stack.current, "A")
-        for name in ("cell_voltage", "inlet_voltage", "lean_voltage"):
-            self.add_result(name, stack.component(name), "V")
-        ohmic = stack.current_density * stack.thickness / stack.conductivity
-        self.add_result("ohmic_voltage", ohmic, "V")
-        self.add_result("cell_area", stack.area / stack.cells, "m2")
-        self.add_result("surplus_heat", self.surplus, "W")
-        self.add_result("outlet_temperature", self.states["product"].temperature, "K")
-        self.add_result("exhaust_temperature", self.states["waste"].temperature, "K")
-        self.add_result("face_temperature", fs.insulation.face_temperature, "K")
-        devices.add_battery(self, fs.results.power, fs.heater)
-        if self.inputs.as_published:
-            self.add_result("published_cost", parts_total("ceramic_cost"), "USD")
-
-    def fill_bill(self, costing: Any) -> None:
-        super().fill_bill(costing)
-        costing.add_item("cooler", "heat_exchanger", power=self.surplus)
-
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        cells = value(self.input("product.flow") / MOL_PER_S) * 1e6
-        return devices.RECUPERATOR_RANGES | {
-            "recuperator.length": (0.05, 0.5),
-            "stack.thickness": (1e-4, 5e-3),  # the least that bears its own weight; assumed
-            "stack.current_density": (200.0, 1e4),
-            "stack.temperature": tuple(self.fs.stack.material["range"]),
-            "stack.recovery": (0.1, 0.95),
-            "stack.cells": (1.0, max(100.0, cells)),
-            "insulation.thickness": (5e-3, 0.2),
-        }
-
-    def design_limits(self) -> list[str]:
-        warmest = max(_SAFE_TO_TOUCH, self.inputs.site.temperature + 10)
-        return [
-            f"outlet_temperature<={warmest}",
-            f"face_temperature<={warmest}",
-            f"cell_voltage<={self.fs.stack.material['most_voltage']}",
-            f"cell_area<={_LARGEST_CELL}",
-        ]
-
-    def cautions(self) -> list[str]:
-        ends = {
-            "oxygen leaves": self.states["product"].temperature.value,
-            "casing is": self.fs.insulation.face_temperature.value,
-        }
-        return [
-            f"The {what} at {temperature:.0f} K, too hot for a patient."
-            for what, temperature in ends.items()
-            if temperature > _SAFE_TO_TOUCH + 0.1
-        ]
+        inputs = self.inputs
+        self.use_gases(present(inputs.feed.composition))
+        state = self.input("site.temperature"), pressure_at(self.input("site.altitude"))
+        flow, fractions = self.free_flow("air_flow"), self.fractions("feed.composition")
+        air = self.add_source("air", flow, fractions, *state)
+        stack = self.add_section(CeramicStack())
+        self.connect("feed", air, stack.feed)
+        delivered_at = inputs.site_pressure + inputs.product.delivery
+        terms = SupplyTerms(blend_pressure=delivered_at, has_auxiliaries=True)
+        self.add_section(Supply(stack.product, terms))
+        self.add_outlet("waste", stack.waste)
+        self.add_plant_results()
+        add_battery(self, self.result_named("power"), stack.fs.heater)
 
 
 if __name__ == "__main__":

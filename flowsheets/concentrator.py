@@ -1,44 +1,45 @@
-"""A two-bed concentrator: outdoor air, compressor and cooler, dryer, beds, tank. The waste gas
-regenerates the dryer on its way out, through a vacuum pump if `cycle.low_pressure` is given.
-"""
+"""A two-bed concentrator: outdoor air, compressor and cooler, dryer, beds, tank and battery."""
 
+from dataclasses import replace
 from typing import Any
 
+from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.concentrator import ConcentratorInputs
-from oxysep.flowsheets.sections.adsorption_plant import AdsorptionPlant
-from oxysep.flowsheets.sections.devices import add_battery
-from oxysep.flowsheets.sections.rig_design import rig_case
-from oxysep.flowsheets.sections.supply import Turndown
+from oxysep.flowsheets.sections.adsorption.plants import AdsorptionPlant, add_air_results
+from oxysep.flowsheets.sections.adsorption.rig_design import rig_case
+from oxysep.flowsheets.sections.machines.devices import add_battery
+from oxysep.flowsheets.sections.supply.delivery import Supply, Turndown
 from oxysep.moves import moved_from
 
 __getattr__ = moved_from(__name__)
+_TURNDOWN = Turndown(0.85, source="At part load it saves up to 15 %, as a DeVilbiss 525 does.")
 
 
-class Concentrator(AdsorptionPlant[ConcentratorInputs]):
+class Concentrator(Flowsheet[ConcentratorInputs]):
     name = "concentrator"
     Inputs = ConcentratorInputs
     market = "home"
-    turndown = Turndown(0.85, source="At part load it saves up to 15 %, as a DeVilbiss 525 does.")
 
     def build(self) -> None:
-        super().build()
+        # In a portable unit, a whole bolus may leave just before a bed begins to produce.
+        breath = 1 / self.input("pulse.breaths") if self.inputs.portable else 0
+        plant = self.plant = self.add_section(AdsorptionPlant[ConcentratorInputs](extra_gap=breath))
+        self.add_section(Supply(plant.product, replace(plant.supply_terms(), turndown=_TURNDOWN)))
+        self.add_outlet("waste", plant.waste)
+        self.add_plant_results()
+        add_air_results(self)
+        add_battery(self, self.result_named("power"))
         self.housing = "casing" if self.inputs.battery.run_time else "cabinet"
-        add_battery(self, self.fs.results.power)
         if self.inputs.portable:
-            flow = self.fs.results.product_flow
-            self.add_result("bolus", flow / self.input("pulse.breaths"), "mol")
+            flow = self.result_named("product_flow")
+            self.add_result("bolus", flow * breath, "mol")
             self.add_result("equivalent_flow", flow * self.input("pulse.saving"), "mol/s")
             self.notes.append(
                 "Assumed: the sizes, timing and run time of a portable unit that are not given."
             )
 
-    def longest_gap(self) -> Any:
-        """A whole bolus may leave just before a bed begins to produce."""
-        gap = super().longest_gap()
-        return gap + 1 / self.input("pulse.breaths") if self.inputs.portable else gap
-
     def files(self) -> dict[str, dict[str, Any]]:
-        return {"rig.toml": case} if (case := rig_case(self)) else {}
+        return {"rig.toml": case} if (case := rig_case(self.plant)) else {}
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Cold air parted by condensation, with the heat that this takes out and puts in."""
+"""Cold air separated by condensation, with the heat that this takes out and puts in."""
 
 from typing import Any
 
@@ -6,12 +6,15 @@ from pyomo.environ import units
 
 from oxysep.data.constants import ROOM_TEMPERATURE
 from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.core.types import Quantity
 from oxysep.flowsheets.inputs.common import present
 from oxysep.flowsheets.inputs.differential import DifferentialInputs
-from oxysep.flowsheets.sections.cold_processes import COLD_RANGES, ColdSeparation
+from oxysep.flowsheets.sections.cryogenic.condensation import ColdSeparation
+from oxysep.moves import moved_from
 from oxysep.property_packages import CryogenicAir
 
-_COOLER_EFFICIENCY = 0.3
+__getattr__ = moved_from(__name__)
+_COOLER_EFFICIENCY = 0.3  # of Carnot's; assumed
 
 
 class Differential(Flowsheet[DifferentialInputs]):
@@ -20,12 +23,12 @@ class Differential(Flowsheet[DifferentialInputs]):
 
     def build(self) -> None:
         self.use_gases(present(self.inputs.feed.composition), CryogenicAir, dense=False)
-        feed, pressure = self.add_feed(), self.input("feed.pressure")
-        process = ColdSeparation(self, self.inputs, pressure)
-        product, waste = getattr(process, self.inputs.process)(feed, "feed")
-        self.add_outlet("product", product)
-        self.add_outlet("waste", waste)
-        self.add_oxygen_results()
+        air = self.add_feed()
+        process = self.add_section(ColdSeparation(self.inputs.process, self.input("feed.pressure")))
+        self.connect("feed", air, process.feed)
+        self.add_outlet("product", process.product)
+        self.add_outlet("waste", process.waste)
+        self.add_plant_results()
         self.add_result("cooling_duty", process.cooling, "W")
         if process.heating is not None:
             self.add_result("heating_duty", process.heating, "W")
@@ -33,7 +36,7 @@ class Differential(Flowsheet[DifferentialInputs]):
         lift = ROOM_TEMPERATURE * units.K / process.coldest - 1
         self.add_result("reversible_cooling_power", process.cooling * lift, "W")
 
-    def energy_bought(self) -> tuple[Any, Any]:
+    def energy_bought(self) -> tuple[Quantity, None]:
         return self.fs.results.reversible_cooling_power / _COOLER_EFFICIENCY, None
 
     def fill_bill(self, costing: Any) -> None:
@@ -44,9 +47,6 @@ class Differential(Flowsheet[DifferentialInputs]):
             f"{_COOLER_EFFICIENCY:.0%} of Carnot's efficiency, "
             "and a feed that is cold and compressed for nothing."
         )
-
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        return {key: bounds for key, bounds in COLD_RANGES.items() if key in self.input_variables}
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ from typing import Any
 from oxysep.economics import PlantCosting
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.flight import FlightInputs
-from oxysep.flowsheets.sections.in_flight import cold, membranes, sorbents
-from oxysep.flowsheets.sections.in_flight.system import FlightSystem
+from oxysep.flowsheets.sections.flight import cold, membranes, sorbents
+from oxysep.flowsheets.sections.flight.system import FlightSystem
 
 _SYSTEMS: dict[str, type[FlightSystem]] = {
     "silver": membranes.HotMembrane,
@@ -35,8 +35,9 @@ class Flight(Flowsheet[FlightInputs]):
     priced = False
 
     def build(self) -> None:
-        system = self.system = _SYSTEMS[self.inputs.technology](self)
-        system.build()
+        system = self.system = self.add_section(_SYSTEMS[self.inputs.technology]())
+        self.add_outlet("product", system.product)
+        self.add_outlet("waste", system.waste)
         self.add_oxygen_results()
         self.add_result("shaft_power", system.work, "W")
         self.add_result("hydrogen_flow", system.hydrogen, "kg/s")
@@ -65,21 +66,9 @@ class Flight(Flowsheet[FlightInputs]):
             factor = self.input(f"requirement.{name}") / self.results[name][0]
             self.add_result(f"{name}_factor", factor)
 
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        return self.system.design_variables()
-
-    def design_constraints(self) -> dict[str, list[Any]]:
-        return self.system.design_constraints()
-
     def usual_requirements(self) -> list[str]:
         wanted = self.inputs.requirement
         return [f"purity>={wanted.purity}", f"recovery>={wanted.recovery}"]
-
-    def take_readings(self) -> dict[str, float]:
-        return self.system.readings()
-
-    def cautions(self) -> list[str]:
-        return self.system.cautions()
 
 
 if __name__ == "__main__":

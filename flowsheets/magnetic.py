@@ -1,9 +1,13 @@
 """Air passes a strong magnet, and part of it is drawn from the field."""
 
 from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.core.types import Bounds
 from oxysep.flowsheets.inputs.common import present
 from oxysep.flowsheets.inputs.magnetic import MagneticInputs
-from oxysep.flowsheets.sections.magnet import add_magnet
+from oxysep.flowsheets.sections.unconventional.magnet import MagneticStage
+from oxysep.moves import moved_from
+
+__getattr__ = moved_from(__name__)
 
 
 class Magnetic(Flowsheet[MagneticInputs]):
@@ -12,13 +16,15 @@ class Magnetic(Flowsheet[MagneticInputs]):
 
     def build(self) -> None:
         self.use_gases(present(self.inputs.feed.composition))
-        magnet = add_magnet(self, self.add_feed())
-        self.add_outlet("product", magnet.enriched)
-        self.add_outlet("waste", magnet.depleted)
-        self.add_oxygen_results(magnet.least_work)
+        air = self.add_feed()
+        magnet = self.add_section(MagneticStage(inputs="magnet"))
+        self.connect("feed", air, magnet.feed)
+        self.add_outlet("product", magnet.product)
+        self.add_outlet("waste", magnet.waste)
+        self.add_plant_results()
 
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        return {"magnet.field": (1.0, 45.0), "magnet.cut": (0.01, 0.99)}
+    def design_variables(self) -> Bounds:
+        return {"magnet.field": (1.0, 45.0)} | super().design_variables()
 
 
 if __name__ == "__main__":

@@ -1,164 +1,29 @@
 """An adsorption machine as it is built. It draws outdoor air, and lets out `waste`."""
 
-from typing import Any
-
-from pyomo.environ import units, value
+from pyomo.environ import units
 
 from oxysep.data.constants import ATMOSPHERE
-from oxysep.flowsheets.core.builder import pyomo_units
-from oxysep.flowsheets.inputs.layouts import CircuitWriter
+from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.psa_rig import PsaRigInputs
-from oxysep.flowsheets.sections.beds import Beds
-from oxysep.flowsheets.sections.cycle_plant import CycleFlowsheet
+from oxysep.flowsheets.sections.adsorption.rig import AdsorptionRig
 from oxysep.property_packages.atmosphere import pressure_at
-from oxysep.unit_models import PSARig
-from oxysep.unit_models.rig import readout
-from oxysep.unit_models.rig.psa_rig import LEAST_DELIVERED
-
-_USUAL_ORIFICES = 5  # times larger or smaller than it is
 
 
-class PsaRig(CycleFlowsheet[PsaRigInputs]):
+class PsaRig(Flowsheet[PsaRigInputs]):
     name = "psa_rig"
     Inputs = PsaRigInputs
 
     def build(self) -> None:
-        inputs = self.inputs
-        self.use_gases(inputs.gases)
+        self.use_gases(self.inputs.gases)
         thinning = pressure_at(self.input("ambient.altitude")) / (ATMOSPHERE * units.Pa)
-        ambient = self.input("ambient.pressure") * thinning
-        flow, fractions = self.unknown("feed_flow", 1.0), self.fractions("feed.composition")
-        air = self.add_source("air", flow, fractions, self.input("ambient.temperature"), ambient)
-
-        def lookup(key: str) -> Any:
-            return self.total_product_flow() if key == "product.flow" else self.input(key)
-
-        plan = CircuitWriter(inputs, lookup, lambda x, unit: x * pyomo_units(unit)).circuit()
-        self.beds = Beds(self, inputs)
-        rig = self.beds.add(
-            "rig", PSARig, self.input("bed.diameter"), circuit=plan.map(value), cycles=inputs.cycles
-        )
-        for variable, expression in zip(rig.hardware.numbers(), plan.numbers(), strict=True):
-            self.beds.specify(variable, expression)
-        if inputs.cycles:
-            self.beds.specify(rig.sensor_lag, self.input("product.sensor_lag"))
+        state = self.input("ambient.temperature"), self.input("ambient.pressure") * thinning
+        flow, fractions = self.free_flow("feed_flow"), self.fractions("feed.composition")
+        air = self.add_source("air", flow, fractions, *state)
+        rig = self.add_section(AdsorptionRig())
         self.connect("feed", air, rig.feed)
         self.add_outlet("product", rig.product)
         self.add_outlet("waste", rig.waste)
-        self.add_holdup_streams(rig)
-        self._add_results(rig)
-        self._confine_timing(rig)
-        self._note_assumptions()
-
-    def _add_results(self, rig: Any) -> None:
-        self.add_oxygen_results(rig.work)
-        for name, power in rig.power.items():
-            self.add_result(f"{name}_power", power, "W")
-        for name, pressure in rig.mean_pressure.items():
-            self.add_result(f"{name}_pressure", pressure, "Pa")
-        self.add_result("peak_pressure", rig.peak_pressure, "Pa")
-        self.add_result("ambient_pressure", rig.ambient_pressure, "Pa")
-        self.add_result("delivered_share", self.fs.results.product_flow / rig.demand)
-        if pulses := rig.hardware.pulses:
-            self.add_result("breaths", pulses / rig.cycle_time, "1/s")
-            self.add_result("bolus", self.fs.results.product_flow * rig.cycle_time / pulses, "mol")
-        self.beds.add_results()
-        if self.inputs.cycles:
-            self.readings["time_to_purity"] = "s"
-
-    def _confine_timing(self, rig: Any) -> None:
-        cycle, pulses = self.inputs.cycle, rig.hardware.pulses
-        if pulses:
-            self.notes.append(
-                f"The breaths are taken to be {pulses} in each cycle, the nearest whole number."
-            )
-            least, most = (
-                (pulses + n) / (self.values["product.breaths"] * cycle.time * cycle.stretch)
-                for n in (-0.49, 0.49)
-            )
-            for key in ("cycle.time", "cycle.stretch"):
-                limits = (min(least, 1) * self.values[key], max(most, 1) * self.values[key])
-                self.confine(key, limits, f"the cycle holds {pulses} breaths")
-        if self.inputs.valve:
-            self.confine(
-                "cycle.time", (cycle.time,), "the valves' times are in seconds; vary cycle.stretch"
-            )
-
-    def _note_assumptions(self) -> None:
-        inputs = self.inputs
-        if inputs.layout:
-            self.notes.append(
-                "Assumed: each valve and volume of the layout that is not given is in the same "
-                "proportion to the compressor as in the unit of Jester-Zürker and Peuscher (2026)."
-            )
-        if inputs.has_usual_compressor and inputs.layout:
-            self.notes.append("Assumed: the compressor's curve. Give your own.")
-        if not (inputs.bed.dead_volume.bottom and inputs.bed.dead_volume.top):
-            self.notes.append(
-                "Assumed: a dead volume of 2.5 % of the bed, at an end that has none given."
-            )
-        self.notes.append(
-            "power is that of the compressors alone, with no fan, valves or controls."
-        )
-
-    def _time_to_purity(self) -> float | None:
-        rig, inputs = self.beds.unit.solution(), self.inputs
-        return readout.time_to_reach(rig, inputs.product_gas, self.values["product.purity"])
-
-    def take_readings(self) -> dict[str, float]:
-        time = self._time_to_purity() if self.inputs.cycles else None
-        return super().take_readings() | ({} if time is None else {"time_to_purity": time})
-
-    def cautions(self) -> list[str]:
-        found = super().cautions()
-        if self.inputs.cycles and self._time_to_purity() is None:
-            found.append(
-                f"The product has not reached {self.values['product.purity']:.1%}, so there is no "
-                "time_to_purity; run more cycles, or lower product.purity."
-            )
-        if value(self.fs.results.delivered_share) < LEAST_DELIVERED:
-            found.append(
-                "In the last cycle, the tank's pressure was too low to give the whole flow."
-            )
-        return found
-
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        """What a builder can change with a drill and the timer."""
-        inputs, values, rig = self.inputs, self.values, self.beds.unit
-        if layout := inputs.layout:
-            time, orifice = inputs.cycle.time, f"layout.orifice.{layout.orifice.measure or 'area'}"
-            sizes = {orifice: values.get(orifice) or rig.valve["purge"].area.value}
-            ranges = {
-                "cycle.time": (max(time / 3, min(time, 2 * layout.shortest_cycle())), 3 * time)
-            }
-            if (
-                layout.purge_time or layout.product_time
-            ):  # these must fit, so the cycle can only grow
-                ranges["cycle.time"] = (time, 3 * time)
-            elif layout.equalises:
-                room = (ranges["cycle.time"][0] - layout.shortest_cycle()) / 2
-                joined = layout.equalising_time
-                ranges["layout.equalising_time"] = (joined / 10, joined + 0.8 * room)
-        else:
-            ranges = {
-                "cycle.stretch": (
-                    max(0.1, inputs.cycle.stretch / 3),
-                    min(10, 3 * inputs.cycle.stretch),
-                )
-            }
-            keys = (f"valve.{v.name}.{v.measure}" for v in inputs.valve if not (v.open or v.check))
-            sizes = {key: values[key] for key in keys}
-        for key, size in sizes.items():
-            factor = _USUAL_ORIFICES ** (0.5 if key.endswith("bore") else 1)
-            ranges[key] = (size / factor, size * factor)
-        for key, limits in self.confinements.items():
-            if key in ranges:
-                ranges[key] = (max(ranges[key][0], limits.low), min(ranges[key][1], limits.high))
-        return ranges
-
-    def design_limits(self) -> list[str]:
-        enough = [] if self.inputs.cycles else [f"delivered_share>={(1 + LEAST_DELIVERED) / 2}"]
-        return super().design_limits() + enough
+        self.add_plant_results()
 
 
 if __name__ == "__main__":

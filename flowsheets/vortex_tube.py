@@ -1,21 +1,21 @@
-"""Air is compressed, cooled until it is wet, and parted in a vortex tube."""
+"""Air is compressed, cooled until it is wet, and separated in a vortex tube."""
 
 from typing import Any
 
 from oxysep.errors import InputError
+from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.core.types import Bounds
 from oxysep.flowsheets.inputs.common import present
 from oxysep.flowsheets.inputs.vortex_tube import VortexTubeInputs
-from oxysep.flowsheets.sections.cooled_tube import (
-    TUBE_RANGES,
-    add_vortex_tube,
-    isothermal_work,
-    tube_constraints,
-)
-from oxysep.flowsheets.sections.supply import Supplied
+from oxysep.flowsheets.sections.cryogenic.vortex_tube import CooledVortexTube
+from oxysep.flowsheets.sections.supply.delivery import Supply
+from oxysep.moves import moved_from
 from oxysep.property_packages import CryogenicAir
 
+__getattr__ = moved_from(__name__)
 
-class VortexTubeFlowsheet(Supplied[VortexTubeInputs]):
+
+class VortexTubeFlowsheet(Flowsheet[VortexTubeInputs]):
     name = "vortex_tube"
     Inputs = VortexTubeInputs
 
@@ -25,11 +25,13 @@ class VortexTubeFlowsheet(Supplied[VortexTubeInputs]):
                 "supply.pressure: this bound has no warm gas to compress; leave it out."
             )
         self.use_gases(present(self.inputs.feed.composition), CryogenicAir, dense=False)
-        tube = add_vortex_tube(self, self.add_feed(), "feed", self.input("feed.pressure"))
-        self.add_outlet("product", tube.liquid)
-        self.add_outlet("waste", tube.vapour)
-        work = isothermal_work(self.states["feed"], tube.state("inlet").pressure)
-        self.add_oxygen_results(work / self.input("compressor_efficiency"))
+        air, outlet = self.add_feed(), self.input("feed.pressure")
+        efficiency = self.input("compressor_efficiency")
+        tube = self.add_section(CooledVortexTube(outlet, efficiency, inputs="tube"))
+        self.connect("feed", air, tube.feed)
+        self.add_section(Supply(tube.product))
+        self.add_outlet("waste", tube.waste)
+        self.add_plant_results()
         self.notes.append(
             "A bound: the outlets cool the feed with no loss, so power is for a product that "
             "leaves as warm gas."
@@ -40,12 +42,10 @@ class VortexTubeFlowsheet(Supplied[VortexTubeInputs]):
         costing.add_item("cooler", "plate_fin_exchanger", power=self.fs.cooler.heat_duty[0])
         costing.add_unit(self.fs.tube)
 
-    def design_variables(self) -> dict[str, tuple[float, float]]:
-        most = min(TUBE_RANGES["tube.pressure_ratio"][1], 2e6 / self.inputs.feed.pressure)
-        return TUBE_RANGES | {"tube.pressure_ratio": (1.1, most)}
-
-    def design_constraints(self) -> dict[str, list[Any]]:
-        return tube_constraints(self.fs.tube)
+    def design_variables(self) -> Bounds:
+        free = super().design_variables()
+        most = min(free["tube.pressure_ratio"][1], 2e6 / self.inputs.feed.pressure)
+        return free | {"tube.pressure_ratio": (1.1, most)}
 
 
 if __name__ == "__main__":

@@ -8,13 +8,15 @@ from oxysep.data.gases import gas
 from oxysep.economics import MarketCosting, PlantCosting
 from oxysep.economics.costing import COLUMNS
 from oxysep.economics.market import YEARS
-from oxysep.flowsheets.core.builder import Builder
+from oxysep.flowsheets.core.gathering import Gathering
+from oxysep.flowsheets.core.hooks import Load
+from oxysep.flowsheets.core.types import Bounds
 
 SAFETY_NOTE = "oxysep is a design tool. Its results are not evidence that a medical device is safe."
 _MARKET_NOTE = "Assumed: the scales that turn mass, volume, purity and run time into happiness."
 
 
-def _terms(sheet: Builder, section: str) -> dict[str, Any]:
+def _terms(sheet: Gathering[Any], section: str) -> dict[str, Any]:
     """A section's real inputs, as plain numbers that follow their variables."""
     variables = sheet.section_inputs(section)
     return {
@@ -22,11 +24,11 @@ def _terms(sheet: Builder, section: str) -> dict[str, Any]:
     }
 
 
-def _add_fittings(sheet: Builder, costing: Any) -> None:
+def _add_fittings(sheet: Gathering[Any], costing: Any) -> None:
     """What every real machine has beside its process units."""
     states = sheet.states
-    if sheet.priced and sheet.is_machine and "power" in sheet.results and "feed" in states:
-        costing.add_item("intake filter", "filter", flow=states["feed"].flow_mol)
+    if sheet.priced and sheet.is_machine and {"power", "feed_flow"} <= sheet.results.keys():
+        costing.add_item("intake filter", "filter", flow=sheet.result_named("feed_flow"))
         costing.add_item("instruments", "instruments", flow=states["product"].flow_mol)
         costing.add_item("frame", "frame", solid=costing.subtotal("mass") * units.kg)
     if sheet.market:
@@ -34,25 +36,27 @@ def _add_fittings(sheet: Builder, costing: Any) -> None:
         costing.add_item("casing", sheet.housing, bulk=costing.subtotal("volume") * units.m**3)
 
 
-def _levelise(sheet: Builder, costing: Any) -> dict[str, tuple[Any, str]]:
-    oxygen, energy = (load := sheet.mean_load()) or (1, 1)
+def _levelise(sheet: Gathering[Any], costing: Any) -> dict[str, tuple[Any, ...]]:
+    load = sheet.average_load()
+    oxygen, energy = (load or Load()).oxygen, (load or Load()).energy
     power, heat = (0 if w is None else energy * w / units.W for w in sheet.energy_bought())
     wanted = gas(sheet.inputs.product_gas)
     made = oxygen * sheet.states["product"].flow_mol_comp[wanted.name] / (units.mol / units.s)
     terms = _terms(sheet, "economics")
     costing.levelise(terms, power, heat, made, wanted.molar_mass, sheet.running_costs())
-    figures = {
+    figures: dict[str, tuple[Any, ...]] = {
         name: (costing.component(name), "USD") for name in ("purchase_price", "capital_cost")
     }
     figures["oxygen_cost"] = (costing.oxygen_cost, "USD/t")
-    figures |= {f"oxygen_cost_{cause}": (part, "USD/t") for cause, part in costing.costs.items()}
+    for cause, part in costing.costs.items():
+        figures[f"oxygen_cost_{cause}"] = (part, "USD/t", "detail")
     taken = sheet.results.get("total_specific_energy") or sheet.results.get("specific_energy")
     if taken and load:
         figures["mean_specific_energy"] = (taken[0] * energy / oxygen, "kWh/t")
     return figures
 
 
-def add_accounts(sheet: Builder) -> None:
+def add_accounts(sheet: Gathering[Any]) -> None:
     year = sheet.inputs.economics.cost_year
     quotes = [quote.model_dump(exclude_none=True) for quote in sheet.inputs.quote]
     costing = sheet.fs.costing = PlantCosting(year=year, quotes=quotes)
@@ -60,7 +64,9 @@ def add_accounts(sheet: Builder) -> None:
     _add_fittings(sheet, costing)
     costing.build_process_costs()
     totals = zip(COLUMNS, ("kg", "m3", "USD"), strict=True)
-    figures = {column: (costing.total[column], unit) for column, unit in totals}
+    figures: dict[str, tuple[Any, ...]] = {
+        column: (costing.total[column], unit) for column, unit in totals
+    }
     if not sheet.priced:
         sheet.ignore_inputs("economics.cost_year")
         for name in ("mass", "volume"):
@@ -68,14 +74,14 @@ def add_accounts(sheet: Builder) -> None:
         return
     if "purity" in sheet.results and "product" in sheet.states and sheet.runs_steadily:
         figures |= _levelise(sheet, costing)
-    for name, (expression, unit) in (figures | {"cost_year": (year, "")}).items():
+    for name, figure in (figures | {"cost_year": (year, "", "detail")}).items():
         if name not in sheet.results:
-            sheet.add_result(name, expression, unit)
+            sheet.add_result(name, *figure)
     if sheet.market:
         _add_market(sheet, sheet.market, costing)
 
 
-def _add_market(sheet: Builder, name: str, costing: Any) -> None:
+def _add_market(sheet: Gathering[Any], name: str, costing: Any) -> None:
     market, terms = MarketCosting(market=name), _terms(sheet, "market")
     sheet.fs.market = market
     device = {column: costing.total[column] for column in ("mass", "volume")}
@@ -88,8 +94,20 @@ def _add_market(sheet: Builder, name: str, costing: Any) -> None:
     own_list = sheet.fs.results.component("published_cost")
     unit_cost = costing.total["cost"] if own_list is None else own_list
     market.build_process_costs(terms, unit_cost, sheet.input("economics.discount_rate"))
-    sheet.add_result("happiness", market.happiness)
-    sheet.add_result("peak_demand", market.demand[YEARS[-1]], "1/year")
+    sheet.add_result("happiness", market.happiness, group="money")
+    sheet.add_result("peak_demand", market.demand[YEARS[-1]], "1/year", "money")
     sheet.add_result("investment", market.investment, "USD")
     sheet.add_result("npw", market.net_present_worth, "USD")
     sheet.notes += [SAFETY_NOTE] if published else [_MARKET_NOTE, SAFETY_NOTE]
+
+
+def market_variables(sheet: Gathering[Any]) -> Bounds:
+    """Return the inputs that a search for `npw` frees as well: the price, and what units offer."""
+    if not sheet.market:
+        return {}
+    rival = sheet.values["market.competitor_price"]
+    keys = {id(variable): key for key, variable in sheet.input_variables.items()}
+    tied = {id(spec.variable): keys.get(id(spec.expression)) for spec in sheet.specifications}
+    offers = (offer for unit in sheet.own_units for offer in unit.market_ranges())
+    free = {key: bounds for variable, bounds in offers if (key := tied.get(id(variable)))}
+    return {"market.price": (rival / 5, rival * 10)} | free

@@ -7,6 +7,8 @@ from pyomo.environ import value
 from oxysep.data.gases import HOTTEST_GAS, TEMPERATURE_RANGE
 from oxysep.errors import NO_CAUSE
 from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.core.gathering import all_lines, answers
+from oxysep.flowsheets.core.scope import state_at
 from oxysep.unit_models.core.initialization import is_real_fluid
 
 _MISSED = 1e-5  # relative gap past which a specification counts as not met
@@ -35,8 +37,8 @@ def faults(flowsheet: Flowsheet) -> list[str]:
     return (
         too_hot(flowsheet)
         or [fault for unit in flowsheet.own_units for fault in unit.faults()]
-        or [fault for state in flowsheet.forced_states for fault in state.faults()][:1]
-        or flowsheet.faults()
+        or [fault for state in flowsheet.readout.forced_states for fault in state.faults()][:1]
+        or all_lines(flowsheet, "faults")
     )
 
 
@@ -68,10 +70,23 @@ def limits_reached(flowsheet: Flowsheet) -> list[str]:
     accounts = (unit.limits_reached() for unit in flowsheet.own_units)
     return (
         too_hot(flowsheet)
-        or flowsheet.limits_reached()
+        or next(filter(None, answers(flowsheet, "limits_reached")), [])
         or next((account for account in accounts if account), [])
         or _too_dense(flowsheet)
     )
+
+
+def _open_tear(flowsheet: Flowsheet) -> str | None:
+    """Return the tear stream whose two ends differ most, if the recycles have not closed."""
+
+    def gap(name: str) -> float:
+        arc = flowsheet.streams[name]
+        sent, received = (state_at(port).flow_mol_comp for port in (arc.source, arc.destination))
+        flows = [(value(sent[j], False) or 0, value(received[j], False) or 0) for j in sent]
+        return sum(abs(a - b) for a, b in flows) / (sum(max(pair) for pair in flows) or 1)
+
+    tears = [] if flowsheet.solver_state.loops_closed else flowsheet.solver_state.tears
+    return max((name for name in tears if gap(name) > _MISSED), key=gap, default=None)
 
 
 def explain_stall(flowsheet: Flowsheet, *, name_targets: bool) -> str:
@@ -86,4 +101,6 @@ def explain_stall(flowsheet: Flowsheet, *, name_targets: bool) -> str:
                 unmet[key] = f"cannot reach {key} = {wanted:.6g}, and stopped at {got:.4g}"
     causes = limits_reached(flowsheet)
     sentence = "The solve " + (" and ".join(unmet.values()) or "did not converge")
+    if tear := _open_tear(flowsheet):
+        sentence += f" (the recycle did not close at the tear stream {tear})"
     return f"{sentence}: {'; '.join(causes)}." if causes else f"{sentence}; {NO_CAUSE}."

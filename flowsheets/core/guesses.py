@@ -20,11 +20,13 @@ def start_over_as(used: Flowsheet, fresh: Flowsheet) -> None:
     for mine, theirs in _like_variables(used.model, fresh.model):
         mine.set_value(theirs.value, skip_validation=True)
         mine.fixed, own[id(theirs)] = theirs.fixed, mine
-    used.starts = [
+    used.starts[:] = [
         (own[id(variable)], replace_expressions(guess, own)) for variable, guess in fresh.starts
     ]
     used.adopt(fresh.inputs, fresh.values)
-    used.easy_inputs, used.loops_closed, used.tracker = fresh.easy_inputs, False, None
+    used.easy_inputs.clear()
+    used.easy_inputs.update(fresh.easy_inputs)
+    used.solver_state.loops_closed, used.solver_state.tracker = False, None
 
 
 def start_from_coarse(fine: Flowsheet, coarse: Flowsheet) -> bool:

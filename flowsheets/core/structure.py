@@ -12,7 +12,6 @@ import numpy as np
 from pyomo.environ import Var
 from pyomo.network import Port
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import structural_rank
 
 from oxysep.errors import InputError, SolveError
 from oxysep.flowsheets.core.base import Flowsheet
@@ -32,7 +31,9 @@ def names_structural_faults(solve: Callable[[Flowsheet], None]) -> Callable[[Flo
             raise
         except (SolveError, ValueError, TypeError) as failure:
             # A solve that stopped before the units were joined has its own cause.
-            is_early = isinstance(failure, SolveError) and flowsheet.stopped_at is not None
+            is_early = (
+                isinstance(failure, SolveError) and flowsheet.solver_state.stopped_at is not None
+            )
             if not is_early and (fault := structural_fault(flowsheet)):
                 raise InputError(fault) from None
             raise
@@ -61,7 +62,9 @@ def structural_fault(flowsheet: Flowsheet) -> str | None:
     rows, columns = ca.jacobian_sparsity(problem.rows, problem.symbols).get_triplet()
     shape = len(problem.constraints), len(problem.leaves)
     incidence = csr_matrix((np.ones(len(rows)), (rows, columns)), shape=shape)[:, free]
-    if shape[0] == len(free) == structural_rank(incidence):
+    # SciPy's structural_rank can run for many minutes on the pattern of a column.
+    pattern = ca.Sparsity.triplet(*incidence.shape, *(x.tolist() for x in incidence.nonzero()))
+    if shape[0] == len(free) == ca.sprank(pattern):
         return None
 
     from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn

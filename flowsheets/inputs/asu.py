@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from oxysep.data.constants import OXYGEN_MOLAR_MASS
+from oxysep.data.constants import ATMOSPHERE, OXYGEN_MOLAR_MASS, ROOM_TEMPERATURE
 from oxysep.data.cryogens import CRYOGENS
 from oxysep.errors import InputError
 from oxysep.flowsheets.inputs import common
@@ -256,19 +256,12 @@ def check_air(feed: common.Air, purity: float) -> None:
     common.require_below("feed.composition.O2", composition["O2"], "product.purity", purity, "")
 
 
-class AsuInputs(ColdBox, Inputs):
-    """The high pressure follows from `column.approach`. The refrigeration balance decides the
-    expander's flow, or in the high-pressure cycle the air's pressure."""
-
-    site_input = "feed.pressure"
-    former_defaults = FORMER_DEFAULTS | {"compressor.stages": 3}
-    summary = "A cryogenic air separation unit (ASU): a double column, for gas or liquid"
+class ColdPlant(ColdBox):
+    """A double column with its compressor, and what it is to deliver."""
 
     product: Delivered = Delivered()
-    feed: common.Air = common.Air()
     compressor: Compressor = Compressor()
     liquefier: Liquefier = Liquefier()
-    supply: Supply = Supply()
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -278,6 +271,44 @@ class AsuInputs(ColdBox, Inputs):
             common.fill(given, "product", purity=0.995)
         return super().complete(given)
 
+    def check_pump(self, ambient: float) -> None:
+        product = self.product
+        pumped = product.delivery == "pump" and product.phase == "gas"
+        if pumped and (product.pressure or 0) < 2 * ambient:
+            raise InputError(
+                'product.delivery = "pump" needs a product.pressure of twice the ambient or '
+                'more; give one, or use "compressor".'
+            )
+
+
+class Surroundings(Section):
+    temperature: float = quantity(ROOM_TEMPERATURE, "K", "Of the outdoor air", common.TEMPERATURES)
+    pressure: float = quantity(ATMOSPHERE, "Pa", "Of the outdoor air, absolute", common.PRESSURES)
+
+
+class DoubleColumnSettings(ColdPlant):
+    """The inputs of a double column that is one section of a larger flowsheet."""
+
+    ambient: Surroundings = Surroundings()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.check_argon(common.Air(), self.product.purity)
+        self.check_pump(self.ambient.pressure)
+        return self
+
+
+class AsuInputs(ColdPlant, Inputs):
+    """The high pressure follows from `column.approach`. The refrigeration balance decides the
+    expander's flow, or in the high-pressure cycle the air's pressure."""
+
+    site_input = "feed.pressure"
+    former_defaults = FORMER_DEFAULTS | {"compressor.stages": 3}
+    summary = "A cryogenic air separation unit (ASU): a double column, for gas or liquid"
+
+    feed: common.Air = common.Air()
+    supply: Supply = Supply()
+
     def second_choice(self) -> dict[str, Any]:
         return self.other_cycle(self.product.flow)
 
@@ -286,14 +317,9 @@ class AsuInputs(ColdBox, Inputs):
         product = self.product
         check_air(self.feed, product.purity)
         self.check_argon(self.feed, product.purity)
+        self.check_pump(self.feed.pressure)
         if self.supply.pressure and (product.pressure or product.phase == "liquid"):
             raise InputError(
                 "supply.pressure compresses warm gas again; give product.pressure alone."
-            )
-        pumped = product.delivery == "pump" and product.phase == "gas"
-        if pumped and (product.pressure or 0) < 2 * self.feed.pressure:
-            raise InputError(
-                'product.delivery = "pump" needs a product.pressure of twice the ambient or '
-                'more; give one, or use "compressor".'
             )
         return self

@@ -91,6 +91,12 @@ class Machines(Drive):
     stages: int = count(2, "Intercooled stages in each compressor or vacuum pump", (1, 8))
 
 
+class CompressionSettings(Machines):
+    """The inputs of one compressor."""
+
+    pressure: float = quantity(3e5, "Pa", "Absolute pressure that it delivers", PRESSURES)
+
+
 class Membrane(Section):
     material: str | None = setting(
         None, "A named polymer; the tables below overrule it, gas by gas"

@@ -134,10 +134,9 @@ class Pulse(Section):
     )
 
 
-class MachineInputs(adsorption.BedInputs):
-    """A two-bed adsorption machine on outdoor air."""
+class MachineSettings(adsorption.BedSet):
+    """The inputs of a two-bed adsorption machine on outdoor air."""
 
-    site_input = "site.altitude"
     product_flux: ClassVar[float] = PRODUCT_FLUX  # mol/(m2 s), where no diameter is given
 
     product: adsorption.Product = adsorption.Product()
@@ -202,11 +201,16 @@ class MachineInputs(adsorption.BedInputs):
             )
 
 
-class PlantInputs(MachineInputs):
-    """A machine whose product is its tank's."""
+class MachineInputs(MachineSettings, adsorption.BedInputs):
+    """The inputs of a flowsheet that begins with a two-bed adsorption machine."""
+
+    site_input = "site.altitude"
+
+
+class PlantSettings(MachineSettings):
+    """The inputs of an adsorption machine, with the limits that an optimisation keeps to."""
 
     limits: Limits = Limits()
-    supply: Supply = Supply()
 
     @property
     def has_guard(self) -> bool:
@@ -216,6 +220,12 @@ class PlantInputs(MachineInputs):
     def _check(self) -> Self:
         self.check_machine()
         return self
+
+
+class PlantInputs(PlantSettings, MachineInputs):
+    """The inputs of a flowsheet that is one adsorption plant."""
+
+    supply: Supply = Supply()
 
 
 class ConcentratorInputs(PlantInputs):

@@ -4,7 +4,15 @@ from typing import ClassVar
 
 from oxysep.data.constants import SCCM
 from oxysep.flowsheets.inputs import adsorption, concentrator
-from oxysep.flowsheets.inputs.concentrator import Cycle, Limits, Losses, Machines, PlantInputs, Tank
+from oxysep.flowsheets.inputs.concentrator import (
+    Cycle,
+    Limits,
+    Losses,
+    Machines,
+    PlantInputs,
+    PlantSettings,
+    Tank,
+)
 from oxysep.inputs import ASSUMED, Section, quantity
 
 
@@ -25,8 +33,9 @@ class Receiver(Section):
     )
 
 
-class PsaPlantInputs(PlantInputs):
-    summary = "A hospital PSA plant: screw compressor, refrigerated dryer, receiver, beds and tank"
+class PressureSwingSettings(PlantSettings):
+    """The inputs of a hospital's pressure swing plant."""
+
     product_flux: ClassVar[float] = 1.0  # assumed; chosen by trial, to make over 93 %
 
     product: adsorption.Product = adsorption.Product(flow=5e5 * SCCM)
@@ -42,3 +51,7 @@ class PsaPlantInputs(PlantInputs):
     tank: Tank = Tank(delivery=4.2e5)
     losses: Losses = Losses(dead_volume=0.1, valve_time=0.5, controls=100.0)
     limits: Limits = Limits(length=3.0, shortest_cycle=30.0, longest_cycle=240.0)
+
+
+class PsaPlantInputs(PressureSwingSettings, PlantInputs):
+    summary = "A hospital PSA plant: screw compressor, refrigerated dryer, receiver, beds and tank"

@@ -15,6 +15,7 @@ from oxysep.flowsheets.inputs.concentrator import (
     Losses,
     Machines,
     PlantInputs,
+    PlantSettings,
     Tank,
 )
 from oxysep.inputs import count, quantity, setting
@@ -33,10 +34,9 @@ class Product(adsorption.Product):
     basis: Literal["total", "contained"] = setting("contained", common.BASIS_MEANING)
 
 
-class VpsaPlantInputs(PlantInputs):
+class VacuumSwingSettings(PlantSettings):
     """`bed.diameter` is that of one bed. A train has two, a blower and a vacuum pump."""
 
-    summary = "An industrial VPSA plant: lobe blower and vacuum pump, large beads, parallel trains"
     product_flux: ClassVar[float] = 0.4  # assumed; chosen by trial, for purity and inlet_lift
 
     product: Product = Product()
@@ -78,3 +78,9 @@ class VpsaPlantInputs(PlantInputs):
                 f"product.flow needs over {MOST_TRAINS} trains; lower it, or raise limits.diameter."
             )
         return self
+
+
+class VpsaPlantInputs(VacuumSwingSettings, PlantInputs):
+    """`bed.diameter` is that of one bed. A train has two, a blower and a vacuum pump."""
+
+    summary = "An industrial VPSA plant: lobe blower and vacuum pump, large beads, parallel trains"

@@ -9,7 +9,7 @@ from conftest import ROOT
 import oxysep
 from oxysep.errors import SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN, find
-from oxysep.flowsheets.sections.adsorption_machine import AdsorptionMachine
+from oxysep.flowsheets.sections.adsorption.two_beds import TwoBedAdsorber
 from oxysep.studies.kept_model import KeptModel
 from oxysep.unit_models.adsorption import marching
 
@@ -92,7 +92,7 @@ def test_the_least_flow_still_has_a_train():
 def uphill_purge(monkeypatch):
     """These designs are refused once solved, as their purge runs against the pressure. It is the
     way to their solutions that is tested."""
-    monkeypatch.setattr(AdsorptionMachine, "faults", lambda _: [])
+    monkeypatch.setattr(TwoBedAdsorber, "faults", lambda _: [])
 
 
 @pytest.mark.slow

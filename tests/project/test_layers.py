@@ -21,7 +21,7 @@ LAYERS = [
     {"flowsheets.inputs"},
     {"flowsheets.core"},
     {"flowsheets.sections"},
-    {"flowsheets"},
+    {"flowsheets", "flowsheets.compat"},
     {"studies"},
     {"cli"},
     {"__main__"},

@@ -39,7 +39,7 @@ from oxysep.flowsheets.base import Flowsheet, state_at
 from oxysep.flowsheets import registry
 import oxysep.unit_models
 
-assert Condensing.__module__ == "oxysep.flowsheets.sections.in_flight.cold"
+assert Condensing.kind.__module__ == "oxysep.flowsheets.sections.flight.cold"
 assert issubclass(registry.find("asu").load(), Flowsheet)
 assert oxysep.unit_models.permeator.Permeator is oxysep.unit_models.Permeator
 """

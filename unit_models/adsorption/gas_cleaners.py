@@ -126,6 +126,8 @@ class PurifierData(GasCleanerData):
     0.0004
     """
 
+    loss_kind = "purifier"
+
     def build(self) -> None:
         super().build()
         self.regeneration = Var(initialize=0.0, units=units.J / units.mol, doc="Per mole of feed")

@@ -47,6 +47,7 @@ class SteadyUnitData(Checked, UnitModelBlockData):
 
     default_initializer: type[UnitInitializer] = UnitInitializer
     default_scaler: type[UnitScaler] = UnitScaler
+    loss_kind = "other equipment"  # the heading of its exergy loss in an energy waterfall
     is_slow_to_solve = False  # if so, an optimisation makes one start unless told, or screened
 
     CONFIG = ConfigBlock()

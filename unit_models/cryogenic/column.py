@@ -53,6 +53,8 @@ class ColumnData(SteadyUnitData):
     1.6
     """
 
+    loss_kind = "columns"
+
     default_initializer = ColumnInitializer
     has_fronts = True
 

@@ -48,6 +48,8 @@ class CondenserReboilerData(SteadyUnitData):
     1.9
     """
 
+    loss_kind = "heat exchangers"
+
     default_initializer = CondenserReboilerInitializer
 
     def build(self) -> None:

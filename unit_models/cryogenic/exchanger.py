@@ -65,6 +65,8 @@ class MultiStreamExchangerData(SteadyUnitData):
     101
     """
 
+    loss_kind = "heat exchangers"
+
     default_initializer = ExchangerInitializer
 
     CONFIG = SteadyUnitData.CONFIG()

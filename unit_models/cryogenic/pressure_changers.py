@@ -56,6 +56,8 @@ class ThrottleData(_OneStreamData):
     0.14
     """
 
+    loss_kind = "valves and pump"
+
     def build(self) -> None:
         super().build()
         self.isenthalpic = Constraint(
@@ -95,6 +97,8 @@ class ExpanderData(_MachineData):
     96
     """
 
+    loss_kind = "expanders and their load"
+
     def build(self) -> None:
         super().build()
         real, ideal = self._add_isentropic_state()
@@ -124,6 +128,8 @@ class PumpData(_MachineData):
     >>> round(unit.work(), -1)  # W
     150.0
     """
+
+    loss_kind = "valves and pump"
 
     default_initializer = PumpInitializer
 
@@ -155,6 +161,8 @@ class HeatLeakData(_OneStreamData):
     >>> round(unit.heat_duty())  # W
     250
     """
+
+    loss_kind = "heat leak"
 
     def build(self) -> None:
         super().build()

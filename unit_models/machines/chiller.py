@@ -32,6 +32,8 @@ class ChillerData(SteadyUnitData):
     145
     """
 
+    loss_kind = "precooling"
+
     def build(self) -> None:
         super().build()
         inlet, outlet = self.add_stream("inlet", inlet=True), self.add_stream("outlet")

@@ -66,6 +66,8 @@ class CompressorTrainData(SteadyUnitData):
     6330.0
     """
 
+    loss_kind = "other compressors"
+
     default_initializer = TrainInitializer
 
     CONFIG = SteadyUnitData.CONFIG()

@@ -1,6 +1,5 @@
 """A result at a glance: what was asked for first, then what needs action, then the rest."""
 
-import re
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -8,19 +7,13 @@ from typing import Any
 from oxysep.data.constants import OXYGEN_MOLAR_MASS
 from oxysep.data.gases import gas
 from oxysep.reporting import text
+from oxysep.reporting.groups import HEADINGS, group_by_unit
 from oxysep.reporting.measures import Measures, figures
 from oxysep.reporting.text import Table
 
 Influences = tuple[str, dict[str, float]]  # a result, and the share by which each input may move it
 _LEAD: tuple[str, ...] = ("purity", "product_flow", "recovery", "power", "heat", "specific_energy")
 _LEAD += ("total_specific_energy", "mean_specific_energy", "mass", "capital_cost", "oxygen_cost")
-_GROUPS = {  # the first pattern that fits a name; those without a heading are detail
-    r"exergy|_error$|conductance$|^stage_\d|^oxygen_cost_|^cost_year$": "",
-    r"_power$|_duty$|_work$|energy|^specific_heat$": "Power and heat",
-    r"cost$|price$|^npw$|^investment$|^happiness$|demand$": "Money",
-    r"mass$|volume$|area$|diameter$|height$|length$|^fibres$|^trains$": "Size",
-    r"": "Process",
-}
 _ASSUMED = ("Assumed", "Rests on assumed")
 _MOST_STREAMS = 6
 
@@ -78,17 +71,14 @@ def optimum_tables(result: dict[str, Any], measures: Measures) -> list[Table]:
 
 
 def result_groups(result: dict[str, Any], measures: Measures, *, detail: bool) -> list[Table]:
-    groups: dict[str, Table] = {
-        heading or "Detail": Table() for heading in [*_GROUPS.values()][::-1]
-    }
-    led = lead(result, measures)
+    groups = {heading: Table() for heading in HEADINGS.values()}
+    led, declared = lead(result, measures), result.get("groups", {})
     for name, number in result["results"].items():
-        heading = next(title for pattern, title in _GROUPS.items() if re.search(pattern, name))
-        if name not in led and (heading or detail):
-            title = heading or "Detail"
-            groups[title].append(
-                {title: name, "": measures.text(name, result["units"][name], number)}
-            )
+        unit = result["units"][name]
+        group = declared.get(name) or group_by_unit(unit)  # older results declare none
+        if name not in led and (group != "detail" or detail):
+            title = HEADINGS.get(group, HEADINGS["process"])
+            groups[title].append({title: name, "": measures.text(name, unit, number)})
     return [table for table in groups.values() if table]
 
 

@@ -7,9 +7,11 @@ from typing import Any
 from oxysep.errors import NO_CAUSE, SolveError
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, range_warnings
+from oxysep.flowsheets.core.gathering import all_entries, all_lines
 from oxysep.inputs.files import ASSUMED_INPUTS
 from oxysep.inputs.keys import stated_keys
 from oxysep.inputs.schema import assumed_defaults
+from oxysep.reporting.groups import group_by_unit
 from oxysep.studies.balances import balance_error, beats_least_work
 from oxysep.studies.case import Case
 from oxysep.studies.result import Result
@@ -57,7 +59,7 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
             f"The equations were solved, but this design cannot work: {'; '.join(found)}."
         )
     streams = {name: _stream(*parts) for name, parts in flowsheet.stream_variables.items()}
-    results = flowsheet.evaluate_results() | flowsheet.take_readings()
+    results = flowsheet.evaluate_results() | all_entries(flowsheet, "take_readings")
     results["balance_error"] = balance_error(streams, flowsheet.boundary)
     if results.get("purity") == 0 and "specific_energy" in results:
         gas = flowsheet.inputs.product_gas
@@ -78,12 +80,13 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
     notes = [*flowsheet.notes, *(flowsheet.fs.costing.cautions() if flowsheet.priced else ())]
     notes += assumptions
     warnings += flowsheet.fs.costing.quote_cautions()
-    warnings += [*flowsheet.cautions(), *range_warnings(flowsheet), *notes]
+    warnings += [*all_lines(flowsheet, "cautions"), *range_warnings(flowsheet), *notes]
     profiles: dict[str, dict[str, list[float]]] = {}
     for unit in flowsheet.own_units:
         warnings += unit.cautions()
         profiles |= unit.profiles()
     warnings += flowsheet.grid_cautions()
+    declared = flowsheet.contents.result_groups | {"balance_error": "detail"}
     return Result(
         flowsheet.name,
         "converged",
@@ -101,6 +104,7 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
         files=flowsheet.files(),
         layout=[link for unit in flowsheet.own_units for link in unit.layout()],
         notes=list(dict.fromkeys(notes)),
+        groups={name: declared.get(name) or group_by_unit(unit) for name, unit in units.items()},
     )
 
 

@@ -78,7 +78,9 @@ class Goal:
         usual = [
             r for r in map(_requirement, flowsheet.usual_requirements()) if r.name not in named
         ]
-        limits = map(_requirement, flowsheet.design_limits())
+        from oxysep.flowsheets.core.gathering import all_lines
+
+        limits = map(_requirement, all_lines(flowsheet, "design_limits"))
         return replace(self, ranges=ranges, requirements=[*self.requirements, *usual, *limits])
 
     def check_results(self, flowsheet: "Flowsheet") -> None:

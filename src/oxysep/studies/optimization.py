@@ -23,6 +23,7 @@ from oxysep.errors import SolveError
 from oxysep.flowsheets.core import initialization
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, limits_reached
+from oxysep.flowsheets.core.gathering import all_entries
 from oxysep.inputs.keys import locate
 from oxysep.logs import progress
 from oxysep.numerics.optimality import feasible_slope
@@ -197,7 +198,7 @@ class Search:
         block.built_in = ConstraintList()
         self.built_in = {
             name: [block.built_in.add(margin >= 0) for margin in margins]
-            for name, margins in self.flowsheet.design_constraints().items()
+            for name, margins in all_entries(self.flowsheet, "design_constraints").items()
         }
         block.below.fix()
         block.above.fix()

@@ -1,7 +1,7 @@
 """The outcome of a run or an optimisation."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from io import StringIO
 from os import PathLike
@@ -95,6 +95,7 @@ class Result:
     given: dict[str, Any] | None = field(default=None, compare=False)
     provenance: dict[str, Any] = field(default_factory=dict, compare=False)
     _source: Path | None = field(default=None, compare=False)  # the file that the case came from
+    groups: Mapping[str, str] = field(default_factory=dict)  # the heading of each result
 
     @property
     def model(self) -> Any:
@@ -128,7 +129,7 @@ class Result:
         data = {"format": RESULT_FORMAT} | {name: getattr(self, name) for name in names}
         data |= {
             name: extra
-            for name in ("layout", "waterfall", "notes")
+            for name in ("layout", "waterfall", "notes", "groups")
             if (extra := getattr(self, name))
         }
         if self.given is not None:

@@ -99,11 +99,11 @@ class Simulation:
             while self._refine():
                 flowsheet = self._solved(self._model.refined)
         # Where a recycle dwarfs the feed, each step rounds the balance another way.
-        if self._solver.in_process and flowsheet.tracker:
+        if self._solver.in_process and flowsheet.solver_state.tracker:
             for _ in range(_STEPS_TO_CLOSE):
                 with suppress(ImbalanceError):
                     return asked.stamped(collect(flowsheet, self._case))
-                flowsheet.tracker.step_again()
+                flowsheet.solver_state.tracker.step_again()
         return asked.stamped(collect(flowsheet, self._case))
 
     def _refine(self) -> bool:
@@ -144,7 +144,7 @@ class Simulation:
 
         asked, flowsheet = self._case, self._model.flowsheet
         unexplained = NO_CAUSE in str(failures[0])
-        guessed = flowsheet and flowsheet.starts and not flowsheet.loops_closed
+        guessed = flowsheet and flowsheet.starts and not flowsheet.solver_state.loops_closed
         is_hopeless = flowsheet and flowsheet.fails_from_any_start()
         try:
             if (unexplained or not guessed) and can_build_again() and self._refine():

@@ -10,12 +10,12 @@ from pyomo.environ import value
 from oxysep.data import carrier, sorbent
 from oxysep.data.constants import AIR, ATMOSPHERE, SCCM
 from oxysep.data.polymers import polymer
-from oxysep.flowsheets.core.builder import MOL_PER_S
+from oxysep.flowsheets.core.scope import MOL_PER_S
 from oxysep.flowsheets.inputs.common import FLOWS, TONNES_A_DAY, Membrane
 from oxysep.flowsheets.inputs.permeator import DEFAULT_POLYMER
 from oxysep.flowsheets.inputs.psa_cmc import PsaCmcInputs
-from oxysep.flowsheets.sections.cycles import usual_diameter
-from oxysep.flowsheets.sections.equipment import efficiency_at
+from oxysep.flowsheets.sections.adsorption.cycles import usual_diameter
+from oxysep.flowsheets.sections.machines.equipment import efficiency_at
 from oxysep.studies.demand import Demand, Design, Technology
 
 # Assumed limits of size: in litres a minute for machines, and else in tonnes of oxygen a day.

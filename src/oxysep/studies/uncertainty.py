@@ -139,7 +139,7 @@ class LaterInfluences:
 
     def __call__(self) -> tuple[str, dict[str, float]] | None:
         sheet = self.flowsheet
-        if self.found or sheet.model_was_shared or sheet.values != self.values:
+        if self.found or sheet.solver_state.model_was_shared or sheet.values != self.values:
             return self.found
         names = [self.optimum.objective] if self.optimum else ["specific_energy", "purity"]
         if not (name := next((name for name in names if name in sheet.results), None)):

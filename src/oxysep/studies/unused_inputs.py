@@ -92,7 +92,11 @@ class UnusedInputs:
         from oxysep.numerics.problem import problem_of
 
         sheet = self.flowsheet
-        problem = sheet.tracker.problem if sheet.tracker else problem_of(sheet.model)
+        problem = (
+            sheet.solver_state.tracker.problem
+            if sheet.solver_state.tracker
+            else problem_of(sheet.model)
+        )
         variables = sheet.input_variables.items()
         sheet.input_reads.keys.update(key for key, v in variables if id(v) in problem.column)
 

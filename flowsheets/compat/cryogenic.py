@@ -1,0 +1,77 @@
+"""The cryogenic building blocks of releases 0.1.0 and 0.2.0."""
+
+from functools import partial
+from typing import Any
+
+from oxysep.flowsheets.compat.adapter import Adapter
+from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.sections.cryogenic import condensation, double_column
+from oxysep.flowsheets.sections.cryogenic.guess import Guess
+from oxysep.flowsheets.sections.cryogenic.vortex_tube import CooledVortexTube
+
+
+class _UnitsOnly(double_column.DoubleColumn):
+    """The caller specifies the product's flow, and asks for the results."""
+
+    stages: int | None
+
+    def build(self) -> None:
+        self.prepare()
+        self.efficiency = self._machines
+        self.add_units(self.stages)
+
+
+class DoubleColumn(Adapter):
+    """Adapts the section `DoubleColumn`."""
+
+    def __init__(self, sheet: Flowsheet[Any], inputs: Any, ambient: Any, prefix: str = "") -> None:
+        super().__init__(sheet, inputs, prefix)
+        self._ambient = ambient
+
+    def build(
+        self,
+        air: Any,
+        stream: str,
+        fractions: dict[str, float],
+        efficiency: Any,
+        stages: int | None,
+    ) -> tuple[Any, Any]:
+        """Join the plant to the port `air`, and return the ports of its product and its waste."""
+        shared = {"product": "product", "liquefier": "liquefier"}
+        section = _UnitsOnly(inputs=self.table, shared=shared, machines=efficiency)
+        section.stages, section.ambient = stages, self._ambient
+        self.section = self.sheet.add_section(section)
+        self.sheet.connect(stream, air, section.feed)
+        self.compressor = section.fs.air_compressor
+        purity = self.sheet.easy_inputs["product.purity"]
+        self.guess = Guess(section, fractions, purity, self.sheet.values["product.flow"])
+        return section.product, section.waste
+
+    def works(self) -> dict[str, Any]:
+        """Return the electric power of each part."""
+        return dict(self.section.powers)
+
+
+class ColdSeparation(Adapter):
+    """Adapts the section `ColdSeparation`. Each process is a method that returns two ports."""
+
+    def __init__(self, sheet: Flowsheet[Any], inputs: Any, pressure: Any, prefix: str = "") -> None:
+        super().__init__(sheet, inputs, prefix)
+        for process in ("partial_condenser", "flash", "column", "combined"):
+            setattr(self, process, partial(self._add, process, pressure))
+
+    def _add(
+        self, process: str, pressure: Any, feed: Any, stream: str, efficiency: Any = None
+    ) -> tuple[Any, Any]:
+        self.section = self.sheet.add_section(
+            condensation.ColdSeparation(process, pressure, inputs=self.table, efficiency=efficiency)
+        )
+        self.sheet.connect(stream, feed, self.section.feed)
+        return self.section.product, self.section.waste
+
+
+def add_vortex_tube(sheet: Flowsheet[Any], air: Any, stream: str, pressure: Any) -> Any:
+    """Add a `CooledVortexTube` after the port `air`, and return the tube's unit."""
+    section = sheet.add_section(CooledVortexTube(pressure, 1.0, inputs="tube"))
+    sheet.connect(stream, air, section.feed)
+    return section.tube

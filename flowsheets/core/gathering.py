@@ -1,0 +1,129 @@
+"""Collects the checks, equipment and design variables of a flowsheet's sections."""
+
+from collections.abc import Iterator
+from math import isclose
+from typing import Any
+
+from pyomo.environ import value
+
+from oxysep.flowsheets.core.builder import Builder, InputsT
+from oxysep.flowsheets.core.hooks import Hooks, Load
+from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
+
+
+class Gathering(Builder[InputsT], Hooks):
+    """Answers each of `Hooks` with the answers of all the sections, under their full names."""
+
+    def design_variables(self) -> Bounds:
+        """Return the sections' design variables. Override this to add, narrow or remove some."""
+        return {
+            s.full_key(k): x for s in self.plant_sections for k, x in s.design_variables().items()
+        }
+
+    def bound_reasons(self) -> dict[tuple[str, float], str]:
+        """Return the sections' reasons for their bounds."""
+        return {
+            (section.full_key(key), bound): why
+            for section in self.plant_sections
+            for (key, bound), why in section.bound_reasons().items()
+        }
+
+    def usual_requirements(self) -> list[str]:
+        """Return the sections' usual requirements."""
+        return [
+            s.name_prefix + text for s in self.plant_sections for text in s.usual_requirements()
+        ]
+
+    def design_limits(self) -> list[str]:
+        """Return the sections' design limits."""
+        return [s.name_prefix + text for s in self.plant_sections for text in s.design_limits()]
+
+    def design_constraints(self) -> dict[str, list[Quantity]]:
+        """Return the sections' design constraints."""
+        return {
+            s.name_prefix + k: x
+            for s in self.plant_sections
+            for k, x in s.design_constraints().items()
+        }
+
+    def take_readings(self) -> dict[str, float]:
+        """Return the sections' readings."""
+        return {
+            s.name_prefix + k: x for s in self.plant_sections for k, x in s.take_readings().items()
+        }
+
+    def waterfall(self) -> dict[str, float]:
+        """Return the sections' losses, if together they account for all of the power."""
+        found = {
+            f"{section.name}: {loss}" if section.name else loss: watts
+            for section in self.plant_sections
+            for loss, watts in section.waterfall().items()
+        }
+        is_whole = found and "power" in self.results
+        is_whole = is_whole and isclose(
+            sum(found.values()), value(self.result_named("power")), rel_tol=1e-4
+        )
+        return found if is_whole else {}
+
+    def files(self) -> dict[str, dict[str, Any]]:
+        """Return the sections' files."""
+        return {s.name_prefix + k: x for s in self.plant_sections for k, x in s.files().items()}
+
+    def faults(self) -> list[str]:
+        """Return the sections' faults."""
+        return [fault for section in self.plant_sections for fault in section.faults()]
+
+    def cautions(self) -> list[str]:
+        """Return the sections' warnings."""
+        return [caution for section in self.plant_sections for caution in section.cautions()]
+
+    def limits_reached(self) -> list[str]:
+        """Return the limits of the first section that has reached any."""
+        return next(filter(None, (section.limits_reached() for section in self.plant_sections)), [])
+
+    def average_load(self) -> Load | None:
+        """Return the mean load that a section gives, if one does."""
+        return next(filter(None, (section.average_load() for section in self.plant_sections)), None)
+
+    def running_costs(self) -> Quantity:
+        """Return the sections' running costs, less what their by-products earn."""
+        output = (self.average_load() or Load()).output
+        return sum(s.running_costs() - output * s.by_product_income() for s in self.plant_sections)
+
+    def energy_bought(self) -> tuple[Quantity | None, Quantity | None]:
+        """Return the electricity and the heat that the plant buys, in W, or None for either."""
+        power, heat = (self.results.get(name, [None])[0] for name in ("power", "heat"))
+        return power, heat
+
+    def fill_bill(self, costing: Any) -> None:
+        """Put everything that must be bought on the equipment list, a `PlantCosting` block."""
+        for unit in self.units:
+            self.bill_unit(costing, unit)
+        for section in self.plant_sections:
+            section.add_equipment(costing)
+
+    def bill_unit(self, costing: Any, unit: Unit) -> None:
+        """Put a unit on the equipment list, in the way that its section says."""
+        owners = (s for s in self.plant_sections if any(unit is own for own in s.units))
+        next(owners, Hooks()).bill_unit(costing, unit)
+
+
+def answers(flowsheet: Gathering[Any], check: str) -> Iterator[Any]:
+    """Yield a flowsheet's own answer to a check, and its sections' answer if it overrides that.
+
+    Studies ask through this function, so that an override cannot hide the check of a section.
+    """
+    yield getattr(flowsheet, check)()
+    of_sections = getattr(Gathering, check)
+    if getattr(type(flowsheet), check) is not of_sections:
+        yield of_sections(flowsheet)
+
+
+def all_lines(flowsheet: Gathering[Any], check: str) -> list[str]:
+    """Return the lines that a flowsheet and its sections give for a check, each one once."""
+    return list(dict.fromkeys(line for lines in answers(flowsheet, check) for line in lines))
+
+
+def all_entries(flowsheet: Gathering[Any], check: str) -> dict[str, Any]:
+    """Return the entries that a flowsheet and its sections give for a check, in one table."""
+    return {key: x for table in answers(flowsheet, check) for key, x in table.items()}

@@ -1,0 +1,33 @@
+"""Finds the inputs that refine the computational mesh of a unit."""
+
+from typing import Any
+
+from oxysep.flowsheets.core.builder import Builder
+from oxysep.flowsheets.core.types import Unit
+
+
+def finer_inputs(sheet: Builder[Any], unit: Unit) -> dict[str, int]:
+    """Return the inputs that give a unit the finer mesh that it asks for, if it asks for one."""
+    finer = unit.finer_grid().items()
+    return {key: size for option, size in finer if (key := _mesh_input(sheet, unit, option))}
+
+
+def mesh_cautions(sheet: Builder[Any]) -> list[str]:
+    """Return a warning for each unit whose mesh is too coarse and will not be refined."""
+    coarse = [u for u in sheet.own_units if u.is_too_coarse() and not finer_inputs(sheet, u)]
+    return [unit.grid_caution() for unit in coarse]
+
+
+def _mesh_input(sheet: Builder[Any], unit: Unit, option: str) -> str | None:
+    """Return the key that `grid_inputs` names, or else one with the option's name and value.
+
+    Where several sections have such an input, the one that holds the unit is tried first.
+    """
+    scopes = [s for s in sheet.plant_sections if any(unit is own for own in s.units)]
+    alike = (
+        scope.full_key(key)
+        for scope in (*scopes, sheet)
+        for key in scope.values
+        if key.rpartition(".")[2] == option and scope.values[key] == unit.config[option]
+    )
+    return sheet.grid_inputs.get((unit.local_name, option)) or next(alike, None)

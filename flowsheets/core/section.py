@@ -1,0 +1,184 @@
+"""`PlantSection`: a reusable part of a plant, with its own inputs, ports and checks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar, cast
+
+from oxysep.errors import InputError
+from oxysep.flowsheets.core.hooks import Hooks
+from oxysep.flowsheets.core.scope import Scope
+from oxysep.flowsheets.core.types import Port, Quantity, Variable
+from oxysep.inputs import Inputs, Section
+
+SettingsT = TypeVar("SettingsT", bound=Section)
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A section's estimate of the feed that it will draw, and the flow that must change for it."""
+
+    port: Port
+    flow: Callable[[], float]
+    free_flow: Variable
+
+
+class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
+    """A group of units that does one job in a plant, such as a membrane column or a cold box.
+
+    A flowsheet adds a section with `add_section`, and joins its ports with `connect`. Any number
+    of sections can stand in one flowsheet, because each prefixes its units, streams and results
+    with its name. The flowsheet collects each section's power, equipment, design variables and
+    checks by itself.
+
+    To write a section, subclass this class. Give it an `Inputs` class, name its ports in `inlets`
+    and `outlets`, and in `build` add its units and set an attribute for each port.
+
+    Args:
+        name: The prefix of the section's units, streams and results. With none, they keep their
+            local names.
+        inputs: The key of the flowsheet's table that holds the section's inputs. If left out, it
+            is `name`. An empty key means the top level of the flowsheet's inputs.
+        shared: Inputs to take from elsewhere, as a map from the section's key to the enclosing
+            flowsheet's. A key may be that of a whole table, as in `{"ambient": "site"}`.
+
+    Attributes:
+        powers: The electric power of each of the section's parts, in W.
+        heat: The heat that the section buys, in W, or None.
+    """
+
+    Inputs: ClassVar[type[Section]] = Section
+    inlets: ClassVar[tuple[str, ...]] = ()
+    outlets: ClassVar[tuple[str, ...]] = ()
+    has_few_decisions = False  # whether an optimiser should solve the model at each of its steps
+
+    def __init__(
+        self, name: str = "", *, inputs: str | None = None, shared: Mapping[str, str] | None = None
+    ) -> None:
+        self.name, self._table = name, name if inputs is None else inputs
+        self._shared = dict(shared or {})
+        self.powers: dict[str, Quantity] = {}
+        self.heat: Quantity | None = None
+        self.draws: list[Draw] = []
+
+    def _build_in(self, parent: Scope) -> None:
+        self._attach(parent)
+        self.build()
+        for port in (port for port in (*self.inlets, *self.outlets) if not hasattr(self, port)):
+            raise TypeError(f"{type(self).__name__}.build must set its port `{port}`.")
+
+    def _attach(self, parent: Scope) -> None:
+        if self._parent is not None:
+            raise InputError(f"The section {self.name!r} is in a flowsheet already; make another.")
+        if self.name and not self.name.isidentifier():
+            raise InputError(f"{self.name!r} cannot name a section; use letters, digits and _.")
+        self._parent, self.contents = parent, parent.contents
+        self.name_prefix = parent.name_prefix + (f"{self.name}_" if self.name else "")
+        if self.name and any(
+            other.name_prefix == self.name_prefix for other in self.contents.sections
+        ):
+            raise InputError(f"Two sections are named {self.name!r}; give each its own name.")
+        self.fs = _LocalBlock(self.contents.model.fs, self.name_prefix)
+        self.values = _LocalView(lambda: self._root.values, self.full_key)
+        self.states = _LocalView(lambda: self.contents.states, self.name_prefix.__add__)
+        self.units, self.notes = [], self.contents.notes
+
+    @abstractmethod
+    def build(self) -> None:
+        """Add the section's units, inner streams, specifications and results."""
+
+    def guess(self) -> None:
+        """Give initial guesses with `start_at`, now that the section's inlets have values.
+
+        This is called during a cold start, before any of the section's units is solved.
+        """
+
+    def draw_feed(self, port: Port, flow: Callable[[], float]) -> None:
+        """Say that the section decides the flow at one of its inlets.
+
+        During a cold start, the latest `free_flow` is scaled until the inlet carries about
+        `flow()` mol/s. The function is called after `guess`.
+        """
+        if self.contents.free_flows:
+            self.draws.append(Draw(port, flow, self.contents.free_flows.pop()))
+
+    def full_key(self, key: str) -> str:
+        """Return the flowsheet's key for an input that this section knows as `key`."""
+        parent = cast(Scope, self._parent)
+        for own, other in self._shared.items():
+            if key == own or key.startswith(f"{own}."):
+                return parent.full_key(f"{other}{key[len(own) :]}".strip("."))
+        return parent.full_key(f"{self._table}.{key}".strip("."))
+
+    @property
+    def inputs(self) -> SettingsT:
+        """The section's table of inputs, as they stand now."""
+        found: Any = self.plant_inputs
+        for part in filter(None, self.full_key("").split(".")):
+            if (found := getattr(found, part, None)) is None:
+                raise InputError(
+                    f"The flowsheet has no inputs for its section {self.name!r}; add the field "
+                    f"`{self.full_key('')}: {type(self).__name__}.Inputs` to its Inputs class."
+                )
+        return cast(SettingsT, found)
+
+    @property
+    def plant_inputs(self) -> Inputs:
+        """The inputs of the whole flowsheet."""
+        return cast(Inputs, cast(Any, self._root).inputs)
+
+    @property
+    def power(self) -> Quantity:
+        """The sum of `powers`, in W."""
+        return sum(self.powers.values())
+
+    def report_powers(self) -> None:
+        """Add a result called `NAME_power` for each entry of `powers`."""
+        for name, work in self.powers.items():
+            self.add_result(f"{name}_power", work, "W")
+
+    def add_equipment(self, costing: Any) -> None:
+        """Put items that are not units of the model on the equipment list, a `PlantCosting`."""
+
+    def by_product_income(self) -> Quantity:
+        """Return what the section's by-products earn at full load, in USD/s as a plain number."""
+        return 0
+
+
+class _LocalBlock:
+    """Reaches the components of the flowsheet block by their names within a section."""
+
+    def __init__(self, block: Any, prefix: str) -> None:
+        vars(self).update(_block=block, _prefix=prefix)
+
+    def component(self, name: str) -> Any:
+        return self._block.component(self._prefix + name)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._block, self._prefix + name)
+
+    def __setattr__(self, name: str, component: Any) -> None:
+        self._block.add_component(self._prefix + name, component)
+
+
+class _LocalView(MutableMapping[str, Any]):
+    """Reaches one of the flowsheet's tables by the keys that a section uses."""
+
+    def __init__(self, table: Callable[[], Any], full_key: Callable[[str], str]) -> None:
+        self._table, self._full_key = table, full_key
+
+    def __getitem__(self, key: str) -> Any:
+        return self._table()[self._full_key(key)]
+
+    def __setitem__(self, key: str, entry: Any) -> None:
+        self._table()[self._full_key(key)] = entry
+
+    def __delitem__(self, key: str) -> None:
+        del self._table()[self._full_key(key)]
+
+    def __iter__(self) -> Iterator[str]:
+        start = self._full_key("_")[:-1]
+        return (key[len(start) :] for key in self._table() if key.startswith(start))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)

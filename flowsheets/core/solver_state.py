@@ -1,0 +1,25 @@
+"""What the solver remembers about one built flowsheet."""
+
+from dataclasses import dataclass, field
+
+from oxysep.flowsheets.core.types import Unit
+from oxysep.numerics.newton import Tracker
+
+
+@dataclass
+class SolverState:
+    """The progress of the last solve.
+
+    Attributes:
+        tracker: Holds the solution and its factorised Jacobian, for a quick re-solve.
+        model_was_shared: Whether a user has the live model, and so may have changed it.
+        loops_closed: Whether the last cold start converged its recycles.
+        stopped_at: The unit that could not even be evaluated in the last cold start, if any.
+        tears: The streams that the last cold start had to guess, to break its recycles.
+    """
+
+    tracker: Tracker | None = None
+    model_was_shared: bool = False
+    loops_closed: bool = False
+    stopped_at: Unit | None = None
+    tears: list[str] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Sections that separate gases by adsorption: beds, cycles and whole plants."""

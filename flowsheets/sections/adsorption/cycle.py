@@ -1,0 +1,169 @@
+"""Adsorption cycles without the losses of a real plant, between a compressor and vacuum pumps."""
+
+from typing import Any, TypeVar
+
+from pyomo.environ import units, value
+
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
+from oxysep.flowsheets.inputs.adsorption import BedSet
+from oxysep.flowsheets.inputs.argon_removal import ArgonRemovalInputs
+from oxysep.flowsheets.inputs.bottle_filler import Sieve
+from oxysep.flowsheets.inputs.psa import PsaInputs
+from oxysep.flowsheets.sections.adsorption import cycles
+from oxysep.flowsheets.sections.adsorption.beds import CycleBeds
+from oxysep.flowsheets.sections.machines.equipment import add_compressor, machine_efficiency
+from oxysep.unit_models import VacuumPump
+
+SettingsT = TypeVar("SettingsT", bound=BedSet)
+_MODEL_BEDS = 2
+
+
+class CycleBetweenMachines(PlantSection[SettingsT]):
+    """A compressor, beds, and a vacuum pump on each outlet that may fall below ambient pressure.
+
+    The beds decide the flow of the feed. A subclass calls `add_cycle` from its `build`.
+
+    Attributes:
+        outlet_streams: The two outlet ports, by the usual names of their streams.
+    """
+
+    inlets, outlets = ("feed",), ("product", "waste")
+
+    def add_cycle(self, plan: cycles.Plan, diameter: Quantity, count: int, **config: Any) -> None:
+        """Add the machines and `count` beds that follow a plan. `config` goes to the `PSACycle`."""
+        ambient, temperature = self.input("ambient.pressure"), self.input("feed.temperature")
+        efficiency = machine_efficiency(self, "compressor.efficiency")
+
+        def add_machine(name: str, pressure: Quantity, **options: Any) -> Unit:
+            stages = self.values["compressor.stages"]
+            return add_compressor(
+                self, name, pressure, efficiency, temperature, stages=stages, **options
+            )
+
+        compressor = add_machine("compressor", 2 * ambient, pressure_follows=True)
+        self.beds = self.add_section(CycleBeds("beds", plan, diameter, ambient, count, config))
+        unit = self.beds.unit
+        self.connect("feed", compressor.outlet, unit.feed)
+        self.outlet_streams: dict[str, Port] = {}
+        pumping = 0 * units.W
+        for stream in ("product", "waste"):
+            if stream == "product" and unit.config.product == "light":
+                self.outlet_streams[stream] = unit.product
+                continue
+            pump = add_machine(f"{stream}_pump", ambient, kind=VacuumPump)
+            self.connect(stream, unit.component(stream), pump.inlet)
+            self.outlet_streams[f"{stream}_discharge"] = pump.outlet
+            pumping += pump.work + (unit.rinse_work / pump.efficiency if stream == "product" else 0)
+        self.feed, (self.product, self.waste) = compressor.inlet, self.outlet_streams.values()
+        self.powers |= {"compressor": compressor.work, "vacuum": pumping}
+        self.report_powers()
+
+
+class AdsorptionCycle(CycleBetweenMachines[PsaInputs]):
+    """A named pressure or vacuum swing cycle, or one whose steps the user has written."""
+
+    Inputs = PsaInputs
+
+    def build(self) -> None:
+        inputs, cycle = self.inputs, self.inputs.cycle
+        beds = int(cycle.beds or 1)
+        if inputs.step:
+            plan = cycles.written_cycle(inputs.step, self.input)
+        else:
+            low = self.input("cycle.low_pressure" if cycle.low_pressure else "ambient.pressure")
+            flow, purge = self.total_product_flow() / beds, self.input("cycle.purge_ratio")
+            plan = cycles.named_cycle(
+                cycle.name, lambda key: self.input(f"cycle.{key}"), low, flow, purge
+            )
+        diameter = (
+            self.input("bed.diameter")
+            if inputs.bed.diameter
+            else cycles.usual_diameter(self.total_product_flow(), beds)
+        )
+        self._diameter = value(diameter)
+        given_start = bool(inputs.initial.composition or inputs.initial.pressure)
+        config = {"product": cycle.product, "cycles": inputs.cycles, "given_start": given_start}
+        self.add_cycle(plan, diameter, beds, **config)
+        if given_start:
+            self.beds.specify_start()
+        if not inputs.cycles:  # cyclic steady state does not depend on where it is reached from
+            self.ignore_inputs("initial.pressure")
+        self.beds.add_holdup_streams()
+        self.hold_contained_flow(self.beds.unit.state("product"), inputs.product_gas)
+
+    def design_variables(self) -> Bounds:
+        values = self.values
+        if not self.inputs.step:
+            return cycles.named_cycle_ranges(values, self._diameter, self.inputs.ambient.pressure)
+        keys = [k for k in values if k.startswith("step.") and k.endswith(("duration", "inflow"))]
+        return {key: (values[key] / 3, values[key] * 3) for key in ["bed.length", *keys]}
+
+
+def _rinse_plan(section: PlantSection[Any]) -> cycles.Plan:
+    length, diameter = section.input("bed.length"), section.input("bed.diameter")
+    return cycles.rinse_cycle(lambda key: section.input(f"cycle.{key}"), length, diameter)
+
+
+class RinseCycle(CycleBetweenMachines[ArgonRemovalInputs]):
+    """A four-step cycle with a rinse, whose product is the gas that the adsorbent takes up."""
+
+    Inputs = ArgonRemovalInputs
+
+    def build(self) -> None:
+        diameter, count = self.input("bed.diameter"), self.inputs.cycle.beds
+        self.add_cycle(_rinse_plan(self), diameter, count, product="heavy")
+
+    def design_variables(self) -> Bounds:
+        return cycles.RINSE_CYCLE_RANGES
+
+
+class CarbonSieve(PlantSection[Sieve]):
+    """A rinse cycle on carbon molecular sieve, with a vacuum pump, for a feed under pressure.
+
+    The cycle is solved for model beds, and the number of beds follows the flow. The beds decide
+    the pressure of the feed.
+
+    Args:
+        name: The section's name.
+        ambient: The ambient temperature and pressure.
+        machines: The pump's efficiency or kind, as `add_compressor` takes it.
+        stages: The pump's number of stages.
+        **scope: `inputs` and `shared`, as for any `PlantSection`.
+    """
+
+    Inputs = Sieve
+    inlets, outlets = ("feed",), ("product", "waste")
+
+    def __init__(
+        self,
+        name: str,
+        ambient: tuple[Quantity, Quantity],
+        machines: Any,
+        stages: int = 1,
+        **scope: Any,
+    ) -> None:
+        super().__init__(name, **scope)
+        self._ambient, self._machines, self._stages = ambient, machines, stages
+
+    def build(self) -> None:
+        (temperature, pressure), diameter = self._ambient, self.input("bed.diameter")
+        self.beds = self.add_section(
+            CycleBeds("", _rinse_plan(self), diameter, pressure, _MODEL_BEDS, {"product": "heavy"})
+        )
+        self.beds.free_count(_MODEL_BEDS)
+        pump = add_compressor(
+            self,
+            "pump",
+            pressure,
+            self._machines,
+            temperature,
+            stages=self._stages,
+            kind=VacuumPump,
+        )
+        self.connect("product", self.beds.product, pump.inlet)
+        self.feed, self.product, self.waste = self.beds.feed, pump.outlet, self.beds.waste
+        self.powers |= {"pump": pump.work, "rinse": self.beds.unit.rinse_work / pump.efficiency}
+
+    def design_variables(self) -> Bounds:
+        return cycles.RINSE_CYCLE_RANGES

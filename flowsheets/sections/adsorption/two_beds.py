@@ -1,0 +1,287 @@
+"""Outdoor air, compressor and cooler, dryer, two PSA beds, and a product tank."""
+
+from typing import Any, TypeVar
+
+from idaes.models.unit_models import Heater
+from pyomo.environ import units, value
+
+from oxysep.data.gases import WATER
+from oxysep.flowsheets.core.scope import pyomo_units
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
+from oxysep.flowsheets.inputs.concentrator import MachineSettings
+from oxysep.flowsheets.sections.adsorption.beds import CycleBeds
+from oxysep.flowsheets.sections.adsorption.cycles import (
+    named_cycle,
+    named_cycle_ranges,
+    usual_diameter,
+    with_losses,
+)
+from oxysep.flowsheets.sections.machines.devices import specify_section
+from oxysep.flowsheets.sections.machines.equipment import (
+    add_compressor,
+    machine_efficiency,
+    start_stream,
+)
+from oxysep.flowsheets.sections.supply.delivery import SupplyTerms
+from oxysep.property_packages import GasMixture
+from oxysep.property_packages.atmosphere import pressure_at, water_vapour_pressure
+from oxysep.unit_models import BufferTank, Dryer, VacuumPump, WaterTrap
+from oxysep.unit_models.adsorption import readout
+
+SettingsT = TypeVar("SettingsT", bound=MachineSettings)
+_BEDS = 2
+_EARLY = 0.9  # of the tank's lowest pressure
+_ALL_BUT_A_TRACE = 0.999
+_AIR_PER_PRODUCT = 12  # a first guess
+
+
+class TwoBedAdsorber(PlantSection[SettingsT]):
+    """A two-bed adsorption machine with its real losses, from outdoor air to a product tank.
+
+    The air passes a compressor and a dryer. The waste gas regenerates the dryer on its way out,
+    through a vacuum pump if `cycle.low_pressure` is given.
+
+    Args:
+        name: The section's name.
+        flow: The net product flow. If left out, it is the input `product.flow`.
+        delivery_pressure: The pressure after the tank. If left out, `tank.delivery` decides it.
+        extra_gap: Time for which the tank must carry the product, beyond half a cycle.
+        **scope: `inputs` and `shared`, as for any `PlantSection`.
+    """
+
+    Inputs = MachineSettings
+    outlets = ("product", "waste")
+    has_receiver = is_chilled = False
+    trains = 1
+
+    def __init__(
+        self,
+        name: str = "",
+        *,
+        flow: Quantity | None = None,
+        delivery_pressure: Quantity | None = None,
+        extra_gap: Quantity = 0,
+        **scope: Any,
+    ) -> None:
+        super().__init__(name, **scope)
+        self.flow, self.delivery, self._extra_gap = flow, delivery_pressure, extra_gap
+
+    def build(self) -> None:
+        humid = [*self.inputs.gases, WATER]
+        if self.inputs.has_guard:
+            self.humid_gas = self.use_gases(humid)
+        else:
+            self.use_gases(self.inputs.gases)
+            self.humid_gas = self.fs.humid_gas = GasMixture(components=humid)
+        self.ambient = pressure_at(self.input("site.altitude"))
+        self.temperature = self.input("site.temperature")
+        flow = self.flow = self.total_product_flow() if self.flow is None else self.flow
+        if self.inputs.ideal:
+            self.notes.append(
+                "This is the ideal machine, so it is a bound. Sold units take more power."
+            )
+        air = self._add_air(value(flow))
+        compressor = self.add_train(
+            "compressor",
+            self.compressor_pressure(),
+            pressure_follows=not self.has_receiver,
+            property_package=self.humid_gas,
+        )
+        self.connect("feed", air, compressor.inlet)
+        dryer = self._add_dryer(flow)
+        self.connect("compressed_air", compressor.outlet, dryer.inlet)
+        dry_air = self.add_receiver(dryer.outlet)
+        beds = self._add_beds(flow)
+        self.connect("dry_air", dry_air, beds.feed)
+        self.connect("regeneration", beds.waste, dryer.purge)
+        self.waste = dryer.exhaust
+        if self.inputs.cycle.low_pressure:
+            suction = dryer.exhaust if self.inputs.ideal else self._add_vacuum_line(dryer.exhaust)
+            pump = self.add_train(
+                "vacuum", self.ambient, kind=VacuumPump, property_package=self.humid_gas
+            )
+            self.connect("exhaust", suction, pump.inlet)
+            self.waste = pump.outlet
+        self.product = self._add_tank(beds.product)
+        self.hold_contained_flow(self.fs.tank.state("outlet"))
+        self._add_results()
+
+    def _add_tank(self, bed_product: Port) -> Port:
+        tank = self.add("tank", BufferTank())
+        self.connect("bed_product", bed_product, tank.inlet)
+        self.specify(tank.gap, self.fs.beds.cycle_time / _BEDS + self._extra_gap)
+        self.specify(tank.swing, self.input("tank.swing"))
+        outlet = tank.state("outlet").pressure
+        if self.delivery is None and "supply.pressure" in self.values:
+            given = self.values["tank.delivery"]
+            self.confine("tank.delivery", (given, given), "it decides whether there is a booster")
+            if self.supply_terms().needs_booster(self.values):
+                # Nothing is let down that the booster would have to make up.
+                lowest = _ALL_BUT_A_TRACE * (1 - tank.swing) * tank.state("inlet").pressure
+                self.specify(outlet, lowest, at_start=False)
+                self.start_at(outlet, self.ambient)
+                return tank.outlet
+        if self.delivery is None:
+            self.delivery = self.ambient + self.input("tank.delivery")
+        self.specify(outlet, self.delivery)
+        return tank.outlet
+
+    def supply_terms(self) -> SupplyTerms:
+        """Return what a `Supply` section needs to know of this plant."""
+        pressure = self.plant_inputs.site_pressure + self.inputs.tank.delivery
+        return SupplyTerms(pressure, draws_dry_air=False, has_auxiliaries=True)
+
+    def compressor_pressure(self) -> Quantity:
+        """Return the pressure that the compressor delivers, or an initial guess of it."""
+        return self.input("cycle.high_pressure")
+
+    def add_receiver(self, dry_air: Port) -> Port:
+        """Add an air receiver if the plant has one, and return the port that feeds the beds."""
+        return dry_air
+
+    def loss(self, name: str, unit: str = "") -> Quantity:
+        """Return one of the `losses` inputs, or zero in `unit` for the ideal machine."""
+        if self.inputs.ideal:
+            return 0 * pyomo_units(unit) if unit else 0
+        return self.input(f"losses.{name}")
+
+    def machines(self) -> Any:
+        """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
+        return machine_efficiency(self, "compressor.efficiency", ideal=self.inputs.ideal)
+
+    def _add_vacuum_line(self, port: Any) -> Any:
+        line = Heater(property_package=self.humid_gas, has_pressure_change=True)
+        self.add("vacuum_line", line)
+        self.connect("vent_gas", port, line.inlet)
+        self.specify(line.heat_duty[0], 0 * units.W)
+        self.specify(line.deltaP[0], -self.loss("exhaust"))
+        return line.outlet
+
+    def bill_unit(self, costing: Any, unit: Unit) -> None:
+        if unit is not self.fs.component("vacuum_line"):  # a pipe, although it is built as a heater
+            super().bill_unit(costing, unit)
+
+    def add_train(self, name: str, pressure: Quantity, **options: Any) -> Unit:
+        """Add a compressor or a vacuum pump of this plant's kind, and count its power."""
+        stages = self.inputs.compressor.stages
+        train = add_compressor(
+            self, name, pressure, self.machines(), self.temperature, stages=stages, **options
+        )
+        train.parallel.fix(self.trains)
+        self.powers[name] = train.work
+        return train
+
+    def _add_air(self, product_flow: float) -> Any:
+        water = self.input("site.humidity") * water_vapour_pressure(self.temperature) / self.ambient
+        fractions = {j: (1 - water) * x for j, x in self.fractions("feed.composition").items()}
+        flow = self.unknown("air_flow", _AIR_PER_PRODUCT * product_flow)
+        return self.add_source(
+            "air",
+            flow,
+            fractions | {WATER: water},
+            self.temperature,
+            self.ambient,
+            self.humid_gas,
+        )
+
+    def _add_dryer(self, flow: Any) -> Any:
+        if self.inputs.has_guard:
+            dryer = self.add("trap", WaterTrap(wet_package=self.humid_gas))
+            self.specify(dryer.peak_pressure, self.input("cycle.high_pressure"))
+        else:
+            dryer = self.add("dryer", Dryer(wet_package=self.humid_gas, chilled=self.is_chilled))
+            if self.is_chilled:
+                specify_section(self, dryer, "dryer", "dew_point", "cop")
+                self.powers["dryer"] = dryer.work
+            self.specify(dryer.working_capacity, self.input("dryer.working_capacity"))
+            self.specify(dryer.cycle_time, self.input("cycle.time"))
+        valve = 0 if self.has_receiver else self.loss("feed_valve", "Pa")
+        self.specify(dryer.pressure_drop, self.input("dryer.pressure_drop") + valve)
+        waste = {
+            j: _AIR_PER_PRODUCT * flow * x for j, x in self.fractions("feed.composition").items()
+        }
+        start_stream(self, dryer.purge, waste, self.temperature, self.ambient)
+        return dryer
+
+    def _add_beds(self, flow: Any) -> Any:
+        inputs, cycle, count = self.inputs, self.inputs.cycle, _BEDS * self.trains
+        low = self.input("cycle.low_pressure") if cycle.low_pressure else self.ambient
+        if cycle.backwash:
+            returned = self.input("cycle.backwash") * low / self.input("cycle.high_pressure")
+            purge_ratio = returned / (1 - returned)
+        else:
+            purge_ratio = self.input("cycle.purge_ratio")
+        plan = named_cycle(
+            cycle.name, lambda key: self.input(f"cycle.{key}"), low, flow / count, purge_ratio
+        )
+        usual = usual_diameter(flow, count, inputs.product_flux)
+        self.diameter = self.input("bed.diameter") if inputs.bed.diameter else usual
+        if not inputs.ideal:
+            pumped, steady = bool(cycle.low_pressure), not self.has_receiver
+            plan = with_losses(plan, self.loss, flow / self.trains, steady=steady, pumped=pumped)
+        config = {"dead_volumes": not inputs.ideal}
+        self.beds = self.add_section(
+            CycleBeds("beds", plan, self.diameter, self.ambient, count, config)
+        )
+        unit = self.beds.unit
+        if not inputs.ideal:
+            self.specify(unit.dead_share, self.loss("dead_volume"))
+            if not inputs.adsorbent.capacity_left:
+                main = list(unit.layer.values())[-1]
+                self.beds.hold(main.capacity_left, self.loss("capacity_left"))
+        return unit
+
+    def _add_results(self) -> None:
+        self.report_powers()
+        machines = self.power
+        self.powers["auxiliaries"] = self.trains * self.loss("controls", "W")
+        self.add_auxiliaries_for(machines)
+        compressor = self.fs.compressor
+        self.add_result("compressor_efficiency", compressor.isentropic_work / compressor.work)
+        if not self.inputs.has_guard:
+            self.add_result("desiccant_mass", self.fs.dryer.desiccant_mass, "kg")
+        self.add_result("tank_volume", self.fs.tank.volume, "m3")
+        self.add_result("tank_margin", self.fs.tank.margin, "Pa")
+
+    def add_auxiliaries_for(self, power: Quantity) -> None:
+        """Count the fans and controls for machines of this power, which share the cabinet."""
+        self.powers["auxiliaries"] += self.input("compressor.auxiliaries") * power
+
+    def design_variables(self) -> Bounds:
+        ranges = named_cycle_ranges(self.values, value(self.diameter), value(self.ambient))
+        is_one_guard = self.inputs.has_guard and len(self.inputs.layer) == 1
+        return ranges | ({"layer.1.share": (0.02, 0.8)} if is_one_guard else {})
+
+    def design_limits(self) -> list[str]:
+        return ["tank_margin>=0"]
+
+    def _top_pressures(self, step: str) -> Any:
+        beds = self.fs.beds
+        return readout.in_step(beds.solution(), beds.plumbing.index[step], "top", "pressure")
+
+    def faults(self) -> list[str]:
+        """Papers solve the ideal machine with such a purge too, so there it is only a caution."""
+        return [] if self.inputs.ideal else self._uphill_purge()
+
+    def _uphill_purge(self) -> list[str]:
+        """The product's flow is set, so the equations would let it run against the pressure."""
+        giving, taking = (self._top_pressures(step)[-1] for step in ("produce", "purge"))
+        if giving >= taking:
+            return []
+        return [
+            f"the product leaves a bed at {giving / 1e3:.3g} kPa, and its purge would have to "
+            f"enter one at {taking / 1e3:.3g} kPa; use a wider bed, larger beads or less purge"
+        ]
+
+    def cautions(self) -> list[str]:
+        beds = self.fs.beds
+        found = [f"No valves could run this cycle: {why}." for why in self._uphill_purge()]
+        lowest = value((1 - self.fs.tank.swing) * beds.state("product").pressure)
+        if self._top_pressures("produce")[0] < _EARLY * lowest:
+            found.append(
+                "Product is drawn well before the beds reach the tank's pressure, which no check "
+                "valve allows and which costs purity; raise "
+                f"{self.full_key('cycle.pressurising_share')}."
+            )
+        return found

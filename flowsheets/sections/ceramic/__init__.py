@@ -1,0 +1,1 @@
+"""Sections in which a hot, dense solid passes only oxygen."""

@@ -1,0 +1,29 @@
+"""A hot silver film that passes only oxygen (Binau, 1997, chapter 2)."""
+
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.inputs.silver import SilverInputs
+from oxysep.unit_models import SilverMembrane
+
+
+class SilverFilm(PlantSection[SilverInputs]):
+    """A silver membrane, for air that arrives hot and compressed."""
+
+    Inputs = SilverInputs
+    inlets, outlets = ("feed",), ("product", "waste")
+
+    def build(self) -> None:
+        film = self.add("film", SilverMembrane(elements=self.inputs.module.elements))
+        self.feed, self.product, self.waste = film.inlet, film.permeate, film.retentate
+        oxygen = film.state("inlet").mole_frac_comp["O2"]
+        self.specify(film.thickness, self.input("thickness"))
+        self.specify(film.stage_cut, self.input("recovery") * oxygen)
+        self.specify(film.state("permeate").pressure, self.input("permeate.pressure"))
+        self.add_result("area", film.area, "m2")
+        self.add_result("silver_mass", film.mass, "kg")
+        self.add_result("diffusivity", film.diffusivity, "m2/s")
+        self.add_result("solubility", film.solubility)
+        self.add_result("flux_at_one_atmosphere", film.permeability / film.thickness, "mol/(m2 s)")
+        self.notes += [
+            "The faces and the support resist nothing, so a thin film's area is a lower bound.",
+            "The heat and pressure of the feed are counted as free.",
+        ]

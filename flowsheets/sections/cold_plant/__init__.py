@@ -1,1 +1,0 @@
-"""The parts of an air separation unit, which `cold_box.DoubleColumn` puts together."""

@@ -1,0 +1,1 @@
+"""Sections that separate air by cooling it until it condenses."""

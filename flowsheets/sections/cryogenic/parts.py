@@ -1,0 +1,260 @@
+"""What the parts of a cryogenic plant share: its inputs, its size, and its machines."""
+
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from pyomo.environ import units, value
+from scipy.optimize import brentq
+
+from oxysep.data.constants import GAS_CONSTANT
+from oxysep.data.cryogens import CRYOGENS
+from oxysep.flowsheets.core.scope import MOL_PER_S
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.core.types import Quantity, Unit
+from oxysep.flowsheets.inputs.asu import LARGE_PLANT, DoubleColumnSettings
+from oxysep.flowsheets.sections.machines.equipment import Machine, add_compressor, add_splitter
+from oxysep.numerics.algebra import smooth_max, smooth_min
+from oxysep.property_packages import CryogenicAir
+from oxysep.unit_models import Chiller, CompressorTrain, Expander, HeatLeak
+from oxysep.unit_models.cryogenic.pressure_changers import ExpanderData
+from oxysep.unit_models.machines.kinds import electric_power
+
+EXPANSION = ExpanderData.loss_kind
+REFERENCE_AIR = 5300.0  # mol/s, for 3000 t/day
+# By input: its value in a large plant, and how fast it worsens in a smaller one. All assumed.
+_APPROACHES = {"column.approach": (1.5, 0.1), "exchanger.warm_approach": (3.0, 0.1)}
+_EXPANDER_SHORTFALL, _EXPANDER_EXPONENT = 0.15, 0.125
+_SIZE_NOTE = "Assumed: approaches widen, and expanders worsen, as the plant gets smaller."
+# SimSci's PRO/II air plant: an expander of 0.85 gives 0.9 of its work to a booster of 0.82.
+SHAFT_EFFICIENCY, _BOOSTER_OVER_EXPANDER = 0.9, 0.82 / 0.85
+_LEAST_CENTRIFUGAL = 0.5  # m3/s, for a machine with a high pressure ratio; assumed
+_MOST_STAGES = 6
+_COLD_SUCTION, _COOLED_SUCTION = 280.0, 306.0  # K, typical; only for counting stages
+_ANY = (0.0, float("inf"))
+
+
+@cache
+def _stage_limits(kind: str, suction: float) -> list[float]:
+    """The pressure ratios from which each further stage saves power."""
+
+    def power(ratio: float, stages: int) -> float:
+        each = ratio ** (1 / stages)
+        pressures = [suction * each**n for n in range(stages)]
+        levels = [_COLD_SUCTION] + [_COOLED_SUCTION] * (stages - 1)
+        flow = suction / (GAS_CONSTANT * _COLD_SUCTION)
+        return sum(
+            electric_power(kind, flow * GAS_CONSTANT * t / p, p, each)
+            for t, p in zip(levels, pressures, strict=True)
+        )
+
+    limits = [1.0]
+    for stages in range(1, _MOST_STAGES):
+
+        def saving(ratio: float, stages: int = stages) -> float:
+            return power(ratio, stages) - power(ratio, stages + 1)
+
+        low, high = limits[-1] * 1.01, 500.0
+        if saving(high) <= 0:
+            break
+        limits.append(low if saving(low) >= 0 else brentq(saving, low, high))
+    return limits
+
+
+class PlantParts(PlantSection[DoubleColumnSettings]):
+    """The methods with which the parts of a double column add their units.
+
+    Attributes:
+        loss_kinds: The units whose exergy loss is reported, each with its kind of loss.
+        shaft_losses: The work that is lost between each group of expanders and its load.
+        switches: The sizes at which an automatic choice of equipment changes, with what changes.
+    """
+
+    ambient: tuple[Quantity, Quantity] | None = None  # in place of the `ambient` inputs
+    efficiency: Any  # of the machines, or their kind
+
+    def prepare(self) -> None:
+        """Add the cryogenic property package, and work out the temperatures of the warm end."""
+        keys = ("ambient.temperature", "ambient.pressure")
+        self.temperature, self.pressure = self.ambient or map(self.input, keys)
+        self.gases = [j for j in self.gas_package.component_list if j in CRYOGENS]
+        self.package = self.fs.cryogens = CryogenicAir(components=self.gases, dense=False)
+        self.coolant = self.temperature + self.input("cooling.approach")
+        self.chilled = smooth_min(self.input("precooler.temperature"), self.coolant, 0.1 * units.K)
+        self.loss_kinds: list[tuple[Unit, str]] = []
+        self.shaft_losses: list[Quantity] = []
+        self.switches: list[tuple[float, str]] = []
+
+    @property
+    def dense_package(self) -> Any:
+        if self.fs.component("dense_cryogens") is None:
+            self.fs.dense_cryogens = CryogenicAir(components=self.gases)
+        return self.fs.dense_cryogens
+
+    def by_size(self, key: str) -> Any:
+        """An input if it is given, and else what a plant of this size would have."""
+        if key in self.values:
+            return self.input(key)
+        self.notes.append(_SIZE_NOTE)
+        size = self.input("product.flow") / (LARGE_PLANT * MOL_PER_S)
+        smallness = (1 + size**-8) ** (1 / 8) / 2 ** (1 / 8)  # a larger plant has several trains
+        if key in _APPROACHES:
+            large, exponent = _APPROACHES[key]
+            return large * units.K * smallness**exponent
+        return 1 / (
+            1 + _EXPANDER_SHORTFALL / (1 - _EXPANDER_SHORTFALL) * smallness**_EXPANDER_EXPONENT
+        )
+
+    def is_larger_than(self, oxygen_flow: float, change: str = "") -> bool:
+        """Make a choice of equipment by size. The model then holds only on this side of the flow.
+
+        `change` says what differs on the other side, for a warning if the plant is near it.
+        """
+        if change:
+            self.switches.append((oxygen_flow, change))
+        larger = self.values["product.flow"] >= oxygen_flow
+        limits = (oxygen_flow, _ANY[1]) if larger else (0.0, oxygen_flow * (1 - 1e-12))
+        self.confine("product.flow", limits, "other machines serve beyond that")
+        return bool(larger)
+
+    def add_cold(self, name: str, kind: Any, package: Any = None, **config: Any) -> Unit:
+        """Add a unit of the class `kind` on the cryogenic package, and count its exergy loss."""
+        unit = self.add(name, kind(property_package=package or self.package, **config))
+        self.loss_kinds.append((unit, unit.loss_kind))
+        return unit
+
+    def split(
+        self,
+        name: str,
+        source: Any,
+        stream: str,
+        shares: dict[str, Any],
+        phase: str,
+        package: Any = None,
+    ) -> Any:
+        """A splitter whose outlets start with these `shares`. The last takes the rest."""
+        options = {
+            "property_package": package or self.package,
+            "property_package_args": {"phase": phase},
+        }
+        splitter = add_splitter(self, name, list(shares), **options)
+        self.connect(stream, source, splitter.inlet)
+        for outlet, share in list(shares.items())[:-1]:
+            self.start_at(splitter.split_fraction[0, outlet], share)
+        for fraction in splitter.split_fraction.values():
+            fraction.bounds = (0, 1)
+        return splitter
+
+    def compress(
+        self, name: str, source: Any, pressure: Any, efficiency: Any, stages: int, **config: Any
+    ) -> Any:
+        """A train that takes `source` to `pressure`, and cools it with water."""
+        loss_kind = config.pop("loss_kind", None)
+        train = add_compressor(
+            self, name, pressure, efficiency, self.coolant, stages=stages, **config
+        )
+        self.loss_kinds.append((train, loss_kind or train.loss_kind))
+        if source is not None:
+            self.connect(f"{name}_suction", source, train.inlet)
+        return train
+
+    def boost(
+        self,
+        name: str,
+        source: Any,
+        pressure: Any,
+        duty: tuple[float, float],
+        stages: Any,
+        package: Any = None,
+        **config: Any,
+    ) -> Any:
+        """A motor-driven compressor of clean gas.
+
+        `duty` is about what it draws: moles for each of oxygen, and their pressure. `stages` is a
+        number, or the key of the input that holds its pressure; then the least power decides.
+        """
+        moles, suction = duty
+        least = _LEAST_CENTRIFUGAL * suction / (moles * GAS_CONSTANT * _COLD_SUCTION)
+        change = f"{name} is a piston machine below that size, and a centrifugal one above it"
+        kind = "centrifugal" if self.is_larger_than(least, change) else "piston"
+        if isinstance(stages, str):
+            edges = [0.0, *(suction * r for r in _stage_limits(kind, suction)[1:]), _ANY[1]]
+            key, wanted = stages, self.values[stages]
+            stages, limits = next(
+                (n, pair) for n, pair in enumerate(pairwise(edges), 1) if wanted < pair[1]
+            )
+            self.confine(key, limits, "another number of stages serves beyond that")
+        given = self.efficiency
+        efficiency = Machine(kind, given.load) if isinstance(given, Machine) else given
+        config["priced_as"] = kind
+        train = self.compress(
+            name, source, pressure, efficiency, stages, **self._vapour(package), **config
+        )
+        self.powers[name] = train.work
+        return train
+
+    def _vapour(self, package: Any) -> dict[str, Any]:
+        return {
+            "property_package": package or self.package,
+            "property_package_args": {"phase": "vapour"},
+        }
+
+    def drive_booster(
+        self, name: str, source: Any, pressure: Any, stages: int = 1, package: Any = None
+    ) -> Any:
+        """A compressor on the expanders' shafts. `pressure` is a first guess; see `load_with`."""
+        efficiency = _BOOSTER_OVER_EXPANDER * self.by_size("expander.efficiency")
+        return self.compress(
+            name,
+            source,
+            pressure,
+            efficiency,
+            stages,
+            pressure_follows=True,
+            loss_kind=EXPANSION,
+            **self._vapour(package),
+        )
+
+    def load_with(self, load: Any, expanders: list[Any], name: str = "expander") -> None:
+        """`load` is a booster, or `"generator"` or `"brake"`."""
+        shaft = sum(unit.work for unit in expanders)
+        used = 0 * units.W if load == "brake" else SHAFT_EFFICIENCY * shaft
+        self.powers[name] = used if load == "generator" else 0 * units.W
+        self.shaft_losses.append(used - shaft)
+        if not isinstance(load, str):
+            self.specify(load.work, -used, at_start=False)
+
+    def chill(self, name: str, source: Any, stream: str, package: Any = None) -> Any:
+        """Returns the port of the gas, at the temperature of the cold box's warm end."""
+        real = {} if package is self.gas_package else {"property_package_args": {"phase": "vapour"}}
+        chiller = self.add_cold(name, Chiller, package, **real)
+        self.connect(stream, source, chiller.inlet)
+        self.specify(chiller.state("outlet").temperature, self.chilled)
+        self.specify(chiller.cop, self.input("precooler.cop"))
+        self.powers["precooler"] = self.powers.get("precooler", 0) + chiller.work
+        return chiller.outlet
+
+    def expand(self, name: str, source: Any, stream: str, package: Any = None) -> Any:
+        expander = self.add_cold(name, Expander, package)
+        self.connect(stream, source, expander.inlet)
+        self.specify(expander.efficiency, self.by_size("expander.efficiency"))
+        return expander
+
+    def leak_into(self, name: str, source: Any, stream: str, package: Any = None) -> Any:
+        leak = self.add_cold(name, HeatLeak, package)
+        self.connect(stream, source, leak.inlet)
+        self.specify(leak.reference_leak, self.input("heat_leak"))
+        self.specify(leak.reference_flow, REFERENCE_AIR * MOL_PER_S)
+        return leak
+
+    def at_least(self, pressure: Any) -> Any:
+        """`product.pressure`, or this one if that is less."""
+        return smooth_max(self.input("product.pressure"), pressure, 10 * units.Pa)
+
+    def cooling_power(self, machines: list[Any]) -> Any:
+        """Of the pumps and fans that carry away these units' heat."""
+        cooled = (u for u in machines if isinstance(u, CompressorTrain | Chiller))
+        return -self.input("cooling.power") * sum(unit.heat_duty for unit in cooled)
+
+    def number(self, key: str) -> float:
+        return float(value(self.by_size(key)))

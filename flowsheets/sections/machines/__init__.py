@@ -1,0 +1,1 @@
+"""Sections and functions that add compressors, heaters, mixers and batteries."""

@@ -1,0 +1,49 @@
+"""Recuperators, insulation and batteries, each added to a flowsheet with its specifications."""
+
+from typing import Any
+
+from pyomo.environ import units
+
+from oxysep.flowsheets.core.scope import Scope
+from oxysep.unit_models import Battery, Insulation, Recuperator
+
+# Channels that can be etched or stacked, in a core that can be brazed.
+RECUPERATOR_RANGES = {"recuperator.diameter": (3e-4, 5e-3), "recuperator.velocity": (0.1, 20.0)}
+
+
+def specify_section(sheet: Scope, unit: Any, section: str, *names: str) -> None:
+    """Tie these variables of a unit to the inputs of the same names."""
+    for name in names:
+        sheet.specify(unit.component(name), sheet.input(f"{section}.{name}".lstrip(".")))
+
+
+def add_recuperator(sheet: Scope, name: str) -> Any:
+    unit = sheet.add(name, Recuperator(kind=sheet.values["recuperator.kind"]))
+    sizes = ("diameter", "length", "velocity", "wall", "wall_conductivity")
+    specify_section(sheet, unit, "recuperator", *sizes)
+    return unit
+
+
+def add_insulation(sheet: Scope, volume: Any, inside: Any, outside: Any) -> Any:
+    unit = sheet.add("insulation", Insulation())
+    specify_section(sheet, unit, "insulation", "thickness", "conductivity", "film_coefficient")
+    sheet.specify(unit.hot_volume, volume)
+    sheet.specify(unit.hot_temperature, inside)
+    sheet.specify(unit.ambient_temperature, outside)
+    return unit
+
+
+def add_battery(sheet: Scope, power: Any, heater: Any = None) -> None:
+    """A battery for this steady load and start-up heater, if the inputs give a run time."""
+    if not sheet.values["battery.run_time"]:
+        return
+    sheet.confine("battery.run_time", (1e-9, 1e6), "a run time of zero has no battery")
+    unit = sheet.add("battery", Battery())
+    names = ("run_time", "specific_energy", "specific_power", "energy_density")
+    specify_section(sheet, unit, "battery", *names)
+    sheet.specify(unit.power, power)
+    sheet.specify(unit.peak_power, power if heater is None else power + heater.power)
+    sheet.specify(unit.startup_energy, 0 * units.J if heater is None else heater.energy)
+    sheet.add_result("run_time", unit.run_time, "s")
+    sheet.add_result("battery_energy", unit.energy, "J")
+    sheet.add_result("battery_mass", unit.mass, "kg")

@@ -1,0 +1,170 @@
+"""Machines, mixers and splitters, each added to a flowsheet with its specifications."""
+
+from dataclasses import dataclass
+from types import FunctionType
+from typing import Any
+
+from idaes.models.unit_models import (
+    EnergySplittingType,
+    Heater,
+    Mixer,
+    MomentumMixingType,
+    Separator,
+    Turbine,
+)
+from pyomo.environ import Constraint, units
+
+from oxysep.flowsheets.core.scope import MOL_PER_S, Scope, state_at
+from oxysep.flowsheets.core.types import Port
+from oxysep.numerics.algebra import smooth_max
+from oxysep.unit_models import CompressorTrain
+from oxysep.unit_models.machines import kinds
+
+# The ideal machine's rule, which is assumed. It gives 0.47 at 126 L/min, and 0.78 when large.
+_BEST_EFFICIENCY, _LOSS_WHEN_TINY, _HALF_LOSS_FLOW, _SIZE_EXPONENT = 0.8, 0.5, 0.7, 0.35
+_IDEAL_NOTE = (
+    "Assumed: an ideal machine's efficiency follows its size, and is never below a real machine's."
+)
+_KINDS_NOTE = "Each machine is taken to be like the few of its kind that its model was fitted to."
+
+
+def efficiency_at(flow: Any) -> Any:
+    """Isentropic efficiency of a compressor or vacuum pump with its motor, from mol/s."""
+    return _BEST_EFFICIENCY - _LOSS_WHEN_TINY / (1 + (flow / _HALF_LOSS_FLOW) ** _SIZE_EXPONENT)
+
+
+def efficiency_by_size(machine: Any) -> Any:
+    return efficiency_at(machine.state("inlet").flow_mol / MOL_PER_S)
+
+
+def ideal_efficiency(train: Any) -> Any:
+    """Return the efficiency of an ideal machine, which is a bound on the real one.
+
+    It follows the machine's size, unless a real machine of the train's kind would do better at the
+    same duty.
+    """
+    inlet, stages = train.state("inlet"), train.config.stages
+    flow = inlet.flow_vol / train.parallel / (units.m**3 / units.s)
+    ratio = train.pressure_ratio ** (1 / stages)
+    real = kinds.overall_efficiency(
+        train.config.priced_as, flow, inlet.pressure / units.Pa, ratio, stages
+    )
+    return smooth_max(efficiency_by_size(train), real, 1e-5)
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A kind of machine, in place of an efficiency. `load` is the share of its capacity in use."""
+
+    kind: str = "auto"
+    load: Any = None
+
+
+def machine_efficiency(sheet: Scope, key: str, *, ideal: bool = False) -> Any:
+    """The input with this key, or where that is left out, the `kind` of machine beside it.
+
+    An `ideal` machine has no loss but that of `ideal_efficiency`.
+    """
+    if key in sheet.values:
+        return sheet.input(key)
+    if ideal:
+        sheet.notes.append(_IDEAL_NOTE)
+        return ideal_efficiency
+    sheet.notes.append(_KINDS_NOTE)
+    kind, load = (key.removesuffix("efficiency") + name for name in ("kind", "load"))
+    return Machine(
+        sheet.values.get(kind, "auto"), sheet.input(load) if load in sheet.values else None
+    )
+
+
+def add_compressor(
+    sheet: Scope,
+    name: str,
+    pressure: Any,
+    efficiency: Any,
+    coolant: Any,
+    *,
+    stages: int = 1,
+    aftercooler: bool = True,
+    kind: Any = CompressorTrain,
+    pressure_follows: bool = False,
+    **config: Any,
+) -> Any:
+    """A train that delivers at `pressure`. Its coolers bring the gas to `coolant`, in K.
+
+    `efficiency` may be a `Machine`, or a function of the train. With `pressure_follows`, `pressure`
+    is only a first guess, and the unit downstream decides.
+    """
+    if isinstance(efficiency, Machine):
+        config["machine"] = efficiency.kind
+    else:
+        config.setdefault("priced_as", sheet.values.get("compressor.kind", "auto"))
+    train = sheet.add(name, kind(stages=stages, aftercooler=aftercooler, **config))
+    hold = sheet.start_at if pressure_follows else sheet.specify
+    hold(train.state("outlet").pressure, pressure)
+    if not isinstance(efficiency, Machine):
+        is_rule = isinstance(efficiency, FunctionType)
+        sheet.specify(train.efficiency, efficiency(train) if is_rule else efficiency)
+    elif efficiency.load is not None:
+        train.load.unfix()
+        sheet.specify(train.load, efficiency.load)
+    if stages > 1 or aftercooler:
+        sheet.specify(train.cooler_temperature, coolant)
+    return train
+
+
+def add_turbine(sheet: Scope, name: str, pressure: Any, efficiency: Any) -> Any:
+    turbine = sheet.add(name, Turbine())
+    sheet.specify(state_at(turbine.outlet).pressure, pressure)
+    sheet.specify(turbine.efficiency_isentropic[0], efficiency)
+    return turbine
+
+
+def add_heater(sheet: Scope, name: str, temperature: Any, **config: Any) -> Any:
+    """A heater or a cooler, with its outlet at `temperature`."""
+    heater = sheet.add(name, Heater(**config))
+    sheet.specify(state_at(heater.outlet).temperature, temperature)
+    return heater
+
+
+def add_mixer(sheet: Scope, name: str, inlets: list[str], **config: Any) -> Any:
+    """A mixer at the pressure of its first inlet. The others are throttled to it."""
+    mixer = sheet.add(
+        name, Mixer(inlet_list=inlets, momentum_mixing_type=MomentumMixingType.none, **config)
+    )
+    first = state_at(mixer.component(inlets[0]))
+    mixer.same_pressure = Constraint(expr=state_at(mixer.outlet).pressure == first.pressure)
+    return mixer
+
+
+def gather_waste(sheet: Scope, ports: dict[str, Port]) -> Port:
+    """Mix these streams at the pressure of the first, and return the port of the mixture."""
+    waste, *others = ports.values()
+    if others:
+        vent = add_mixer(sheet, "vent", list(ports))
+        for name, port in ports.items():
+            sheet.connect(name, port, vent.component(name))
+        waste = vent.outlet
+    return waste
+
+
+def add_vent(sheet: Scope, ports: dict[str, Port]) -> None:
+    """Mix these streams, and let them leave the flowsheet as the one stream `waste`."""
+    sheet.add_outlet("waste", gather_waste(sheet, ports))
+
+
+def add_splitter(sheet: Scope, name: str, outlets: list[str], **config: Any) -> Any:
+    same_enthalpy = EnergySplittingType.equal_molar_enthalpy
+    basis = {"energy_split_basis": same_enthalpy} if config else {}
+    return sheet.add(name, Separator(outlet_list=outlets, **basis, **config))
+
+
+def start_stream(
+    sheet: Scope, port: Any, flows: dict[str, Any], temperature: Any, pressure: Any
+) -> None:
+    """The first guess of a recycled stream, at the port that receives it."""
+    state = state_at(port)
+    for j, flow in state.flow_mol_comp.items():
+        sheet.start_at(flow, flows.get(j, 0))
+    sheet.start_at(state.temperature, temperature)
+    sheet.start_at(state.pressure, pressure)

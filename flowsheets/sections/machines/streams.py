@@ -1,0 +1,53 @@
+"""Sections that bring a stream into a flowsheet, or join two streams."""
+
+from oxysep.errors import InputError
+from oxysep.flowsheets.core.scope import state_at
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.inputs.common import Feed, present
+from oxysep.flowsheets.sections.machines.equipment import add_mixer
+from oxysep.inputs import Section
+
+_SAME_PRESSURE = 1e-6  # relative
+
+
+class GasFeed(PlantSection[Feed]):
+    """A gas that enters the flowsheet. By default it is dry air at 25 degC and 1 atm.
+
+    If its `flow` is left out, the next section that draws its own feed decides the flow. If the
+    flowsheet has no gases yet, it takes those of this feed.
+    """
+
+    Inputs = Feed
+    outlets = ("product",)
+
+    def build(self) -> None:
+        if self.gas_package is None:
+            self.use_gases(present(self.inputs.composition))
+        fractions = self.fractions("composition")
+        if missing := set(fractions) - set(self.gas_package.component_list):
+            raise InputError(
+                f"{self.full_key('composition')} has {min(missing)}, which is not among the "
+                "flowsheet's gases; name all of them in a call to use_gases, before any section."
+            )
+        flow = self.input("flow") if self.inputs.flow else self.free_flow("flow")
+        state = self.input("temperature"), self.input("pressure")
+        self.product = self.add_source("feed", flow, fractions, *state)
+
+
+class Mixing(PlantSection[Section]):
+    """Mixes two streams at the pressure of `feed`. `side_feed` is throttled to that pressure."""
+
+    inlets, outlets = ("feed", "side_feed"), ("product",)
+
+    def build(self) -> None:
+        mixer = add_mixer(self, "mixer", ["main", "side"])
+        self.feed, self.side_feed, self.product = mixer.main, mixer.side, mixer.outlet
+
+    def faults(self) -> list[str]:
+        main, side = (state_at(port).pressure.value for port in (self.feed, self.side_feed))
+        if side >= (1 - _SAME_PRESSURE) * main:
+            return []
+        return [
+            f"the side feed reaches {self.name_prefix}mixer at {side / 1e5:.3g} bar, below the "
+            f"{main / 1e5:.3g} bar of its main feed; compress it, or exchange the two"
+        ]

@@ -1,0 +1,1 @@
+"""Sections that separate gases with polymer or carrier membranes."""

@@ -1,0 +1,87 @@
+"""Oxygen that others make, kept on the site in a store that is filled at intervals."""
+
+from typing import Any
+
+from pyomo.environ import units
+
+from oxysep.data.constants import KWH_PER_TONNE, OXYGEN_MOLAR_MASS, ROOM_TEMPERATURE
+from oxysep.economics.costing import HOURS_A_YEAR
+from oxysep.flowsheets.core.scope import MOL_PER_S, state_at
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.core.types import Bounds, Quantity
+from oxysep.flowsheets.inputs.bought import DAY, BoughtInputs
+from oxysep.flowsheets.sections.machines.equipment import add_splitter
+from oxysep.flowsheets.sections.supply.delivery import SupplyTerms
+
+_LIQUID_VOLUME = 2.8e-5 * units.m**3 / units.mol
+_PRESSURES = {"liquid": 15e5, "cylinders": 150e5}  # assumed
+# The tank that the rent is for (assumed), and the exponent of OxyCost's prices for 5 to 20 m3.
+_RENTED_TANK, _RENT_EXPONENT = 10 * units.m**3, 0.56
+
+
+class OxygenStore(PlantSection[BoughtInputs]):
+    """A rented liquid tank or a stock of cylinders. `waste` is what a tank boils off.
+
+    Its power is what the supplier used to make the oxygen, which is paid for in the price.
+    """
+
+    Inputs = BoughtInputs
+    outlets = ("product", "waste")
+
+    def build(self) -> None:
+        self.use_gases(["O2", "Ar"])
+        self.is_liquid = self.inputs.form == "liquid"
+        peak, purity = self.total_product_flow(), self.input("product.purity")
+        self.used = self.input_or("supply.utilisation", 1.0) * peak
+        self.stock = self.used * self.input("interval") + peak * self.input("reserve")
+        self.lost = (
+            self.stock * self.input("boil_off") / (DAY * units.s) if self.is_liquid else 0 * peak
+        )
+        state = ROOM_TEMPERATURE * units.K, _PRESSURES[self.inputs.form] * units.Pa
+        port = self.add_source("store", peak + self.lost, {"O2": purity, "Ar": 1 - purity}, *state)
+        outlets = ["used", "boiled"] if self.is_liquid else ["used", "unused"]
+        valve = add_splitter(self, "manifold", outlets)
+        self.connect("feed", port, valve.inlet)
+        self.specify(valve.split_fraction[0, "used"], (1 - 1e-12) * peak / (peak + self.lost))
+        self.product, self.waste = valve.used, valve.component(outlets[1])
+        self.hold_contained_flow(state_at(valve.used))
+        energy = self.input("making_energy")
+        per_mole = energy / energy.get_units() * KWH_PER_TONNE * OXYGEN_MOLAR_MASS
+        self.powers["supplier"] = per_mole * units.J / units.mol * purity * (peak + self.lost)
+        self.add_result("stock", self.stock, "mol")
+        self.notes.append("power and the energies count the supplier's, and no haulage.")
+
+    def supply_terms(self) -> SupplyTerms:
+        """Return what a `Supply` section needs to know of this store."""
+        return SupplyTerms(
+            _PRESSURES[self.inputs.form],
+            blend_pressure=self.plant_inputs.site_pressure,  # a regulator lets the gas down
+            draws_dry_air=False,
+            has_auxiliaries=True,
+            energy_share=(self.used + self.lost) / (self.total_product_flow() + self.lost),
+        )
+
+    def running_costs(self) -> Quantity:
+        bought = (self.used + self.lost) / MOL_PER_S * OXYGEN_MOLAR_MASS
+        costs = bought * self.input("price") * units.kg
+        costs += self.input("delivery_fee") / self.input("interval") * units.s
+        if self.is_liquid:
+            size = (self.stock * _LIQUID_VOLUME / _RENTED_TANK) ** _RENT_EXPONENT
+            rent = self.input("rent") * (size if self.inputs.scale_rent else 1)
+            costs += rent / (3600 * HOURS_A_YEAR)
+        return costs
+
+    def add_equipment(self, costing: Any) -> None:
+        if self.is_liquid:
+            costing.add_item(
+                f"{self.name_prefix}tank", "liquid_tank", bulk=self.stock * _LIQUID_VOLUME
+            )
+        else:
+            costing.add_item(f"{self.name_prefix}cylinders", "cylinders", amount=self.stock)
+
+    def design_variables(self) -> Bounds:
+        return {"interval": (DAY, 30 * DAY)}
+
+    def bound_reasons(self) -> dict[tuple[str, float], str]:
+        why = "a supplier is taken to call between daily and monthly"
+        return {("interval", days * DAY): why for days in (1, 30)}

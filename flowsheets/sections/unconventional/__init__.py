@@ -1,0 +1,1 @@
+"""Sections for reacting sorbents and magnets, whose models are favourable bounds."""
