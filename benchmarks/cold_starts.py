@@ -26,13 +26,13 @@ from oxysep.errors import NO_CAUSE, InputError, SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN
 from oxysep.inputs.fields import About
 from oxysep.inputs.schema import describe
+from oxysep.numerics.algebraic.newton import between
 from oxysep.numerics.deadline import OutOfTimeError, time_limit
-from oxysep.numerics.newton import between
-from oxysep.studies import case as cases
-from oxysep.studies.collect import collect
-from oxysep.studies.kept_model import KeptModel
-from oxysep.studies.solvers import Solver
-from oxysep.studies.workers import cores, failure
+from oxysep.studies.cases import case as cases
+from oxysep.studies.results.collect import collect
+from oxysep.studies.solving.reusable_model import KeptModel
+from oxysep.studies.solving.solvers import Solver
+from oxysep.studies.solving.workers import cores, failure
 
 CYCLES_AND_COLUMNS = {
     *("breakthrough", "psa", "psa_rig", "concentrator", "argon_removal", "psa_cmc"),

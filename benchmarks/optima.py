@@ -6,7 +6,7 @@ python benchmarks/optima.py [FLOWSHEET ...]
 import sys
 
 from oxysep.flowsheets.core.registry import BUILT_IN, find
-from oxysep.studies.workers import Task, cores, solve_locally
+from oxysep.studies.solving.workers import Task, cores, solve_locally
 
 _ENERGY = {"minimize": "specific_energy"}
 _COARSE = {"resolution": {"cells": 16}}

@@ -11,7 +11,7 @@ from oxysep import unit_models
 from oxysep.data.loader import read_table
 from oxysep.flowsheets.core.registry import BUILT_IN, find
 from oxysep.reporting.text import Table
-from oxysep.studies import validation
+from oxysep.studies.validating import validation
 from oxysep.unit_models.membrane.module import MembraneModuleData
 
 STATUSES = ("agrees", "differs", "shown", "fitted")

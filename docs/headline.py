@@ -6,7 +6,7 @@ from pathlib import Path
 
 import oxysep
 from oxysep.reporting.figures import plot_comparison
-from oxysep.studies.advice import UNITS
+from oxysep.studies.comparing.advice import UNITS
 
 
 def main() -> None:

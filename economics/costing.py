@@ -15,8 +15,8 @@ from oxysep.economics.items import items_of
 from oxysep.economics.rules import COLUMNS, SIZE_UNITS, apply_rule, escalation
 from oxysep.errors import InputError, suggest
 from oxysep.numerics.algebra import ramp
-from oxysep.numerics.compiled import Evaluator, Evaluators
-from oxysep.numerics.problem import translator_of
+from oxysep.numerics.expressions.compiled import Evaluator, Evaluators
+from oxysep.numerics.expressions.problem import translator_of
 
 if TYPE_CHECKING:
     PlantCosting: Any = ...

@@ -39,7 +39,7 @@ from oxysep.data.constants import ATMOSPHERE, ROOM_TEMPERATURE
 from oxysep.data.cryogens import CRYOGENS
 from oxysep.data.gases import gas
 from oxysep.numerics.algebra import ramp, shared
-from oxysep.numerics.newton import follow_path
+from oxysep.numerics.algebraic.newton import follow_path
 from oxysep.property_packages import plain_fluid
 from oxysep.property_packages.peng_robinson import (
     NEAR_CRITICAL_BOUNDS,

@@ -14,8 +14,8 @@ from idaes.core.scaling import CustomScalerBase
 from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.environ import Expression, Var, units
 
-from oxysep.numerics.checked import Checked
-from oxysep.numerics.scaling import constraint_factors
+from oxysep.numerics.algebraic.checked import Checked
+from oxysep.numerics.algebraic.scaling import constraint_factors
 
 SI_UNITS = {
     "time": units.s,

@@ -8,7 +8,7 @@ from pyomo.environ import Block, Var
 from scipy.interpolate import PchipInterpolator
 
 from oxysep.flowsheets.core.base import Flowsheet
-from oxysep.numerics.collocation import Grid
+from oxysep.numerics.algebraic.collocation import Grid
 
 
 def start_over_as(used: Flowsheet, fresh: Flowsheet) -> None:

@@ -12,9 +12,9 @@ from oxysep.flowsheets.core.diagnosis import explain_stall
 from oxysep.flowsheets.core.sequence import solve_units
 from oxysep.flowsheets.core.structure import names_structural_faults
 from oxysep.logs import quiet
-from oxysep.numerics.newton import Tracker, follow_path
-from oxysep.numerics.problem import only_guessing
-from oxysep.numerics.scaling import constraint_factors, set_scaling
+from oxysep.numerics.algebraic.newton import Tracker, follow_path
+from oxysep.numerics.algebraic.scaling import constraint_factors, set_scaling
+from oxysep.numerics.expressions.problem import only_guessing
 from oxysep.unit_models.core.scaling import rescale_variables
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from oxysep.economics.costing import COLUMNS
 from oxysep.flowsheets.core.builder import Builder
 from oxysep.flowsheets.core.types import State, Unit, Variable
-from oxysep.numerics.compiled import Evaluator
-from oxysep.numerics.problem import translator_of
+from oxysep.numerics.expressions.compiled import Evaluator
+from oxysep.numerics.expressions.problem import translator_of
 from oxysep.unit_models.core.initialization import is_real_fluid
 from oxysep.unit_models.core.scaling import states_in
 

@@ -16,8 +16,8 @@ from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.scope import state_at
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Quantity, State, Unit, Variable
+from oxysep.numerics.algebraic.specification import kept_specification
 from oxysep.numerics.deadline import check_time
-from oxysep.numerics.specification import kept_specification
 from oxysep.unit_models.core.base import SteadyUnitData
 from oxysep.unit_models.core.initialization import (
     NoStartError,

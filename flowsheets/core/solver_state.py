@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from oxysep.flowsheets.core.types import Unit
-from oxysep.numerics.newton import Tracker
+from oxysep.numerics.algebraic.newton import Tracker
 
 
 @dataclass

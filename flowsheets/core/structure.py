@@ -15,7 +15,7 @@ from scipy.sparse import csr_matrix
 
 from oxysep.errors import InputError, SolveError
 from oxysep.flowsheets.core.base import Flowsheet
-from oxysep.numerics.problem import problem_of
+from oxysep.numerics.expressions.problem import problem_of
 
 _MOST_NAMES = 12
 

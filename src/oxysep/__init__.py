@@ -13,21 +13,21 @@ from oxysep.lazy import lazy_names
 from oxysep.moves import serve_old_paths
 
 if TYPE_CHECKING:
-    from oxysep.numerics.plugin import register_solver
-    from oxysep.studies.catalogue import list_flowsheets, list_materials, show
-    from oxysep.studies.comparison import Comparison, compare
-    from oxysep.studies.diagnosis import doctor
+    from oxysep.numerics.interface.plugin import register_solver
+    from oxysep.studies.cases.catalogue import list_flowsheets, list_materials, show
+    from oxysep.studies.cases.main_inputs import new_case
+    from oxysep.studies.comparing.comparison import Comparison, compare
+    from oxysep.studies.comparing.flight_screening import Screening, screen_flight
     from oxysep.studies.fitting.estimate import Fit
     from oxysep.studies.fitting.isotherms import fit_isotherm
     from oxysep.studies.fitting.runs import fit
-    from oxysep.studies.result import Result, read_result
-    from oxysep.studies.screening import Screening, screen_flight
-    from oxysep.studies.sensitivity import sensitivities
-    from oxysep.studies.simulation import Simulation, optimize, run
-    from oxysep.studies.starter import new_case
+    from oxysep.studies.results.result import Result, read_result
+    from oxysep.studies.solving.doctor import doctor
+    from oxysep.studies.solving.sensitivity import sensitivities
+    from oxysep.studies.solving.simulation import Simulation, optimize, run
     from oxysep.studies.sweeps.folder import Sweep, read_sweep
     from oxysep.studies.sweeps.runner import sweep
-    from oxysep.studies.validation import validate
+    from oxysep.studies.validating.validation import validate
 
 __version__ = "0.2.0"
 __all__ = [
@@ -61,29 +61,29 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "Result": "oxysep.studies.result",
-        "Simulation": "oxysep.studies.simulation",
-        "Comparison": "oxysep.studies.comparison",
-        "compare": "oxysep.studies.comparison",
+        "Result": "oxysep.studies.results.result",
+        "Simulation": "oxysep.studies.solving.simulation",
+        "Comparison": "oxysep.studies.comparing.comparison",
+        "compare": "oxysep.studies.comparing.comparison",
         "Fit": "oxysep.studies.fitting.estimate",
         "fit": "oxysep.studies.fitting.runs",
         "fit_isotherm": "oxysep.studies.fitting.isotherms",
         "Sweep": "oxysep.studies.sweeps.folder",
         "read_sweep": "oxysep.studies.sweeps.folder",
         "sweep": "oxysep.studies.sweeps.runner",
-        "Screening": "oxysep.studies.screening",
-        "screen_flight": "oxysep.studies.screening",
-        "sensitivities": "oxysep.studies.sensitivity",
-        "doctor": "oxysep.studies.diagnosis",
-        "list_flowsheets": "oxysep.studies.catalogue",
-        "list_materials": "oxysep.studies.catalogue",
-        "new_case": "oxysep.studies.starter",
-        "optimize": "oxysep.studies.simulation",
-        "read_result": "oxysep.studies.result",
-        "register_solver": "oxysep.numerics.plugin",
-        "run": "oxysep.studies.simulation",
-        "show": "oxysep.studies.catalogue",
-        "validate": "oxysep.studies.validation",
+        "Screening": "oxysep.studies.comparing.flight_screening",
+        "screen_flight": "oxysep.studies.comparing.flight_screening",
+        "sensitivities": "oxysep.studies.solving.sensitivity",
+        "doctor": "oxysep.studies.solving.doctor",
+        "list_flowsheets": "oxysep.studies.cases.catalogue",
+        "list_materials": "oxysep.studies.cases.catalogue",
+        "new_case": "oxysep.studies.cases.main_inputs",
+        "optimize": "oxysep.studies.solving.simulation",
+        "read_result": "oxysep.studies.results.result",
+        "register_solver": "oxysep.numerics.interface.plugin",
+        "run": "oxysep.studies.solving.simulation",
+        "show": "oxysep.studies.cases.catalogue",
+        "validate": "oxysep.studies.validating.validation",
     },
 )
 serve_old_paths()

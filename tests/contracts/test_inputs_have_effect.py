@@ -13,9 +13,13 @@ from pyomo.environ import Var, value
 import oxysep
 from oxysep.flowsheets.core.registry import BUILT_IN
 from oxysep.inputs.keys import flatten
-from oxysep.studies import case as cases
-from oxysep.studies.collect import collect
-from oxysep.studies.unused_inputs import ONLY_OPTIMIZE, inputs_without_effect, is_no_effect_warning
+from oxysep.studies.cases import case as cases
+from oxysep.studies.cases.unused_inputs import (
+    ONLY_OPTIMIZE,
+    inputs_without_effect,
+    is_no_effect_warning,
+)
+from oxysep.studies.results.collect import collect
 
 SOLVER_NOISE = 1e-8  # relative; two solves of one model differ by less
 # These take a tenth of a second to re-solve, so their inputs are changed one by one in slow tests.

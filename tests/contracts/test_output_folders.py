@@ -15,7 +15,7 @@ import oxysep
 from oxysep.flowsheets.core import registry
 from oxysep.reporting import files, pages
 from oxysep.reporting.folder import RECORD_FILE, OutputFolder
-from oxysep.studies import case as cases
+from oxysep.studies.cases import case as cases
 
 STORED = ROOT / "tests" / "stored"
 USERS = {

@@ -15,8 +15,8 @@ from oxysep.inputs.given import single_changes
 from oxysep.inputs.keys import stated_keys
 from oxysep.inputs.quantities import Typed
 from oxysep.inputs.schema import section_of
-from oxysep.studies import case as cases
-from oxysep.studies.starter import main_keys
+from oxysep.studies.cases import case as cases
+from oxysep.studies.cases.main_inputs import main_keys
 
 OLD = ROOT / "tests" / "stored" / "release_0.2.0"
 PINNED = "does not say which of its values you chose"

@@ -9,7 +9,7 @@ import pytest
 import oxysep
 from oxysep.data.loader import read_table
 from oxysep.economics.rules import apply_rule
-from oxysep.studies import validation
+from oxysep.studies.validating import validation
 
 RULES = read_table("equipment")
 HORSEPOWER = 745.7

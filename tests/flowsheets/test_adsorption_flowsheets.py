@@ -10,7 +10,7 @@ from pyomo.util.check_units import assert_units_consistent
 
 import oxysep
 from oxysep.data.loader import read_table
-from oxysep.numerics import periodic
+from oxysep.numerics.cycles import periodic
 from oxysep.unit_models.adsorption import readout
 
 SKARSTROM, VACUUM = EXAMPLES / "psa_skarstrom.toml", EXAMPLES / "psa_vacuum_lilsx.toml"

@@ -10,7 +10,7 @@ import oxysep
 from oxysep.errors import SolveError
 from oxysep.flowsheets.core.registry import BUILT_IN, find
 from oxysep.flowsheets.sections.adsorption.two_beds import TwoBedAdsorber
-from oxysep.studies.kept_model import KeptModel
+from oxysep.studies.solving.reusable_model import KeptModel
 from oxysep.unit_models.adsorption import marching
 
 SURVEY = runpy.run_path(str(ROOT / "benchmarks" / "cold_starts.py"))

@@ -65,7 +65,7 @@ def test_an_ideal_tube_beats_the_measured_ones():
 
 
 def test_compare_leaves_out_bounds_unless_asked(monkeypatch):
-    from oxysep.studies import comparison
+    from oxysep.studies.comparing import comparison
 
     monkeypatch.setattr(
         comparison,

@@ -18,7 +18,7 @@ from pyomo.network import Arc
 from unit_contract import AIR, fix_stream, new_flowsheet
 
 from oxysep.numerics import InProcessSolver
-from oxysep.numerics.translation import UnsupportedModelError
+from oxysep.numerics.expressions.translation import UnsupportedModelError
 from oxysep.property_packages import CryogenicAir
 from oxysep.unit_models import (
     CompressorTrain,

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import oxysep
-from oxysep.studies import case as cases
-from oxysep.studies.kept_model import KeptModel
-from oxysep.studies.solvers import Solver
+from oxysep.studies.cases import case as cases
+from oxysep.studies.solving.reusable_model import KeptModel
+from oxysep.studies.solving.solvers import Solver
 
 COARSE = {"cells": 10, "time_steps": 4}
 ROUGH = {"resolution": COARSE, "bed": {"thermal": "isothermal", "diameter": 0.045}}

@@ -7,10 +7,10 @@ import oxysep
 from oxysep.errors import InputError, SolveError
 from oxysep.flowsheets.core import initialization
 from oxysep.numerics import deadline
-from oxysep.numerics.problem import translator_of
-from oxysep.studies import case as cases
-from oxysep.studies.kept_model import KeptModel
-from oxysep.studies.solvers import Solver
+from oxysep.numerics.expressions.problem import translator_of
+from oxysep.studies.cases import case as cases
+from oxysep.studies.solving.reusable_model import KeptModel
+from oxysep.studies.solving.solvers import Solver
 from oxysep.unit_models.adsorption import marching
 
 COARSE = {"cells": 10, "time_steps": 4}
@@ -25,7 +25,7 @@ def solved(flowsheet, inputs):
 
 
 def test_a_large_model_is_approached_without_a_second_translation(monkeypatch):
-    monkeypatch.setattr("oxysep.studies.kept_model._COSTLY_TO_TRANSLATE", 0)
+    monkeypatch.setattr("oxysep.studies.solving.reusable_model._COSTLY_TO_TRANSLATE", 0)
     inputs = {"module.fibres": 50}
     model, case = KeptModel(Solver(None)), cases.read("cmc", inputs)
     first = model.solved(case)
@@ -36,7 +36,7 @@ def test_a_large_model_is_approached_without_a_second_translation(monkeypatch):
 
 
 def test_a_kept_model_starts_over_from_the_guesses_of_a_new_one(monkeypatch):
-    monkeypatch.setattr("oxysep.studies.kept_model._COSTLY_TO_TRANSLATE", 0)
+    monkeypatch.setattr("oxysep.studies.solving.reusable_model._COSTLY_TO_TRANSLATE", 0)
     model, other = KeptModel(Solver(None)), cases.read("cmc", {"module.fibres": 3000})
     used = model.solved(cases.read("cmc"))
     new = other.entry.load()(other.inputs)
@@ -112,7 +112,7 @@ def test_a_refusal_for_want_of_effort_says_how_to_allow_more(monkeypatch):
 
 
 def test_a_costly_rig_is_refused_for_a_starved_tank_before_it_has_settled(monkeypatch):
-    monkeypatch.setattr("oxysep.numerics.periodic.is_overdue", lambda share=1: share < 1)
+    monkeypatch.setattr("oxysep.numerics.cycles.periodic.is_overdue", lambda share=1: share < 1)
     starved = {"layout.check_valve.kv": 1e-7, "resolution": COARSE}
     message = oxysep.run("psa_rig", **starved).message
     assert message.startswith("The cycle cannot close") and "more product than" in message

@@ -4,7 +4,7 @@ import pytest
 
 from oxysep import InputError
 from oxysep.inputs.quantities import to_si
-from oxysep.studies import case as cases
+from oxysep.studies.cases import case as cases
 
 FOOT3, R = 0.3048**3, 8.314462618
 CURVE = {"pressure_rise": ["0 barg", "0.5 bar"], "power": ["210 W", "440 W"]}

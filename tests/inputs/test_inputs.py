@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from oxysep import InputError
 from oxysep.inputs import spellings
 from oxysep.inputs.quantities import to_si
-from oxysep.studies import case as cases
-from oxysep.studies.goal import read_ranges, result_in_si
+from oxysep.studies.cases import case as cases
+from oxysep.studies.optimisation.goal import read_ranges, result_in_si
 
 FIBRES = EXAMPLES / "permeator_fibres.toml"
 

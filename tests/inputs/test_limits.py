@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from oxysep import InputError
 from oxysep.inputs.files import parse_setting
 from oxysep.inputs.quantities import to_si
-from oxysep.studies import case as cases
-from oxysep.studies.goal import read_goal, result_in_si
+from oxysep.studies.cases import case as cases
+from oxysep.studies.optimisation.goal import read_goal, result_in_si
 from oxysep.studies.sweeps.points import Points, read_axes
 
 TOO_LARGE = [

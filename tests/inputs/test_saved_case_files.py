@@ -3,7 +3,7 @@
 import pytest
 
 import oxysep
-from oxysep.studies import case as cases
+from oxysep.studies.cases import case as cases
 
 
 def test_a_case_copied_with_its_code_fence_is_read(tmp_path):

@@ -4,8 +4,8 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from oxysep.numerics.dae import interpolation
-from oxysep.numerics.elementwise import Elementwise
+from oxysep.numerics.cycles.dae import interpolation
+from oxysep.numerics.expressions.elementwise import Elementwise
 
 
 @pytest.mark.parametrize("count", [1, 3, 6, 40])

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from oxysep.numerics import optimality
+from oxysep.numerics.optimisation import optimality
 
 # The columns span the quadrant x >= 0, y >= 0 of the plane z = 0, with a zero and two repeats.
 DEGENERATE = np.array([[0, 1, 1, 0, 1], [0, 0, 0, 1, 1], [0, 0, 0, 0, 0]], dtype=float)

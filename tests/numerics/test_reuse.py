@@ -9,13 +9,13 @@ from scipy import sparse
 import oxysep
 from oxysep.errors import SolveError
 from oxysep.numerics import deadline
-from oxysep.numerics.bands import SparseLU
-from oxysep.numerics.krylov import Krylov
-from oxysep.numerics.newton import Newton, follow_path
-from oxysep.numerics.pace import Pace
-from oxysep.numerics.periodic import find_periodic_state
-from oxysep.numerics.problem import only_guessing, problem_of
-from oxysep.numerics.time_grid import EulerGrid, TimeGrid
+from oxysep.numerics.algebraic.newton import Newton, follow_path
+from oxysep.numerics.cycles.banded_lu import SparseLU
+from oxysep.numerics.cycles.krylov import Krylov
+from oxysep.numerics.cycles.periodic import find_periodic_state
+from oxysep.numerics.cycles.step_control import Pace
+from oxysep.numerics.cycles.time_grid import EulerGrid, TimeGrid
+from oxysep.numerics.expressions.problem import only_guessing, problem_of
 
 SIZE = 60
 
@@ -164,7 +164,7 @@ def test_an_expression_that_changed_while_guessing_is_noticed_afterwards():
 
 
 def test_a_lost_search_that_is_overdue_and_still_far_ends_though_it_has_not_idled(monkeypatch):
-    monkeypatch.setattr("oxysep.numerics.periodic._MOST_IDLE_IF_OVERDUE", np.inf)
+    monkeypatch.setattr("oxysep.numerics.cycles.periodic._MOST_IDLE_IF_OVERDUE", np.inf)
     with deadline.counted_effort(), pytest.raises(SolveError, match="stalled"):
         deadline.spend(1e10)
         find_periodic_state(CurvedValley(), np.zeros(2), np.zeros(0), near=False)

@@ -6,10 +6,10 @@ from problems import hock_schittkowski_71
 from pyomo.environ import check_optimal_termination, value
 
 from oxysep.numerics import InProcessSolver
-from oxysep.numerics.newton import follow_path
-from oxysep.numerics.plugin import named_solver
-from oxysep.numerics.problem import problem_of
-from oxysep.numerics.translation import UnsupportedModelError
+from oxysep.numerics.algebraic.newton import follow_path
+from oxysep.numerics.expressions.problem import problem_of
+from oxysep.numerics.expressions.translation import UnsupportedModelError
+from oxysep.numerics.interface.plugin import named_solver
 
 
 def solve(model, **options):

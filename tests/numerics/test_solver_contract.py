@@ -12,11 +12,12 @@ from pyomo.mpec import Complementarity, complements
 from pyomo.network import Arc, Port, SequentialDecomposition
 
 import oxysep
-from oxysep.numerics import InProcessSolver, plugin
-from oxysep.numerics.optimality import feasible_slope
-from oxysep.numerics.plugin import named_solver
-from oxysep.numerics.problem import problem_of
-from oxysep.numerics.translation import UnsupportedModelError
+from oxysep.numerics import InProcessSolver
+from oxysep.numerics.expressions.problem import problem_of
+from oxysep.numerics.expressions.translation import UnsupportedModelError
+from oxysep.numerics.interface import plugin
+from oxysep.numerics.interface.plugin import named_solver
+from oxysep.numerics.optimisation.optimality import feasible_slope
 
 HS71_OPTIMUM = 17.0140173  # Hock and Schittkowski (1981), problem 71
 

@@ -3,8 +3,8 @@ import pytest
 from pyomo.dae import ContinuousSet, DerivativeVar
 from pyomo.environ import ConcreteModel, Constraint, Param, Var
 
-from oxysep.numerics.dae import Instant, Unknown
-from oxysep.numerics.translation import Translator
+from oxysep.numerics.cycles.dae import Instant, Unknown
+from oxysep.numerics.expressions.translation import Translator
 
 
 def test_a_stage_is_solved_when_only_its_algebraic_variables_move():

@@ -10,7 +10,7 @@ import threadpoolctl
 from pyomo.environ import ConcreteModel, Objective, SolverFactory, Var
 
 import oxysep
-from oxysep.numerics.problem import Problem
+from oxysep.numerics.expressions.problem import Problem
 from oxysep.threads import single_threaded
 
 

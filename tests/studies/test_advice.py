@@ -2,7 +2,7 @@
 
 import pytest
 
-from oxysep.studies import advice
+from oxysep.studies.comparing import advice
 
 
 def candidate(name, cost, prices=None, **spread):

@@ -5,9 +5,9 @@ import pytest
 import oxysep
 from oxysep.errors import SolveError
 from oxysep.flowsheets.hybrid import Hybrid
-from oxysep.numerics.newton import follow_path
-from oxysep.studies.balances import balance_error, beats_least_work
-from oxysep.studies.collect import collect
+from oxysep.numerics.algebraic.newton import follow_path
+from oxysep.studies.results.balances import balance_error, beats_least_work
+from oxysep.studies.results.collect import collect
 
 BOUNDARY = {"feed": 1, "product": -1, "waste": -1}
 RT = 8.314462618 * 300

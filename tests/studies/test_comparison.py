@@ -5,11 +5,11 @@ import shlex
 import pytest
 
 import oxysep
-from oxysep.studies.comparison import minimum_energy
-from oxysep.studies.demand import Demand
-from oxysep.studies.technologies import TECHNOLOGIES
-from oxysep.studies.unused_inputs import inputs_without_effect
-from oxysep.studies.workers import Bench
+from oxysep.studies.cases.unused_inputs import inputs_without_effect
+from oxysep.studies.comparing.comparison import minimum_energy
+from oxysep.studies.comparing.demand import Demand
+from oxysep.studies.comparing.technologies import TECHNOLOGIES
+from oxysep.studies.solving.workers import Bench
 
 BOUGHT = ["cylinders", "liquid tank"]
 HOSPITAL = {"flow": "100 L/min", "purity": 0.93, "by": "cost", "workers": 1}
@@ -23,7 +23,7 @@ def in_process(monkeypatch):
     def solve(tasks, count, time_limit):
         return [(key, Bench().solve(task)) for key, task in tasks]
 
-    monkeypatch.setattr("oxysep.studies.comparison.solve_locally", solve)
+    monkeypatch.setattr("oxysep.studies.comparing.comparison.solve_locally", solve)
 
 
 def by_name(found):

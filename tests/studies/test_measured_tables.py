@@ -5,7 +5,7 @@ from openpyxl import Workbook
 
 import oxysep
 from oxysep import InputError
-from oxysep.studies import case as cases
+from oxysep.studies.cases import case as cases
 from oxysep.studies.fitting import runs
 from oxysep.studies.fitting.start_up import StartUpLog
 

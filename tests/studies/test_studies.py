@@ -2,7 +2,7 @@ import pytest
 from conftest import EXAMPLES
 
 import oxysep
-from oxysep.studies.solvers import Solver
+from oxysep.studies.solving.solvers import Solver
 
 
 def test_a_resolve_keeps_the_model_and_matches_a_cold_solve():
@@ -146,7 +146,7 @@ def test_a_value_that_the_user_gave_is_not_assumed(tmp_path):
 
 
 def test_a_solver_that_stops_at_its_start_gives_no_optimum(monkeypatch):
-    monkeypatch.setattr("oxysep.studies.solvers.Solver.solve", lambda *_, **__: None)
+    monkeypatch.setattr("oxysep.studies.solving.solvers.Solver.solve", lambda *_, **__: None)
     result = oxysep.optimize("hybrid", minimize="specific_energy", starts=1)
     assert "still has a slope" in result.message
 

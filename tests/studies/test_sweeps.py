@@ -12,7 +12,7 @@ import pytest
 from conftest import EXAMPLES
 
 import oxysep
-from oxysep.studies import case as cases
+from oxysep.studies.cases import case as cases
 from oxysep.studies.sweeps.folder import locked
 from oxysep.studies.sweeps.points import Points, read_axes
 

@@ -3,7 +3,7 @@
 import pytest
 
 import oxysep
-from oxysep.studies.uncertainty import input_ranges, spreads
+from oxysep.studies.results.uncertainty import input_ranges, spreads
 
 
 def test_a_spread_is_what_the_end_of_a_range_gives():

@@ -10,7 +10,7 @@ from pyomo.environ import units, value
 import oxysep
 from oxysep.flowsheets import Flowsheet
 from oxysep.inputs import Inputs, Section, quantity, setting
-from oxysep.studies.unused_inputs import ONLY_OPTIMIZE, inputs_without_effect
+from oxysep.studies.cases.unused_inputs import ONLY_OPTIMIZE, inputs_without_effect
 
 
 class Part(Section):

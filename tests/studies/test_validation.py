@@ -7,8 +7,8 @@ import pytest
 
 import oxysep
 from oxysep.data import constants
-from oxysep.studies import validation
-from oxysep.studies.verdicts import verdict
+from oxysep.studies.validating import validation
+from oxysep.studies.validating.verdicts import verdict
 
 SLOW = ("air_separation", "portable_devices", "real_machines", "vacuum_", "zeolite_cycles")
 SLOW += ("bench_rig", "sold_")
@@ -69,7 +69,7 @@ study, name, path = sys.argv[1:]
 source = pathlib.Path(path).read_text("utf-8").replace(f"\\n{name} = ", f"\\n{name} = 1.1 * ")
 constants = sys.modules["oxysep.data.constants"] = types.ModuleType("oxysep.data.constants")
 exec(source, vars(constants))
-from oxysep.studies import validation
+from oxysep.studies.validating import validation
 
 print(next(row["quantity"] for row in validation._rows(study, None) if row["status"] == "failed"))
 """

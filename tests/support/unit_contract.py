@@ -13,7 +13,7 @@ from pyomo.network import Port
 from pyomo.util.check_units import assert_units_consistent
 
 from oxysep.numerics import InProcessSolver
-from oxysep.numerics.plugin import named_solver
+from oxysep.numerics.interface.plugin import named_solver
 from oxysep.property_packages import GasMixture
 from oxysep.unit_models import UnitInitializer, UnitScaler
 

@@ -7,7 +7,7 @@ from pyomo.environ import SolverFactory, value
 from unit_contract import AIR, UnitContract, fix_stream, new_flowsheet, outcome
 
 import oxysep
-from oxysep.numerics.newton import follow_path
+from oxysep.numerics.algebraic.newton import follow_path
 from oxysep.unit_models import Blower, CompressorTrain, CryogenicShortcut, VacuumPump
 
 R = 8.314462618

@@ -8,8 +8,9 @@ from pyomo.util.check_units import assert_units_consistent
 from unit_contract import NO_HEAT, UnitContract, fix_stream, new_flowsheet, outcome, warming
 
 from oxysep.data import adsorbent
-from oxysep.numerics import InProcessSolver, dae
-from oxysep.numerics.plugin import named_solver
+from oxysep.numerics import InProcessSolver
+from oxysep.numerics.cycles import dae
+from oxysep.numerics.interface.plugin import named_solver
 from oxysep.property_packages import GasMixture
 from oxysep.unit_models import BufferTank, Dryer, PSACycle, WaterTrap
 from oxysep.unit_models.adsorption import readout

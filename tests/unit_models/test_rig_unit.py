@@ -7,7 +7,7 @@ from support.unit_contract import AIR, UnitContract, new_flowsheet
 
 from oxysep.inputs import Circuit, Pump, Valve
 from oxysep.numerics import InProcessSolver
-from oxysep.numerics.bands import BorderedBands
+from oxysep.numerics.cycles.banded_lu import BorderedBands
 from oxysep.unit_models import PSARig
 
 

@@ -31,8 +31,8 @@ from oxysep.data.constants import ATMOSPHERE, ROOM_TEMPERATURE
 from oxysep.data.gases import WATER
 from oxysep.moves import moved_from
 from oxysep.numerics.algebra import shared
-from oxysep.numerics.dae import Unknown
-from oxysep.numerics.like_rows import LikeCells
+from oxysep.numerics.cycles.dae import Unknown
+from oxysep.numerics.expressions.repeated_rows import LikeCells
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models.adsorption.bed_heat import TEMPERATURE_SWING, add_energy_balances
 from oxysep.unit_models.adsorption.layer import (

@@ -4,8 +4,8 @@ import numpy as np
 
 from oxysep.errors import NO_CAUSE, SolveError
 from oxysep.inputs.steps import END_NAMES
-from oxysep.numerics.compiled import Array
-from oxysep.numerics.cycle_map import StepError
+from oxysep.numerics.cycles.cycle_map import StepError
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption.marched_function import MarchedFunction
 from oxysep.unit_models.adsorption.readout import signal
 from oxysep.unit_models.adsorption.resolution import Resolution

@@ -4,7 +4,7 @@ import numpy as np
 from pyomo.environ import value
 
 from oxysep.data.constants import GAS_CONSTANT
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.property_packages.adsorbed_solution import STEPS
 from oxysep.property_packages.isotherms import iast_isotherm
 from oxysep.unit_models.adsorption.layer import sites_of

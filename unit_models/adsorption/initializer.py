@@ -7,7 +7,7 @@ from idaes.core.util.exceptions import InitializationError
 from pyomo.environ import value
 
 from oxysep.errors import SolveError
-from oxysep.numerics.specification import kept_specification
+from oxysep.numerics.algebraic.specification import kept_specification
 from oxysep.unit_models.core.initialization import (
     NoStartError,
     UnitInitializer,

@@ -10,10 +10,10 @@ import numpy as np
 
 from oxysep.data.gases import HOTTEST_GAS
 from oxysep.errors import SolveError
-from oxysep.numerics.compiled import Array
-from oxysep.numerics.cycle_map import StepError
+from oxysep.numerics.algebraic.implicit import ImplicitFunction
+from oxysep.numerics.cycles.cycle_map import StepError
 from oxysep.numerics.deadline import second_try
-from oxysep.numerics.implicit import ImplicitFunction
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption.marching import Marcher
 from oxysep.unit_models.adsorption.readout import hottest
 from oxysep.unit_models.adsorption.resolution import Resolution

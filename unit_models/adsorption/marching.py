@@ -11,10 +11,10 @@ from pyomo.environ import ConcreteModel, NonNegativeIntegers, Var
 
 from oxysep.data.gases import WATER
 from oxysep.logs import progress
-from oxysep.numerics.compiled import Array, Compiled
-from oxysep.numerics.cycle_map import CycleMap, Reading
-from oxysep.numerics.dae import Dense, Instant
-from oxysep.numerics.periodic import find_periodic_state, periodic_sensitivities
+from oxysep.numerics.cycles.cycle_map import CycleMap, Reading
+from oxysep.numerics.cycles.dae import Dense, Instant
+from oxysep.numerics.cycles.periodic import find_periodic_state, periodic_sensitivities
+from oxysep.numerics.expressions.compiled import Array, Compiled
 from oxysep.unit_models.adsorption.bed import BedEquations
 from oxysep.unit_models.adsorption.resolution import Resolution
 

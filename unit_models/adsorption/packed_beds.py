@@ -12,7 +12,7 @@ from oxysep.data.adsorbent_sets import guard_flaw
 from oxysep.data.constants import ATMOSPHERE, ROOM_TEMPERATURE
 from oxysep.data.gases import WATER
 from oxysep.errors import SolveError
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption import moisture, readout
 from oxysep.unit_models.adsorption.data_range import range_cautions, unsolved_mixtures
 from oxysep.unit_models.adsorption.initializer import CycleInitializer, CycleScaler

@@ -7,7 +7,7 @@ from pyomo.environ import value
 
 from oxysep.data.constants import GAS_CONSTANT, GRAVITY
 from oxysep.inputs.steps import END_NAMES
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption.bed import BedEquations
 from oxysep.unit_models.adsorption.marching import Marcher
 from oxysep.unit_models.adsorption.shooting import Shooter

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from oxysep.data.gases import WATER
-from oxysep.numerics.time_grid import TimeGrid
+from oxysep.numerics.cycles.time_grid import TimeGrid
 from oxysep.unit_models.adsorption.mesh import Mesh, graded_mesh
 
 _CELL_GRADING = 0.6

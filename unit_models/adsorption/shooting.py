@@ -7,9 +7,9 @@ from typing import Any
 from pyomo.environ import value
 
 from oxysep.inputs.steps import END_NAMES
-from oxysep.numerics.cycle_map import CycleMap, GriddedStep
-from oxysep.numerics.dae import Instant, column
-from oxysep.numerics.translation import Translator
+from oxysep.numerics.cycles.cycle_map import CycleMap, GriddedStep
+from oxysep.numerics.cycles.dae import Instant, column
+from oxysep.numerics.expressions.translation import Translator
 from oxysep.unit_models.adsorption.bed import BedEquations
 from oxysep.unit_models.adsorption.marching import (
     Marcher,

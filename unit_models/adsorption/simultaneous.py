@@ -8,7 +8,7 @@ from typing import Any
 
 from pyomo.environ import Block, ConstraintList, Var, units, value
 
-from oxysep.numerics.scaling import set_scaling
+from oxysep.numerics.algebraic.scaling import set_scaling
 from oxysep.unit_models.adsorption.bed import BedEquations, cross_section
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.schedule import Schedule

@@ -29,7 +29,7 @@ from pyomo.environ import Constraint, Expression, Var, asinh, exp, log, sinh, sq
 from oxysep.data.constants import FARADAY
 from oxysep.data.loader import read_table
 from oxysep.numerics.algebra import shared, smooth_max
-from oxysep.numerics.collocation import gauss_grid
+from oxysep.numerics.algebraic.collocation import gauss_grid
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models.core.base import SteadyUnitData, range_cautions
 from oxysep.unit_models.core.initialization import UnitInitializer

@@ -15,8 +15,8 @@ from pyomo.environ import Constraint, Param, Var, units
 from pyomo.network import Port
 
 from oxysep.errors import InputError, SolveError
-from oxysep.numerics.checked import Checked, faults_in
-from oxysep.numerics.compiled import Evaluator, Evaluators
+from oxysep.numerics.algebraic.checked import Checked, faults_in
+from oxysep.numerics.expressions.compiled import Evaluator, Evaluators
 from oxysep.property_packages.pure_gases import PureGases
 from oxysep.property_packages.states import SI_UNITS
 from oxysep.unit_models.core.initialization import UnitInitializer, hold_state

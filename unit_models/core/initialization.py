@@ -10,9 +10,9 @@ from idaes.core.util.exceptions import InitializationError
 from pyomo.environ import Constraint, Var, value
 
 from oxysep.errors import SolveError
-from oxysep.numerics.checked import conflicts_in, faults_in
-from oxysep.numerics.newton import follow_path
-from oxysep.numerics.specification import kept_scaling, kept_specification
+from oxysep.numerics.algebraic.checked import conflicts_in, faults_in
+from oxysep.numerics.algebraic.newton import follow_path
+from oxysep.numerics.algebraic.specification import kept_scaling, kept_specification
 from oxysep.property_packages.cryogenic_air import CryogenicStateData
 from oxysep.property_packages.estimates import saturated_enthalpy
 from oxysep.property_packages.states import MolarStateData

@@ -7,7 +7,7 @@ from idaes.core.scaling import CustomScalerBase
 from pyomo.environ import Block, Var, value
 
 from oxysep.data.constants import ATMOSPHERE, GAS_CONSTANT, ROOM_TEMPERATURE
-from oxysep.numerics.scaling import constraint_factors, set_scaling
+from oxysep.numerics.algebraic.scaling import constraint_factors, set_scaling
 
 _POWER_UNITS = ("W", "kg*m**2/s**3")
 _LEAST_FRACTION = 1e-3  # a dimensionless variable near zero is still one of order one

@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.environ import Var, value
 
-from oxysep.numerics.specification import kept_specification
+from oxysep.numerics.algebraic.specification import kept_specification
 from oxysep.property_packages import estimates
 from oxysep.unit_models.core.initialization import UnitInitializer, guess_saturated
 

@@ -21,8 +21,8 @@ from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Constraint, ConstraintList, Var, exp, units, value
 
 from oxysep.data.constants import ATMOSPHERE
-from oxysep.numerics.collocation import gauss_grid
-from oxysep.numerics.specification import kept_specification
+from oxysep.numerics.algebraic.collocation import gauss_grid
+from oxysep.numerics.algebraic.specification import kept_specification
 from oxysep.property_packages import estimates
 from oxysep.unit_models.core.base import SteadyUnitData
 from oxysep.unit_models.core.initialization import UnitInitializer, copy_state, guess_saturated

@@ -23,7 +23,7 @@ from pyomo.common.config import ConfigValue, PositiveInt
 from pyomo.environ import Constraint, ConstraintList, Var, sqrt, units
 
 from oxysep.numerics.algebra import shared, smooth_max, smooth_min
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.core.base import SteadyUnitData
 from oxysep.unit_models.core.initialization import UnitInitializer, copy_state
 

@@ -21,7 +21,7 @@ from pyomo.environ import ConstraintList, Expression, TransformationFactory, Var
 from pyomo.network import Arc, Port
 
 from oxysep.data.constants import ATMOSPHERE
-from oxysep.numerics.specification import kept_specification
+from oxysep.numerics.algebraic.specification import kept_specification
 from oxysep.unit_models.core.base import SteadyUnitData
 from oxysep.unit_models.core.initialization import UnitInitializer, copy_state, hold_state
 from oxysep.unit_models.cryogenic.differential import DifferentialSeparator

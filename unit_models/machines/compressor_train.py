@@ -21,7 +21,7 @@ from pyomo.environ import Constraint, Expression, TransformationFactory, Var, un
 from pyomo.network import Arc, Port
 
 from oxysep.data.constants import ROOM_TEMPERATURE
-from oxysep.numerics.specification import kept_specification
+from oxysep.numerics.algebraic.specification import kept_specification
 from oxysep.unit_models.core.base import SteadyUnitData
 from oxysep.unit_models.core.initialization import UnitInitializer
 from oxysep.unit_models.machines import kinds

@@ -27,8 +27,8 @@ from pyomo.common.config import Bool, ConfigValue, In, PositiveInt
 from pyomo.environ import Constraint, Expression, Var, units, value
 
 from oxysep.data.constants import ATMOSPHERE
-from oxysep.numerics.collocation import gauss_grid, mixed_grid
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.algebraic.collocation import gauss_grid, mixed_grid
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models.core.base import SteadyUnitData
 from oxysep.unit_models.membrane.initializer import MembraneInitializer

@@ -25,7 +25,7 @@ from oxysep.data.constants import AIR_HEAT_RATIO
 from oxysep.inputs.circuit import AMBIENT, Circuit, Pump, Valve, bed_end
 from oxysep.inputs.steps import END_NAMES
 from oxysep.numerics.algebra import ramp, shared, smooth_min
-from oxysep.numerics.dae import Unknown
+from oxysep.numerics.cycles.dae import Unknown
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models.adsorption.bed import BedEquations, cross_section
 from oxysep.unit_models.adsorption.mesh import Mesh, upstream_share

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption.readout import Columns, bed_table
 from oxysep.unit_models.rig.network import PRODUCT
 from oxysep.unit_models.rig.shooter import RigShooter

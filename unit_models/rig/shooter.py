@@ -8,11 +8,11 @@ from pyomo.environ import units, value
 
 from oxysep.errors import SolveError
 from oxysep.inputs.circuit import AMBIENT, Circuit
-from oxysep.numerics.compiled import Array
-from oxysep.numerics.cycle_map import CycleMap, GriddedStep
-from oxysep.numerics.dae import Instant, column
-from oxysep.numerics.time_grid import TimeGrid
-from oxysep.numerics.translation import Translator
+from oxysep.numerics.cycles.cycle_map import CycleMap, GriddedStep
+from oxysep.numerics.cycles.dae import Instant, column
+from oxysep.numerics.cycles.time_grid import TimeGrid
+from oxysep.numerics.expressions.compiled import Array
+from oxysep.numerics.expressions.translation import Translator
 from oxysep.unit_models.adsorption.marching import (
     Marcher,
     RecordFunction,

@@ -6,7 +6,7 @@ import numpy as np
 
 from oxysep.inputs.circuit import AMBIENT, Circuit, bed_end
 from oxysep.inputs.steps import END_NAMES
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 
 Readings = Mapping[tuple[str, str], Array]
 _LARGE_DROP = 0.2  # assumed share of the pressure drop of all the valves on the product's path

@@ -11,7 +11,7 @@ from pyomo.environ import value
 
 from oxysep.data.constants import AIR_MOLAR_MASS, GAS_CONSTANT, OXYGEN_MOLAR_MASS
 from oxysep.flowsheets.inputs.hardware import AREA_OF_BORE, AREA_OF_CV, Opening
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption import readout
 from oxysep.unit_models.machines import kinds
 from oxysep.unit_models.rig.network import nozzle_flux

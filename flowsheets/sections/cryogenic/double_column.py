@@ -16,8 +16,8 @@ from oxysep.flowsheets.sections.cryogenic.liquefier import add_liquefier
 from oxysep.flowsheets.sections.cryogenic.parts import EXPANSION, REFERENCE_AIR
 from oxysep.flowsheets.sections.machines.equipment import machine_efficiency
 from oxysep.flowsheets.sections.supply.delivery import SupplyTerms, Turndown
-from oxysep.numerics.compiled import Evaluator
-from oxysep.numerics.problem import translator_of
+from oxysep.numerics.expressions.compiled import Evaluator
+from oxysep.numerics.expressions.problem import translator_of
 from oxysep.unit_models import Column, MultiStreamExchanger
 
 _EASY_PURITY, _EASY_WITH_ARGON, _EASY_REFLUX = 0.95, 0.99, 0.01

@@ -91,7 +91,7 @@ def _refuse(fault: Exception, as_json: bool) -> int:
         message = f"unexpected {type(fault).__name__}: {message} (--debug shows where)."
     _complain(message)
     if as_json:
-        from oxysep.studies.result import Result
+        from oxysep.studies.results.result import Result
 
         failed: dict[str, Any] = Result("", "failed", message, {}).as_dict()
         with suppress(InputError):

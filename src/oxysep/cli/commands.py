@@ -16,7 +16,7 @@ from oxysep.reporting.files import write_text
 from oxysep.reporting.folder import OutputFolder
 from oxysep.reporting.result_folder import prepare_folder
 from oxysep.reporting.text import Table
-from oxysep.studies import case as cases
+from oxysep.studies.cases import case as cases
 
 __getattr__ = moved_from(__name__)
 

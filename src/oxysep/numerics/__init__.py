@@ -1,5 +1,5 @@
 """Pyomo to CasADi, Newton's method and Ipopt. No chemistry."""
 
-from oxysep.numerics.plugin import InProcessSolver, register_solver
+from oxysep.numerics.interface.plugin import InProcessSolver, register_solver
 
 __all__ = ["InProcessSolver", "register_solver"]

@@ -7,7 +7,7 @@ from html import escape
 from itertools import accumulate, islice
 from typing import Any
 
-from oxysep.reporting import figures, glance, text
+from oxysep.reporting import figures, summary, text
 from oxysep.reporting.diagram import flow_diagram
 from oxysep.reporting.measures import Measures
 from oxysep.reporting.rig_diagram import rig_diagram
@@ -130,7 +130,7 @@ def result_page(
     profiles: dict[str, Any],
     inputs: text.Table,
     system: str = "auto",
-    influences: glance.Influences | None = None,
+    influences: summary.Influences | None = None,
 ) -> str:
     """`profiles` are DataFrames, and `inputs` has each input's value and source."""
     title, given = (
@@ -146,18 +146,18 @@ def result_page(
         if n.endswith("_power") and x
     }
     masses = {name: item["mass"] for name, item in result["bill"].items()}
-    groups = "".join(map(html, glance.result_groups(result, measures, detail=True)))
+    groups = "".join(map(html, summary.result_groups(result, measures, detail=True)))
     details = {
         "Other results": f'<div class="groups">{groups}</div>',
-        "Streams": html(glance.stream_table(result, measures, detail=True)),
-        "Equipment": html(glance.bill_table(result, measures)),
+        "Streams": html(summary.stream_table(result, measures, detail=True)),
+        "Equipment": html(summary.bill_table(result, measures)),
         "Mass": bars(masses, "kg", system=system),
     }
     waterfall = bars(result.get("waterfall", {}), "W", stacked=True, system=system)
     sections = {
-        "Results": _cards(glance.lead(result, measures)),
-        "Needs action": bullets(glance.split_warnings(result)[0]),
-        "Optimum": "".join(map(html, glance.optimum_tables(result, measures)))
+        "Results": _cards(summary.lead(result, measures)),
+        "Needs action": bullets(summary.split_warnings(result)[0]),
+        "Optimum": "".join(map(html, summary.optimum_tables(result, measures)))
         if "optimum" in result
         else "",
         "Flow diagram": flow_diagram(links, _stream_values(result, measures)) if links else "",
@@ -165,7 +165,7 @@ def result_page(
         "Energy waterfall": waterfall,
         "Power": "" if waterfall else bars(loads, "W", system=system),
         **_plots(result, profiles, measures),
-        "Notes": bullets(glance.notes(result, influences, detail=False)),
+        "Notes": bullets(summary.notes(result, influences, detail=False)),
         "Details": "".join(folded(*part) for part in details.items()) + given,
     }
     return page(title, result["message"], sections)

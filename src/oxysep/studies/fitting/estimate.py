@@ -13,7 +13,7 @@ from scipy.stats import t as student
 
 from oxysep.errors import InputError, SolveError
 from oxysep.inputs.files import RESULT_FORMAT
-from oxysep.numerics.compiled import Array
+from oxysep.numerics.expressions.compiled import Array
 from oxysep.reporting import figures, files, pages
 from oxysep.reporting.folder import OutputFolder
 from oxysep.reporting.text import Table

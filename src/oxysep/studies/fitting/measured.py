@@ -8,7 +8,7 @@ import numpy as np
 
 from oxysep.errors import InputError
 from oxysep.inputs import Inputs
-from oxysep.studies.goal import result_in_si
+from oxysep.studies.optimisation.goal import result_in_si
 
 RESULT = "result."
 _FRACTION = re.compile(r"(^|_)(purity|recovery|fraction|share|cut|efficiency)$")

@@ -9,7 +9,7 @@ import numpy as np
 from oxysep.data.adsorbent_sets import SITE_PARAMETERS
 from oxysep.data.constants import GAS_CONSTANT
 from oxysep.errors import InputError
-from oxysep.numerics.compiled import Array, Evaluator
+from oxysep.numerics.expressions.compiled import Array, Evaluator
 from oxysep.studies.fitting.estimate import Fit, Parameter, estimate
 from oxysep.studies.fitting.isotherm_data import Measurement
 

@@ -12,13 +12,13 @@ from oxysep.inputs.keys import Unstated, locate
 from oxysep.inputs.quantities import Typed
 from oxysep.inputs.schema import Section
 from oxysep.inputs.tables import LABEL, LEFT_OUT, Rows, read_rows
-from oxysep.numerics.compiled import Array
-from oxysep.studies import case as cases
+from oxysep.numerics.expressions.compiled import Array
+from oxysep.studies.cases import case as cases
 from oxysep.studies.fitting.estimate import Fit, Parameter, estimate
 from oxysep.studies.fitting.measured import RESULT, check_magnitudes, read_measured
 from oxysep.studies.fitting.start_up import CLOCKS, StartUpLog
-from oxysep.studies.goal import Ranges, read_ranges
-from oxysep.studies.simulation import Simulation
+from oxysep.studies.optimisation.goal import Ranges, read_ranges
+from oxysep.studies.solving.simulation import Simulation
 from oxysep.studies.sweeps.points import input_column
 
 _MOST_RUNS = 500

@@ -13,9 +13,9 @@ import numpy as np
 from oxysep.errors import InputError, SolveError
 from oxysep.inputs.quantities import to_si
 from oxysep.inputs.tables import Row, Rows
-from oxysep.studies.case import Case
+from oxysep.studies.cases.case import Case
 from oxysep.studies.fitting.measured import RESULT, read_measured
-from oxysep.studies.simulation import Simulation
+from oxysep.studies.solving.simulation import Simulation
 
 CLOCKS = ("time", "cycle")
 _PROFILES = {"time": "start_up_history", "cycle": "start_up"}

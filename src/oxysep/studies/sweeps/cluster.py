@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any
 
 from oxysep.errors import InputError, SolveError
-from oxysep.studies.workers import Outcome, Task, Worker, failure
+from oxysep.studies.solving.workers import Outcome, Task, Worker, failure
 
 _CONNECT_TIME, _WAIT_FOR_WORKERS = 10, 600  # s
 _LOOK_AGAIN = 1.0  # s between counts of the workers

@@ -13,8 +13,8 @@ from oxysep.inputs.files import parse_setting
 from oxysep.inputs.keys import locate
 from oxysep.inputs.quantities import Typed, split_quantity
 from oxysep.inputs.tables import LABEL, LABEL_HEADINGS, read_rows
-from oxysep.studies.case import Case
-from oxysep.studies.goal import share_unit
+from oxysep.studies.cases.case import Case
+from oxysep.studies.optimisation.goal import share_unit
 
 MOST_POINTS = 100_000
 Axis = Sequence[dict[str, Any]]

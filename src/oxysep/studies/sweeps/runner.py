@@ -15,15 +15,10 @@ from oxysep.inputs.files import RESULT_FORMAT
 from oxysep.inputs.keys import flatten, locate
 from oxysep.inputs.tables import LABEL
 from oxysep.reporting import files
-from oxysep.studies import case as cases
-from oxysep.studies.goal import Ranges, check_starts, read_goal
-from oxysep.studies.simulation import Simulation
-from oxysep.studies.sweeps import cluster
-from oxysep.studies.sweeps.folder import POINTS_FILE, REQUEST_FILE, Sweep, check_folder, locked
-from oxysep.studies.sweeps.pareto import LIMIT, Front
-from oxysep.studies.sweeps.points import Axis, Points, Vary, check_count, read_axes
-from oxysep.studies.sweeps.release import fingerprint
-from oxysep.studies.workers import (
+from oxysep.studies.cases import case as cases
+from oxysep.studies.optimisation.goal import Ranges, check_starts, read_goal
+from oxysep.studies.solving.simulation import Simulation
+from oxysep.studies.solving.workers import (
     Bench,
     Outcome,
     Task,
@@ -33,6 +28,11 @@ from oxysep.studies.workers import (
     failure,
     solve_locally,
 )
+from oxysep.studies.sweeps import cluster
+from oxysep.studies.sweeps.folder import POINTS_FILE, REQUEST_FILE, Sweep, check_folder, locked
+from oxysep.studies.sweeps.pareto import LIMIT, Front
+from oxysep.studies.sweeps.points import Axis, Points, Vary, check_count, read_axes
+from oxysep.studies.sweeps.release import fingerprint
 
 _SHORT_OF_THE_END = 0.01  # of the front, as at the very end only one design meets the limit
 _KEPT = ("status", "message", "results", "units", "warnings", "optimum", "interrupted")

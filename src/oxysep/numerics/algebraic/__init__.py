@@ -1,0 +1,1 @@
+"""Solves square systems of algebraic equations, by Newton's method and continuation."""

@@ -1,0 +1,117 @@
+"""Path following by arc length, for where the solution changes much and the parameter hardly at
+all.
+
+A front that crosses a long pinched section of a column does that: the product's purity stays the
+same to ten digits while the front travels.
+"""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from oxysep.numerics.cycles.banded_lu import SparseLU
+from oxysep.numerics.deadline import check_time
+from oxysep.numerics.expressions.compiled import Array
+from oxysep.numerics.expressions.problem import Point
+
+_MOST_CORRECTIONS = 6
+_FIRST_ARC, _LONGEST_ARC, _SHORTEST_ARC = 0.05, 1.0, 1e-4  # in variables over their sizes
+_CLOSE = 1e-7
+_NUDGE = 1e-6
+_PROGRESS = 0.01  # of the whole path: enough for plain strides to take over again
+
+
+class Corrector(Protocol):
+    """What this needs of the Newton solver whose path it takes over."""
+
+    point: Point
+    matrix: Any
+    lu: SparseLU
+    row_size: Array
+
+    @property
+    def most_arcs(self) -> int: ...
+
+    def assemble(self, values: Array, size: Array, /) -> bool: ...
+
+    def within_bounds(self, values: Array, step: Array, /) -> Array: ...
+
+
+class _Bordered:
+    """A sparse matrix with one more column and row. Those are dense, and would fill its factors."""
+
+    def __init__(self, newton: Corrector, column: Array, row: Array) -> None:
+        self.matrix, self.column, self.row = newton.matrix.copy(), column, row
+        self._solve = newton.lu.factor(newton.matrix)
+        self.response = np.append(-self._solve(column), 1.0)
+
+    def _eliminate(self, right: Array) -> Array:
+        part = np.append(self._solve(right[:-1]), 0.0)
+        return part + self.response * (right[-1] - self.row @ part) / (self.row @ self.response)
+
+    def solve(self, right: Array) -> Array:
+        """A second pass wins back the digits that a nearly singular matrix costs."""
+        first = self._eliminate(right)
+        image = np.append(self.matrix @ first[:-1] + self.column * first[-1], self.row @ first)
+        return first + self._eliminate(right - image)
+
+
+def cross_flat_stretch(
+    newton: Corrector,
+    at_share: Callable[[Array, float], tuple[Array, Array]],
+    reached: float,
+    trend: Array,
+) -> tuple[Array, float] | None:
+    """Follow the path on from `newton`'s point, and return a solution and its share further along.
+
+    `at_share(values, share)` gives the values and the residuals at that share of the path. Returns
+    None where the path turns back, or ends on a bound.
+    """
+    values, share, free = newton.point.values, reached, newton.point.free
+    size = np.maximum(np.abs(values[free]), newton.point.typical[free])
+    along = np.eye(1, len(free) + 1, len(free))[0]
+
+    def factorised(trial: Array, at: float, border: Array) -> tuple[Any, Array] | None:
+        """The Jacobian by the values and the share, with `border` as a last row; and residuals."""
+        check_time()
+        trial, residuals = at_share(trial, at)
+        if not newton.assemble(trial, size):
+            return None
+        by_share = (at_share(trial.copy(), at + _NUDGE)[1] - residuals) / _NUDGE / newton.row_size
+        try:
+            return _Bordered(newton, by_share, border), np.append(residuals / newton.row_size, 0.0)
+        except RuntimeError:
+            return None
+
+    def corrected(tangent: Array, arc: float) -> tuple[Array, float, Array, int] | None:
+        trial, at, change = values.copy(), share, arc * tangent
+        for corrections in range(_MOST_CORRECTIONS):
+            trial[free], at = newton.within_bounds(trial[free], change[:-1] * size), at + change[-1]
+            if (system := factorised(trial, at, tangent)) is None:
+                return None
+            change = -system[0].solve(system[1])
+            if not np.linalg.norm(change) < arc:
+                return None
+            if np.abs(change).max() < _CLOSE:
+                return trial, at, system[0].solve(along), corrections
+        return None
+
+    if (first := factorised(values.copy(), share, along)) is None:
+        return None
+    tangent, arc = first[0].solve(along), _FIRST_ARC
+    # So near a singular point the sign is lost in rounding, but the way that we came is not.
+    tangent *= np.sign(tangent[:-1] @ (trend / size)) or 1
+    for _ in range(newton.most_arcs):
+        found = corrected(tangent / np.linalg.norm(tangent), arc)
+        if found is None or found[1] >= 1:  # plain strides must cover the last of the way
+            if (arc := arc / 3) < _SHORTEST_ARC:
+                break
+            continue
+        values, share, tangent, corrections = found
+        if share < reached - _PROGRESS:
+            break
+        if share > reached + min(_PROGRESS, (1 - reached) / 2):
+            return values, share
+        arc = min(arc * (2 if corrections <= 3 else 1), _LONGEST_ARC)
+    return None

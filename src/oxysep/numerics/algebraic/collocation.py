@@ -1,0 +1,70 @@
+"""Gauss collocation on the unit interval, for boundary-value problems."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from oxysep.numerics.expressions.compiled import Array
+
+# With an even number of points a decaying quantity stays positive, however coarse the element.
+_POINTS = 4
+_ROOTS, _WEIGHTS = legendre.leggauss(_POINTS)
+_TO_LEGENDRE = np.linalg.inv(legendre.legvander(_ROOTS, _POINTS - 1))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Nodes from 0 to 1. Rates are needed only at `points`, which never lie at an end.
+
+    The value at a node is that at the start of its element plus a weighted sum of rates.
+    """
+
+    positions: list[float]
+    points: list[int]
+    steps: dict[int, tuple[int, dict[int, float]]]
+
+    @property
+    def last(self) -> int:
+        return len(self.positions) - 1
+
+    def integrated(self, node: int, values: Mapping[int, Any], rates: Mapping[int, Any]) -> Any:
+        """What `values[node]` must be, if `rates` is the derivative of `values`."""
+        start, weights = self.steps[node]
+        return values[start] + sum(weight * rates[point] for point, weight in weights.items())
+
+    def integral(self, rates: Mapping[int, Any]) -> Any:
+        """Of `rates`, from 0 to 1."""
+        ends = [weights for node, (_, weights) in self.steps.items() if node not in self.points]
+        return sum(weight * rates[point] for weights in ends for point, weight in weights.items())
+
+    def roughness(self, rates: Array) -> float:
+        """The share of the rates (a row for each point) that lies in the highest polynomial."""
+        if len(self.points) < _POINTS:
+            return 0.0
+        widths = np.diff(self.positions[:: _POINTS + 1])
+        terms = np.abs(_TO_LEGENDRE @ rates.reshape(len(widths), _POINTS, -1))
+        return float((widths @ terms[:, -1]).max() / (widths @ terms[:, 0]).sum())
+
+
+def gauss_grid(elements: int) -> Grid:
+    """Eighth-order elements, finer towards both ends, where profiles are steepest."""
+    edges = (1 - np.cos(np.linspace(0, np.pi, elements + 1))) / 2
+    integrals = legendre.legval(_ROOTS, legendre.legint(_TO_LEGENDRE, lbnd=-1)).T
+    rows = np.vstack([integrals, _WEIGHTS]) / 2
+    grid = Grid([0.0], [], {})
+    for left, width in zip(edges[:-1].tolist(), np.diff(edges).tolist(), strict=True):
+        start = grid.last
+        inner = range(start + 1, start + 1 + _POINTS)
+        grid.points.extend(inner)
+        for place, row in zip([*_ROOTS.tolist(), 1.0], rows, strict=True):
+            grid.positions.append(left + width * (place + 1) / 2)
+            grid.steps[grid.last] = (start, dict(zip(inner, (width * row).tolist(), strict=True)))
+    return grid
+
+
+def mixed_grid() -> Grid:
+    """One perfectly mixed cell, whose rates are those at its outlet."""
+    return Grid([0.0, 1.0], [1], {1: (0, {1: 1.0})})

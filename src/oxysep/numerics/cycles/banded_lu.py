@@ -1,0 +1,136 @@
+"""LU factors of a Jacobian whose pattern is known: one band, several with a border, or sparse."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.linalg.lapack import dgbtrf, dgbtrs, dgetrf, dgetrs
+from scipy.sparse.linalg import splu
+
+from oxysep.numerics.deadline import spend
+from oxysep.numerics.expressions.compiled import Array
+
+Factors = tuple[Any, ...]
+_TO_FACTOR = 20  # operations for each entry of sparse factors, with a few solves
+_TO_JOIN, _TO_FACTOR_BORDER = 4000, 25_000  # operations for a border, fitted to timings
+_LARGE = 1000  # unknowns
+
+
+class Band:
+    """`rows` and `columns` place the entries that `factor` is given."""
+
+    def __init__(self, rows: Any, columns: Any, size: int) -> None:
+        self.size = size
+        self.below, self.above = int((rows - columns).max()), int((columns - rows).max())
+        self._height = 2 * self.below + self.above + 1
+        self._places = columns * self._height + self.below + self.above + rows - columns
+
+    def factor(self, entries: Array) -> Factors | None:
+        """None if the matrix is singular."""
+        band = np.zeros(self.size * self._height)
+        band[self._places] = entries
+        spend(2 * band.size)
+        lu, pivots, singular = dgbtrf(
+            band.reshape(self.size, self._height).T, self.below, self.above, overwrite_ab=1
+        )
+        return None if singular else (lu, pivots)
+
+    def solve(self, factors: Factors, right: Array) -> Array:
+        """It may overwrite `right`."""
+        return dgbtrs(factors[0], self.below, self.above, right, factors[1], overwrite_b=1)[0]
+
+
+class _Part:
+    """Some of a matrix's entries, as a small dense matrix."""
+
+    def __init__(self, chosen: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> None:
+        self._chosen, self._shape = np.flatnonzero(chosen), shape
+        self._places = (rows * shape[1] + columns)[chosen]
+
+    def of(self, entries: Array) -> Array:
+        part = np.zeros(self._shape[0] * self._shape[1])
+        part[self._places] = entries[self._chosen]
+        return part.reshape(self._shape)
+
+
+class BorderedBands:
+    """Banded blocks, which end at `edges` and meet only through the unknowns after the last.
+
+    Each block is joined to a few of those, so the work grows in proportion to the blocks.
+    """
+
+    def __init__(self, rows: Any, columns: Any, size: int, edges: list[int]) -> None:
+        core = self._core = edges[-1]
+        self._in_band = np.flatnonzero((rows < core) & (columns < core))
+        self._band = Band(rows[self._in_band], columns[self._in_band], core)
+        self._blocks, slots = [], np.zeros_like(columns)
+        for low, high in pairwise([0, *edges]):
+            mine = (low <= rows) & (rows < high) & (columns >= core)
+            joined, slots[mine] = np.unique(columns[mine] - core, return_inverse=True)
+            self._blocks.append((slice(low, high), joined))
+        # No two blocks share a row, so their columns of the border are solved for together.
+        beside, under = (rows < core) & (columns >= core), (rows >= core) & (columns < core)
+        self._beside = _Part(beside, rows, slots, (core, int(slots.max()) + 1))
+        self._seen, seen = np.unique(columns[under]), np.zeros_like(columns)
+        seen[under] = np.searchsorted(self._seen, columns[under])
+        self._under = _Part(under, rows - core, seen, (size - core, len(self._seen)))
+        corner = (rows >= core) & (columns >= core)
+        self._corner = _Part(corner, rows - core, columns - core, (size - core, size - core))
+        self._seen_of_block = [
+            slice(*np.searchsorted(self._seen, [block.start, block.stop]))
+            for block, _ in self._blocks
+        ]
+
+    def factor(self, entries: Array) -> Factors | None:
+        if (band := self._band.factor(entries[self._in_band])) is None:
+            return None
+        spend(_TO_FACTOR_BORDER)
+        response = self._band.solve(band, self._beside.of(entries))
+        under, schur = self._under.of(entries), self._corner.of(entries)
+        for (_, joined), seen in zip(self._blocks, self._seen_of_block, strict=True):
+            schur[:, joined] -= under[:, seen] @ response[self._seen[seen], : len(joined)]
+        lu, pivots, singular = dgetrf(schur)
+        return None if singular else (band, response, under, lu, pivots)
+
+    def solve(self, factors: Factors, right: Array) -> Array:
+        band, response, under, lu, pivots = factors
+        spend(_TO_JOIN)
+        core = self._band.solve(band, right[: self._core])
+        border = dgetrs(lu, pivots, right[self._core :] - under @ core[self._seen])[0]
+        for block, joined in self._blocks:
+            core[block] -= response[block, : len(joined)] @ border[joined]
+        return np.concatenate([core, border])
+
+
+class SparseLU:
+    """Factorises matrices of one pattern with SuperLU.
+
+    Finding an order for the columns is half of the work, so a large pattern keeps its first.
+    """
+
+    def __init__(self) -> None:
+        self._places: Any = None  # of each column in that order
+        self._ordered: Any = None
+        self._entries: Any = None  # for each of its entries, the one that was given
+
+    def factor(self, matrix: Any) -> Callable[[Array], Array]:
+        """What solves with the matrix. Raises `RuntimeError` if it is singular."""
+        if (places := self._places) is not None:
+            self._ordered.data = matrix.data[self._entries]
+            solve = _superlu(self._ordered, "NATURAL").solve
+            return lambda right: solve(right)[places]
+        factors = _superlu(matrix, "COLAMD")
+        if matrix.shape[0] >= _LARGE:
+            numbered = matrix.copy()
+            numbered.data, self._places = np.arange(matrix.nnz), factors.perm_c.copy()
+            self._ordered = numbered[:, np.argsort(self._places)]
+            self._entries = self._ordered.data
+        return factors.solve
+
+
+def _superlu(matrix: Any, order: str) -> Any:
+    """A flowsheet has few dense blocks, and padding them out would double the work."""
+    factors = splu(matrix, order, relax=1, panel_size=1)
+    spend(_TO_FACTOR * factors.nnz)
+    return factors

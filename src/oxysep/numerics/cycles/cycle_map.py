@@ -1,0 +1,341 @@
+"""A sequence of steps of one DAE, as a map from the state before it to the state after.
+
+Each step's signals go into a record: their value at every stage, and their integral. A step's
+settings may read the record, and find there the latest that was written, in this cycle or the last.
+So the state of a cycle is the DAE's states, and the entries that are read before they are
+rewritten.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import casadi as ca
+import numpy as np
+
+from oxysep.errors import SolveError
+from oxysep.moves import moved_from
+from oxysep.numerics.cycles.banded_lu import Factors
+from oxysep.numerics.cycles.dae import Dense, Instant, SolvedStage, column, interpolation
+from oxysep.numerics.cycles.krylov import Krylov
+from oxysep.numerics.cycles.time_grid import EulerGrid, TimeGrid
+from oxysep.numerics.deadline import check_time, expect, spend
+from oxysep.numerics.expressions.compiled import Array, Compiled
+from oxysep.numerics.expressions.translation import Translator
+
+__getattr__ = moved_from(__name__)
+
+Moment = Literal["mean", "final", "now"]
+_USUAL_ITERATIONS = 10  # of each stage, on the way to the periodic state
+_ITERATIONS_IN_A_MARCH = 3
+_MOST_USUAL_STEPS = 8  # assumed; more come of breaths, not of a finer grid that a user chose
+_TO_CARRY = 6  # operations for each unknown, fitted to timings
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A placeholder for a step's signal: its mean, its final value, or that at this time."""
+
+    step: int
+    signal: int
+    moment: Moment
+
+
+@dataclass(frozen=True)
+class GriddedStep:
+    """`settings` are expressions in the parameters, the time, and placeholders."""
+
+    name: str
+    grid: TimeGrid
+    settings: list[Any]
+
+
+@dataclass
+class _Pass:
+    """One step as last solved, and what its linearisation needs."""
+
+    values: Array
+    factors: list[Factors] = field(default_factory=list)
+    arguments: list[tuple[Any, ...]] = field(default_factory=list)
+    read: Any = None
+    signals_by_seen: Any = None
+    by_read: Any = None
+
+
+class _Link:
+    """A step's settings as a function of time, the parameters and what it reads."""
+
+    def __init__(self, settings: ca.SX, time: ca.SX, parameters: ca.SX, read: ca.SX) -> None:
+        inputs, by_read = [time, parameters, read], ca.jacobian(settings, read)
+        self.linked = set(by_read.sparsity().row())
+        self.settings = Compiled(inputs, [ca.densify(settings)])
+        self.by_read = Compiled(inputs, [by_read]), Dense(by_read)
+        self._inputs, self._settings = inputs, settings
+
+    @cached_property
+    def by_parameters(self) -> tuple[Compiled, Dense]:
+        matrix = ca.jacobian(self._settings, self._inputs[1])
+        return Compiled(self._inputs, [matrix]), Dense(matrix)
+
+
+def _stacked(function: Compiled, shapes: list[Dense], calls: list[tuple[Any, ...]]) -> list[Array]:
+    results = [[part.copy() for part in function(*call)] for call in calls]
+    return [shape.stack([parts[i] for parts in results]) for i, shape in enumerate(shapes)]
+
+
+class CycleMap:
+    """Marches through the steps, and carries changes of the start through the same LU factors.
+
+    Where the steps are one of several like parts of a cycle, the next part starts from the
+    unknowns in the order `relabel`. `repeats` is the number of cycles of a start-up.
+    """
+
+    def __init__(
+        self,
+        translate: Translator,
+        instant: Instant,
+        steps: list[GriddedStep],
+        time: Any,
+        parameters: list[Any],
+        placeholders: list[tuple[Any, Reading]],
+        signal_sizes: list[float],
+        relabel: Any = slice(None),
+        repeats: int = 0,
+    ) -> None:
+        self._relabel = relabel
+        self.instant, self.steps, self.signals = instant, steps, len(signal_sizes)
+        lengths = [(len(step.grid) + 1) * self.signals for step in steps]
+        self._offsets = np.concatenate([[0], np.cumsum(lengths)])
+        self.record = np.zeros(self._offsets[-1])
+        self._sizes = np.resize(signal_sizes, len(self.record))
+        self._translate, self._placeholders = translate, {id(v): r for v, r in placeholders}
+        self.parameters = column(translate, parameters)
+        self._links, self._reads, lagged = [], [], []
+        for s, step in enumerate(steps):
+            settings = column(translate, step.settings)
+            symbols, reads = self.reads_of(settings, len(step.grid))
+            self._links.append(_Link(settings, translate(time), self.parameters, symbols))
+            self._reads.append(reads)
+            lagged += reads[reads >= self._offsets[s]].tolist()
+        self._lagged = np.unique(np.array(lagged, dtype=np.intp))
+        self._linked = sorted(set().union(*(link.linked for link in self._links)))
+        self._by_linked = instant.derivatives_by_settings(self._linked)
+        self._states = np.flatnonzero(instant.is_state)
+        self.size = len(self._states) + len(self._lagged)
+        iterations = _ITERATIONS_IN_A_MARCH * repeats or _USUAL_ITERATIONS
+        stages = sum(len(step.grid) for step in steps) * min(_MOST_USUAL_STEPS / len(steps), 1)
+        expect(iterations * instant.operations * stages)
+        self.krylov = Krylov(self.size)
+        self.floor = np.concatenate(
+            [instant.floor[self._states], np.full(len(self._lagged), -np.inf)]
+        )
+        self.passes: list[_Pass | None] = [None] * len(steps)
+        self.start = np.zeros(instant.size)
+
+    def reads_of(self, expressions: ca.SX, stages: int = 1) -> tuple[ca.SX, Any]:
+        """The placeholders in some expressions, and where each lies in the record at each stage."""
+        leaves = [
+            v for v in self._translate.leaves_of(expressions)[0] if id(v) in self._placeholders
+        ]
+        places = np.zeros((stages, len(leaves)), dtype=np.intp)
+        for i, leaf in enumerate(leaves):
+            reading = self._placeholders[id(leaf)]
+            last = len(self.steps[reading.step].grid) - 1
+            rows: Any = {"now": np.arange(stages), "final": last, "mean": last + 1}[reading.moment]
+            places[:, i] = self._offsets[reading.step] + self.signals * rows + reading.signal
+        return column(self._translate, leaves), places
+
+    def history(self, step: int, record: Any = None) -> Any:
+        """A view of a step's signals: a row for each stage, and last their means."""
+        part = (self.record if record is None else record)[
+            self._offsets[step] : self._offsets[step + 1]
+        ]
+        return part.reshape(-1, self.signals, *part.shape[1:])
+
+    def state(self, values: Array) -> Array:
+        """The state of a cycle that starts from these unknowns and the present record."""
+        lagged = self.record[self._lagged] / self._sizes[self._lagged]
+        return np.concatenate([values[self._states], lagged])
+
+    def state_change(self, by_values: Array, by_signals: Array) -> Array:
+        """Columns of changes of the state, from those of the unknowns and of the signals."""
+        lagged = by_signals[self._lagged % self.signals] / self._sizes[self._lagged, None]
+        return np.vstack([by_values[self._states], lagged])
+
+    @contextmanager
+    def in_euler_steps(self) -> Iterator[None]:
+        """What is solved meanwhile serves afterwards as a guess, and no more."""
+        own = self.steps
+        self.steps = [replace(s, grid=EulerGrid(s.grid.intervals, s.grid.grading)) for s in own]
+        try:
+            yield
+        finally:
+            self.steps = own
+
+    def march(
+        self,
+        state: Array,
+        parameters: Array,
+        *,
+        linearise: bool = False,
+        last_step: float = 0.0,
+    ) -> Array:
+        """The state after one cycle. The last solution, if there is one, gives the guesses.
+
+        `last_step` is that of `Instant.solve`, and `roughness` is then the greatest of a stage.
+        """
+        self._last_step, self.roughness = last_step, 0.0
+        self.start = self.start.copy()
+        self.start[self._states] = state[: len(self._states)]
+        self.record[self._lagged] = state[len(self._states) :] * self._sizes[self._lagged]
+        self._parameters, values = parameters, self.start
+        with np.errstate(all="ignore"):
+            for s in range(len(self.steps)):
+                values = self._march_step(s, values, linearise)
+        return self.state(values[self._relabel])
+
+    def _march_step(self, s: int, start: Array, linearise: bool) -> Array:
+        grid, link, old = self.steps[s].grid, self._links[s], self.passes[s]
+        new = _Pass(np.empty((len(grid), self.instant.size)), read=self.record[self._reads[s]])
+        signals, slopes, steps = [], [], []
+        for k, (time, reach) in enumerate(zip(grid.times, grid.reaches, strict=True)):
+            settings = link.settings(time, self._parameters, new.read[k])[0].copy()
+            fixed = (grid.base(k, start, new.values), reach, settings, self._parameters)
+            stage = self._solve_stage(s, k, start, new.values, old, fixed)
+            new.values[k], self.roughness = stage.values, max(self.roughness, stage.roughness)
+            signals.append(stage.signals)
+            slopes.append(stage.slopes)
+            steps.append(stage.step)
+            if linearise:
+                new.factors.append(stage.factors)
+                new.arguments.append((stage.values, *fixed))
+        by_seen, seen = self.instant.signals_by_seen.stack(slopes), self.instant.seen
+        history = self.history(s)
+        history[:-1] = np.array(signals) + (by_seen @ np.array(steps)[:, seen, None])[:, :, 0]
+        history[-1] = grid.weights @ history[:-1]
+        new.signals_by_seen = by_seen if linearise else None
+        self.passes[s] = new
+        return new.values[-1]
+
+    def _solve_stage(
+        self, s: int, k: int, start: Array, values: Array, old: _Pass | None, fixed: tuple[Any, ...]
+    ) -> SolvedStage:
+        check_time()
+        instant, times = self.instant, self.steps[s].grid.times
+        latest = values[k - 1] if k else start
+        if old is not None:
+            guess = old.values[k] + (values[k - 1] - old.values[k - 1] if k else 0)
+        elif k > 2:
+            trend = (values[k - 1] - values[k - 3]) / (times[k - 1] - times[k - 3])
+            guess = latest + trend * (times[k] - times[k - 1])
+        else:
+            guess = latest
+        stage = (
+            instant.solve(guess, *fixed, last_step=self._last_step)
+            or instant.solve(latest, *fixed)
+            or instant.solve_by_degrees(latest, *fixed)
+        )
+        if stage is None:
+            self.passes = [None] * len(self.steps)
+            raise StepError(self.steps[s].name, float(times[k]))
+        return stage
+
+    def observe(self, observer: Compiled) -> Array:
+        """What one of `Instant.observer` gives after each time step of the last march."""
+        rows = []
+        for s, done in enumerate(self.passes):
+            assert done is not None
+            for values, call in zip(
+                done.values[1::2], self._link_calls(s, done)[1::2], strict=True
+            ):
+                settings = self._links[s].settings(*call)[0]
+                rows.append(observer(values, settings, self._parameters)[0].copy())
+        return np.array(rows)
+
+    def _effects_of_reading(self, s: int, done: _Pass) -> tuple[Array, Array]:
+        if done.by_read is None:
+            function, shape = self._links[s].by_read
+            (settings,) = _stacked(function, [shape], self._link_calls(s, done))
+            function, *shapes = self._by_linked
+            linked = settings[:, self._linked]
+            done.by_read = [part @ linked for part in _stacked(function, shapes, done.arguments)]
+        return done.by_read[0], done.by_read[1]
+
+    def _link_calls(self, s: int, done: _Pass) -> list[tuple[Any, ...]]:
+        times = self.steps[s].grid.times
+        return [(time, self._parameters, read) for time, read in zip(times, done.read, strict=True)]
+
+    def _effects_of_parameters(self, s: int, done: _Pass) -> list[Array]:
+        function, shape = self._links[s].by_parameters
+        (settings,) = _stacked(function, [shape], self._link_calls(s, done))
+        function, *shapes = self.instant.derivatives_by_everything
+        count = settings.shape[1]
+        parts = _stacked(function, shapes, done.arguments)
+        return [part[:, :, :count] @ settings + part[:, :, count:] for part in parts]
+
+    def carry(
+        self, changes: Array, *, by_parameters: bool = False, keep: bool = False
+    ) -> tuple[Array, Array]:
+        """First-order changes of the final state and the record, for columns of changes of the
+        start.
+
+        With `by_parameters`, column i also has a unit change of parameter i. With `keep`, the one
+        column is added to the stored solution.
+        """
+        instant, count = self.instant, len(self._states)
+        record = np.zeros((len(self.record), changes.shape[1]))
+        record[self._lagged] = changes[count:] * self._sizes[self._lagged, None]
+        start = np.zeros((instant.size, changes.shape[1]))
+        start[self._states] = changes[:count]
+        if keep:
+            self.start = self.start + start[:, 0]
+        mask = instant.is_state[:, None].astype(float)
+        for s, done in enumerate(self.passes):
+            assert done is not None
+            grid, read = self.steps[s].grid, record[self._reads[s]]
+            effects = [self._effects_of_parameters(s, done)] if by_parameters else []
+            if read.size:  # most steps read nothing
+                effects.append([part @ read for part in self._effects_of_reading(s, done)])
+            values = np.empty((len(grid), *start.shape))
+            spend(_TO_CARRY * (values.size + 3 * values[..., 0].size))
+            for k, factors in enumerate(done.factors):
+                right = mask * grid.base(k, start, values)
+                for forcing, _ in effects:
+                    right -= forcing[k]
+                values[k] = instant.back_solve(factors, right)
+            history = self.history(s, record)
+            history[:-1] = done.signals_by_seen @ values[:, instant.seen]
+            for _, direct in effects:
+                history[:-1] += direct
+            history[-1] = np.einsum("k,kij->ij", grid.weights, history[:-1])
+            start = values[-1]
+            if keep:
+                done.values = done.values + values[:, :, 0]
+        if keep:
+            self.record += record[:, 0]
+        lagged = record[self._lagged] / self._sizes[self._lagged, None]
+        return np.vstack([start[self._relabel][self._states], lagged]), record
+
+    def adopt(self, other: "CycleMap") -> Array:
+        """Take guesses from the solution of the same cycle on another grid. Returns its state."""
+        transfer = self.instant.transfer(other.instant)
+        for s, (step, theirs) in enumerate(zip(self.steps, other.passes, strict=True)):
+            assert theirs is not None
+            in_time = interpolation(step.grid.times, other.steps[s].grid.times)
+            self.passes[s] = _Pass(in_time @ theirs.values @ transfer.T)
+            self.history(s)[:] = np.vstack([in_time @ other.history(s)[:-1], other.history(s)[-1]])
+        self.start = transfer @ other.start
+        if self.krylov.remembers:
+            there = other.instant.transfer(self.instant)[np.ix_(other._states, self._states)]
+            self.krylov.adopt(other.krylov, there, transfer[np.ix_(self._states, other._states)])
+        return self.state(self.start)
+
+
+class StepError(SolveError):
+    """A time step had no solution."""
+
+    def __init__(self, step: str, time: float) -> None:
+        super().__init__(f"The time step at {time:.0%} of step {step} did not converge.")
+        self.step = step

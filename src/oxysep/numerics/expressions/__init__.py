@@ -1,0 +1,1 @@
+"""Translates Pyomo models into CasADi functions and their derivatives."""

@@ -1,0 +1,68 @@
+"""A CasADi function that reads and writes NumPy arrays in place."""
+
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from numpy.typing import NDArray
+
+from oxysep.numerics.deadline import spend
+from oxysep.numerics.expressions.translation import Translator
+
+Array = NDArray[np.float64]
+_OVERHEAD, _TO_COMPILE = 10_000, 100  # in operations, with the Python round a call
+
+
+def spend_on_compiling(operations: int) -> None:
+    spend(_TO_COMPILE * operations)
+
+
+class Compiled:
+    """Evaluates expressions with no conversion, which would cost more than the arithmetic.
+
+    A call returns the nonzeros of each output, in arrays that the next call overwrites.
+    `nested` counts the operations of the functions that they call.
+    """
+
+    def __init__(self, inputs: list[Any], outputs: list[Any], nested: int = 0) -> None:
+        self._function = ca.Function("compiled", inputs, outputs)
+        self.operations = self._function.n_instructions() + _OVERHEAD
+        spend_on_compiling(self.operations)
+        self.operations += nested
+        self._buffer, self._evaluate = self._function.buffer()
+        self._inputs = [np.zeros(symbol.nnz()) for symbol in inputs]
+        self._outputs = [np.zeros(output.nnz()) for output in outputs]
+        for i, array in enumerate(self._inputs):
+            self._buffer.set_arg(i, array.data)
+        for i, array in enumerate(self._outputs):
+            self._buffer.set_res(i, array.data)
+
+    def __call__(self, *inputs: Array) -> list[Array]:
+        for target, source in zip(self._inputs, inputs, strict=True):
+            target[:] = source
+        self._evaluate()
+        spend(self.operations)
+        return self._outputs
+
+
+class Evaluator:
+    """The present values of some Pyomo expressions, quicker than Pyomo gives them."""
+
+    def __init__(self, expressions: list[Any], translate: Translator | None = None) -> None:
+        """`translate` may know parts of them already."""
+        self.count = len(expressions)
+        translate = Translator() if translate is None else translate
+        column = ca.densify(ca.vertcat(ca.SX(0, 1), *map(translate, expressions)))
+        self._leaves, symbols = translate.leaves_of(column)
+        self._compiled = Compiled([symbols], [column])
+
+    def __call__(self) -> list[float]:
+        values = np.array([leaf.value for leaf in self._leaves], dtype=float)
+        return list(self._compiled(values)[0].tolist())
+
+
+class Evaluators(dict[str, Evaluator]):
+    """Evaluators by name. A copy starts empty, as they would read the original's variables."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Evaluators, ()

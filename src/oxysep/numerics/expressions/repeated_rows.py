@@ -1,0 +1,125 @@
+"""Equations of which most are alike, so that one cell's are differentiated for all."""
+
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from oxysep.numerics.expressions.compiled import spend_on_compiling
+from oxysep.numerics.expressions.elementwise import Elementwise
+
+
+@dataclass(frozen=True)
+class LikeCells:
+    """`count` cells of `stride` unknowns each, from unknown `first` on.
+
+    Each has the equations of the one before, in the unknowns one stride on and the next constants.
+    """
+
+    first: int
+    stride: int
+    count: int
+
+    @property
+    def unknowns(self) -> range:
+        return range(self.first, self.first + self.stride * self.count)
+
+
+@dataclass
+class Entries:
+    """The nonzeros of a matrix, and their places."""
+
+    nonzeros: ca.MX
+    rows: Any
+    columns: Any
+
+    def between(self, first: int, end: int) -> "Entries":
+        """Those of some rows, which are counted anew."""
+        kept = np.flatnonzero((first <= self.rows) & (self.rows < end))
+        return Entries(picked(self.nonzeros, kept), self.rows[kept] - first, self.columns[kept])
+
+
+def picked(column: Any, places: Any) -> Any:
+    return ca.vec(column.nz[np.ravel(places).tolist()])
+
+
+class LikeRows:
+    """`expressions` in the column `symbols`, which stand for one or more copies of themselves.
+
+    Each row of `rows` numbers one copy's equations. From one copy to the next, a symbol moves along
+    the column by its entry in `shifts`.
+    """
+
+    def __init__(self, expressions: ca.SX, symbols: ca.SX, rows: Any, shifts: Any) -> None:
+        used = np.flatnonzero(ca.which_depends(expressions, symbols, 1, False))
+        self._expressions, self._symbols = ca.densify(expressions), picked(symbols, used)
+        self._derived: dict[tuple[bytes, bool], tuple[Elementwise, Any, Any]] = {}
+        self._lay_out(used, rows, shifts)
+
+    def _lay_out(self, used: Any, rows: Any, shifts: Any) -> None:
+        self.rows, self._places = rows, used + np.outer(np.arange(len(rows)), shifts[used])
+
+    def moved(self, places: Any, rows: Any, shifts: Any) -> "LikeRows":
+        """The same equations in another column, which has each symbol at its entry in `places`.
+
+        The two share their derivatives.
+        """
+        twin = copy(self)
+        twin._lay_out(places[self._places[0]], rows, shifts)
+        return twin
+
+    def _derive(self, chosen: Any, with_values: bool) -> tuple[Elementwise, Any, Any]:
+        """One copy's values and nonzero derivatives, and the rows and columns of those."""
+        key = (chosen.tobytes(), with_values)
+        if key not in self._derived:
+            matrix = ca.jacobian(self._expressions, picked(self._symbols, chosen))
+            rows, columns = (np.array(index, np.intp) for index in matrix.sparsity().get_triplet())
+            outputs = [self._expressions if with_values else ca.SX(0, 1), ca.vec(matrix.nz[:])]
+            function = Elementwise(ca.Function("rows", [self._symbols], outputs))
+            spend_on_compiling(function.operations)
+            self._derived[key] = function, rows, columns
+        return self._derived[key]
+
+    def evaluated(self, at: ca.MX, by: Any, with_values: bool) -> tuple[ca.MX, Entries, int]:
+        """All copies, their derivatives by the symbols at the sorted places `by`, and the
+        operations that these take."""
+        chosen = np.flatnonzero(np.isin(self._places[0], by))
+        function, rows, columns = self._derive(chosen, with_values)
+        arguments = ca.reshape(picked(at, self._places.T), *self._places.shape)
+        found, nonzeros = function.on_each_row(arguments)
+        columns = np.searchsorted(by, self._places[:, chosen[columns]])
+        entries = Entries(ca.vec(nonzeros), self.rows.T[rows].ravel(), columns.T.ravel())
+        return ca.vec(found), entries, function.cost_on_rows(len(self.rows))
+
+
+def from_nearer_end(old: int, new: int) -> Any:
+    """For each of `old` places, that of `new` places which is as far from the nearer end."""
+    places = np.arange(old)
+    return places + (new - old) * (2 * places >= old)
+
+
+class AllRows:
+    """The parts of one system, as a function of `at`, which has an entry for each symbol."""
+
+    def __init__(self, parts: list[LikeRows], at: ca.MX) -> None:
+        self.parts, self._at = parts, at
+
+    @cached_property
+    def _order(self) -> Any:
+        return np.argsort(np.concatenate([part.rows.T.ravel() for part in self.parts]))
+
+    def evaluated(self, by: Any, *, with_values: bool = False) -> tuple[ca.MX, Entries, int]:
+        """As that of `LikeRows`, with the rows in order."""
+        values, entries, operations = zip(
+            *(part.evaluated(self._at, by, with_values) for part in self.parts), strict=True
+        )
+        joined = Entries(
+            ca.vertcat(*(part.nonzeros for part in entries)),
+            np.concatenate([part.rows for part in entries]),
+            np.concatenate([part.columns for part in entries]),
+        )
+        ordered = picked(ca.vertcat(*values), self._order if with_values else [])
+        return ordered, joined, sum(operations)

@@ -1,0 +1,1 @@
+"""Presents the solvers to Pyomo and IDAES as a solver plug-in."""

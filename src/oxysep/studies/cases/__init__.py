@@ -1,0 +1,1 @@
+"""Reads cases, and describes the flowsheets and inputs that there are."""

@@ -1,0 +1,1 @@
+"""Compares technologies for one demand, on land or in flight."""

@@ -1,0 +1,223 @@
+"""Puts a comparison into words: the choice if there is one, and the prices that would change it."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, TypedDict
+
+from oxysep.data.loader import read_table
+from oxysep.reporting.measures import figures
+from oxysep.studies.results.uncertainty import combined
+
+Candidate = dict[str, Any]
+UNITS = {"energy": "kWh/t", "cost": "USD/t", "mass": "kg", "capital": "USD"}
+_FAR_BETTER = 0.75  # of the best energy on record
+GASES = {"liquid tank": "liquid oxygen", "cylinders": "cylinder oxygen"}
+
+
+class Price(TypedDict):
+    """A price that a candidate's cost rests on."""
+
+    value: float
+    slope: float  # the derivative of the candidate's cost, in USD/t, by this price
+    given: bool  # whether the user gave it
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """The price at which two candidates cost the same, with their designs unchanged."""
+
+    cheaper_below: str
+    cheaper_above: str
+    of: str
+    price: float
+    unit: str
+    present: float
+    given: bool
+
+    def __str__(self) -> str:
+        basis = "you gave" if self.given else "this comparison assumes"
+        return (
+            f"the break-even price of {self.of} is {figure(self.price)} {self.unit} ({basis} "
+            f"{figure(self.present)}), with {self.cheaper_below} cheaper below that price and "
+            f"{self.cheaper_above} above it"
+        )
+
+
+def figure(number: float) -> str:
+    return figures(number, 3)
+
+
+def with_range(entry: Candidate, name: str) -> str:
+    low, high = entry["ranges"][name]
+    return f"{figure(entry['figures'][name])} {UNITS[name]} ({figure(low)} to {figure(high)})"
+
+
+def on_sale(candidates: list[Candidate]) -> list[Candidate]:
+    return [entry for entry in candidates if entry["rank"] and entry["maturity"] == "commercial"]
+
+
+def _gap(first: Candidate, second: Candidate, by: str) -> float:
+    return float(second["figures"][by] - first["figures"][by])
+
+
+def gap_spread(first: Candidate, second: Candidate, by: str) -> dict[str, float]:
+    """Return how far each assumption moves the gap between two candidates' figures."""
+    ours, theirs = first["spreads"][by], second["spreads"][by]
+    return {key: theirs.get(key, 0.0) - ours.get(key, 0.0) for key in ours | theirs}
+
+
+def is_close(first: Candidate, second: Candidate, by: str) -> bool:
+    """Tell whether the gap between two candidates is within its own uncertainty."""
+    return _gap(first, second, by) <= combined(gap_spread(first, second, by))
+
+
+def has_default_price(entry: Candidate) -> bool:
+    """Tell whether a candidate is bought oxygen at a price that the user did not give."""
+    return "oxygen" in entry["prices"] and not entry["prices"]["oxygen"]["given"]
+
+
+def break_even(first: Candidate, second: Candidate) -> BreakEven | None:
+    """Return the price at which `second` becomes as cheap as `first`, if a positive one exists.
+
+    The price is that of bought oxygen if possible, and preferably one that the user did not give.
+    Between two plants it is the installed price of one of them, or else that of electricity.
+    """
+    pair = sorted((first, second), key=lambda entry: not has_default_price(entry))
+    levers: list[tuple[str, str, Price, float]] = []  # each ends with the gap's derivative
+    for kind, unit in (("oxygen", "USD/t"), ("capital", "USD")):
+        for entry in (entry for entry in pair if kind in entry["prices"]):
+            price, name = entry["prices"][kind], entry["technology"]
+            what = GASES[name] if kind == "oxygen" else f"the installed {name} equipment"
+            levers.append((what, unit, price, price["slope"] * (-1 if entry is first else 1)))
+    ours, theirs = (entry["prices"].get("electricity") for entry in (first, second))
+    if ours and theirs and ours["value"] == theirs["value"]:
+        levers.append(("electricity", "USD/kWh", ours, theirs["slope"] - ours["slope"]))
+    for what, unit, price, slope in levers:
+        if slope and (even := price["value"] - _gap(first, second, "cost") / slope) > 0:
+            below, above = (first, second) if slope < 0 else (second, first)
+            names = below["technology"], above["technology"]
+            return BreakEven(*names, what, even, unit, price["value"], price["given"])
+    return None
+
+
+def verdict(candidates: list[Candidate], by: str) -> tuple[str, Candidate | None]:
+    """Return how the comparison ends, and the rival that the best candidate on sale is set against.
+
+    The verdict is `none`, `depends on price`, `too close to call` or `choice`.
+    """
+    if not (sold := on_sale(candidates)):
+        return "none", None
+    first, *others = sold
+    close = [entry for entry in others if is_close(first, entry, by)]
+    if by == "cost" and others and has_default_price(first):
+        # Default prices can be wrong by far more than their range, so they decide nothing.
+        rival = next((entry for entry in others if not has_default_price(entry)), others[0])
+        return "too close to call" if is_close(first, rival, by) else "depends on price", rival
+    return ("too close to call", close[0]) if close else ("choice", next(iter(others), None))
+
+
+def break_evens(candidates: list[Candidate], by: str) -> list[BreakEven]:
+    """Return the break-even prices between the best candidate on sale and each that may beat it."""
+    if by != "cost" or not (sold := on_sale(candidates)):
+        return []
+    (first, *others), (kind, rival) = sold, verdict(candidates, by)
+    found = []
+    for entry in sorted(others, key=lambda entry: entry is not rival):
+        is_open = is_close(first, entry, by) or (entry is rival and kind != "choice")
+        even = break_even(first, entry)
+        if even and (is_open or (has_default_price(entry) and even.of in GASES.values())):
+            found.append(even)
+    return found
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def answer(candidates: list[Candidate], by: str) -> str:
+    """Return the answer. Its first sentence gives a choice only if the ranges support one."""
+    kind, rival = verdict(candidates, by)
+    if kind == "none":
+        return "Nothing that is sold gave a design for this demand."
+    first, evens = on_sale(candidates)[0], break_evens(candidates, by)
+    if rival is None or kind == "choice":
+        also = "" if by == "cost" else f" and {with_range(first, 'cost')}"
+        lead = f"choose {first['label']}, at {with_range(first, by)}{also}; " + (
+            f"next is {rival['label']}, at {with_range(rival, by)}"
+            if rival
+            else "no other candidate that is sold gave a design"
+        )
+        sentences = [lead, *map(str, evens)]
+    else:
+        lead = (
+            f"it is too close to call between {first['label']} and {rival['label']}"
+            if kind == "too close to call"
+            else "the choice depends on your local price"
+        )
+        even = break_even(first, rival) if by == "cost" else None
+        sentences = [
+            f"{lead}: {even}" if even else lead,
+            f"the {by} is {with_range(first, by)} for {first['technology']}, and "
+            f"{with_range(rival, by)} for {rival['technology']}",
+        ]
+    failed = [
+        entry["technology"]
+        for entry in candidates
+        if entry["maturity"] == "commercial" and entry.get("status") == "failed"
+    ]
+    if failed:
+        sentences[0] = f"of the technologies that gave a design, {sentences[0]}"
+        sentences.append(f"no design was found for {' or '.join(failed)}, which may be better")
+    return " ".join(map(_sentence, sentences))
+
+
+def certainty(candidates: list[Candidate], by: str) -> list[str]:
+    """Say whether the ranges separate the first two on sale, and name any pair that they do not."""
+    sold, found = on_sale(candidates), []
+    pairs = [(sold[0], entry) for entry in sold[1:]] + list(pairwise(sold[1:]))
+    for n, (first, second) in enumerate(pairs):
+        spread, close = gap_spread(first, second, by), is_close(first, second, by)
+        if not spread or not (close or n == 0):
+            continue
+        key = max(spread, key=lambda key: abs(spread[key]))
+        found.append(
+            f"The ranges {'cannot tell' if close else 'tell'} {first['label']} and "
+            f"{second['label']} apart: they differ by {figure(_gap(first, second, by))} "
+            f"{UNITS[by]}, give or take {figure(combined(spread))}. The largest part of that "
+            f"uncertainty, {figure(abs(spread[key]))}, comes from {key}."
+        )
+    return found
+
+
+def other_break_evens(candidates: list[Candidate], by: str) -> list[str]:
+    """Return a sentence for each break-even price that the answer does not give."""
+    said = answer(candidates, by).lower()
+    evens = map(str, break_evens(candidates, by))
+    return [_sentence(even) for even in evens if even.lower() not in said]
+
+
+def sold_like(technology: str, tonnes: float) -> dict[str, Any] | None:
+    """Return what sold machines of this technology and size achieve, if any are on record."""
+    for entry in read_table("sold")["sold"]:
+        if entry["technology"] == technology and entry["tonnes"][0] <= tonnes < entry["tonnes"][1]:
+            return {key: x for key, x in entry.items() if key not in ("technology", "tonnes")}
+    return None
+
+
+def span(ends: list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end:,.10g}" for end in ends))
+
+
+def beyond_record(entry: Candidate) -> str:
+    """Warn if a candidate takes far less energy than sold machines, or else return "".
+
+    Machines are rated at full flow and per tonne of added oxygen, so that figure is compared.
+    """
+    sold, energy = entry.get("sold"), entry["per_added_oxygen"]["rated_energy"]
+    if not sold or energy >= _FAR_BETTER * sold["energy"][0]:
+        return ""
+    return (
+        f"At {figure(energy)} kWh/t of added oxygen, the optimum of {entry['label']} is far better "
+        f"than any machine on record, so do not count on it. {sold['text']}: "
+        f"{span(sold['energy'])}."
+    )

@@ -1,0 +1,396 @@
+"""Compares every technology that can meet a demand, each at its own optimum, on one basis."""
+
+import json
+import shlex
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, field
+from math import log
+from os import PathLike
+from typing import Any
+
+from oxysep.data.constants import AIR, GAS_CONSTANT, KWH_PER_TONNE, OXYGEN_MOLAR_MASS
+from oxysep.data.loader import read_table
+from oxysep.errors import InputError, chosen_names, suggest
+from oxysep.inputs.files import RESULT_FORMAT
+from oxysep.inputs.keys import stated_keys, with_changes
+from oxysep.logs import announce, progress_on_terminal
+from oxysep.reporting import figures, files, pages
+from oxysep.reporting.folder import OutputFolder
+from oxysep.reporting.text import Table, bulleted
+from oxysep.studies.comparing import advice
+from oxysep.studies.comparing.candidates import (
+    OBJECTIVES,
+    Trial,
+    candidate_of,
+    file_stem,
+    share_out,
+    trials_of,
+)
+from oxysep.studies.comparing.demand import Demand, Design, Technology
+from oxysep.studies.comparing.question import headline, question
+from oxysep.studies.solving.workers import (
+    Outcome,
+    Task,
+    check_running,
+    cores,
+    failure,
+    solve_locally,
+)
+
+_JSON, _CSV, _PAGE = "comparison.json", "comparison.csv", "comparison.html"
+_NOTES = (
+    "Figures are per tonne of oxygen in the demand, and energy includes bought heat. Added oxygen "
+    "leaves out what air would have supplied, and is what sold plants and quotes refer to.",
+    "The ranges follow from assumed ranges of the uncertain inputs, cost rules and machines.",
+)
+_FREE_EQUIPMENT = "Least energy takes equipment as free. Practice follows the ranking by cost."
+
+
+@dataclass(repr=False)
+class Comparison:
+    """The outcome of `compare`.
+
+    Attributes:
+        demand: The demand, the site and the prices, in SI.
+        by: What the candidates are ranked by: `energy`, `mass` or `cost`.
+        minimum_energy: The thermodynamic minimum for the demand, in kWh/t.
+        candidates: A result's JSON object for each technology, the best first, with its
+            `technology`, `maturity` and `rank`. A `status` of `unsuitable` means that the
+            technology cannot serve, and `failed` that no design was found that meets the demand.
+            A ranked candidate also has `figures` and their `ranges`, for all its `machines`; the
+            same `per_added_oxygen`; the flow, purity and pressure that are `delivered`, and
+            whether the product is `diluted`; the `spreads` that each assumption causes in the
+            figures; the `prices` that its cost rests on; what is `sold` of its kind; and its
+            `case` and `goal`.
+        given: The keys of the demand that the user gave, and `only` if it was given.
+        settings: The inputs that the user set, by technology.
+    """
+
+    demand: dict[str, Any]
+    by: str
+    minimum_energy: float
+    candidates: list[dict[str, Any]]
+    given: list[str] = field(default_factory=list)
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def choice(self) -> dict[str, Any] | None:
+        """The best-ranked candidate that is on sale. `verdict` says whether its lead is certain."""
+        return next(iter(advice.on_sale(self.candidates)), None)
+
+    @property
+    def verdict(self) -> str:
+        """One of `choice`, `too close to call`, `depends on price` and `none`."""
+        return advice.verdict(self.candidates, self.by)[0]
+
+    @property
+    def answer(self) -> str:
+        """The choice in words, or the break-even price if the ranges do not support a choice."""
+        return advice.answer(self.candidates, self.by)
+
+    @property
+    def break_even(self) -> list[dict[str, Any]]:
+        """The prices at which another candidate costs the same as `choice`, if ranked by cost."""
+        return [asdict(even) for even in advice.break_evens(self.candidates, self.by)]
+
+    @property
+    def question(self) -> list[str]:
+        """The demand, site, prices and assumptions that the answer holds for, in words."""
+        return question(Demand.read(self.demand), self.candidates, self.given, self.settings)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the object that `--json` prints."""
+        names = ("answer", "verdict", "break_even", "question")
+        return {"format": RESULT_FORMAT, **{k: getattr(self, k) for k in names}, **vars(self)}
+
+    def _ranked(self) -> list[dict[str, Any]]:
+        return [entry for entry in self.candidates if entry["rank"]]
+
+    def table(self) -> Table:
+        """Return a row of numbers for each ranked candidate."""
+        title = f"By {self.by}. The thermodynamic minimum is {self.minimum_energy:.3g} kWh/t."
+        table = Table(title=title)
+        for entry in self._ranked():
+            numbers = {"purity": entry["results"]["purity"]}
+            numbers |= {f"{k} [{unit}]": entry["figures"][k] for k, unit in advice.UNITS.items()}
+            for name in ("energy", "cost"):
+                for end, number in zip(("low", "high"), entry["ranges"][name], strict=True):
+                    numbers[f"{name} {end} [{advice.UNITS[name]}]"] = number
+            for name in ("energy", "cost"):
+                heading = f"{name} per added oxygen [{advice.UNITS[name]}]"
+                numbers[heading] = entry["per_added_oxygen"][name]
+            table.append(
+                {key: entry[key] for key in ("rank", "technology", "maturity")}
+                | {name: float(f"{number:.4g}") for name, number in numbers.items()}
+            )
+        return table
+
+    def _shown_tables(self) -> list[Table]:
+        sold = Table(title=f"On sale, by {self.by}")
+        others = Table(title="Not on sale, and so never the choice")
+        for entry in self._ranked():
+            row = {"technology": entry["label"]}
+            for name in ("cost", "energy"):
+                text = advice.with_range(entry, name).replace(f" {advice.UNITS[name]}", "")
+                row[f"{name} [{advice.UNITS[name]}]"] = text
+            row |= {
+                f"{k} [{advice.UNITS[k]}]": advice.figure(entry["figures"][k])
+                for k in ("capital", "mass")
+            }
+            if entry["maturity"] == "commercial":
+                sold.append(row)
+            else:
+                others.append(row | {"maturity": entry["maturity"]})
+        return [table for table in (sold, others, self._added_table()) if table]
+
+    def _added_table(self) -> Table:
+        headings = {"cost": "cost [USD/t]", "energy": "energy [kWh/t]"}
+        headings["rated_energy"] = "electricity at full flow"
+        return Table(
+            (
+                {"technology": entry["technology"]}
+                | {
+                    text: advice.figure(entry["per_added_oxygen"][k])
+                    for k, text in headings.items()
+                }
+                | {"sold [kWh/t]": advice.span(entry["sold"]["energy"]) if entry["sold"] else ""}
+                for entry in self._ranked()
+            ),
+            "Per tonne of added oxygen, beside what sold machines take at full flow",
+        )
+
+    def _cautions(self) -> list[str]:
+        return [
+            *advice.other_break_evens(self.candidates, self.by),
+            *advice.certainty(self.candidates, self.by),
+            *filter(None, map(advice.beyond_record, advice.on_sale(self.candidates))),
+        ]
+
+    def _remarks(self) -> list[str]:
+        verdicts = {"unsuitable": "cannot serve", "failed": "no design was found"}
+        bounds = [entry["technology"] for entry in self.candidates if entry["maturity"] == "bound"]
+        return (
+            [f"Only favourable bounds, and no designs: {', '.join(bounds)}."] * bool(bounds)
+            + [
+                f"{entry['technology']}: {verdicts[entry['status']]}. {entry['message']}"
+                for entry in self.candidates
+                if not entry["rank"]
+            ]
+            + [f"The thermodynamic minimum is {self.minimum_energy:.3g} kWh/t.", *_NOTES]
+            + [_FREE_EQUIPMENT] * (self.by == "energy")
+        )
+
+    def _on_record(self) -> list[str]:
+        found = []
+        for entry in (entry for entry in advice.on_sale(self.candidates) if entry["sold"]):
+            sold, units = (
+                entry["sold"],
+                {"energy": "kWh/t", "mass": "kg", "capital": "USD for each t/day"},
+            )
+            known = [
+                f"{advice.span(sold[name])} {unit}" for name, unit in units.items() if name in sold
+            ]
+            found.append(f"{sold['text']}: {'; '.join(known)}.")
+        return found
+
+    def plot(self) -> Any:
+        """Return a matplotlib figure of each candidate's cost and energy, with ranges."""
+        return figures.plot_comparison(self._ranked(), advice.UNITS)
+
+    def _page(self) -> str:
+        chart = pages.image(self.plot(), "Cost and energy, with ranges") if self._ranked() else ""
+        sections = {
+            "The question": pages.bullets(self.question),
+            "Ranking": chart + "".join(map(pages.html, self._shown_tables())),
+            "How sure it is": pages.bullets(self._cautions()),
+            "Machines on record": pages.bullets(self._on_record()),
+            "Notes": pages.bullets(self._remarks()),
+            "Each design's warnings": "".join(
+                pages.folded(entry["label"], pages.bullets(entry["warnings"]))
+                for entry in self._ranked()
+            ),
+        }
+        return pages.page(headline(Demand.read(self.demand)), self.answer, sections)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write `comparison.json`, `.csv` and `.html`, and a case file for each ranked candidate.
+
+        Args:
+            folder: Where to write. The files of an earlier comparison there are replaced or
+                removed, and no other file is touched.
+
+        Raises:
+            InputError: The folder cannot be written to, or a file of the user's is in the way.
+        """
+        with OutputFolder(folder, "comparison") as out:
+            files.write_json(out.file(_JSON), self.as_dict())
+            files.write_csv(out.file(_CSV), self.table())
+            files.write_text(out.file(_PAGE), self._page())
+            for entry in self._ranked():
+                name = f"{file_stem(entry['technology'])}.toml"
+                out.write_case(name, entry["case"], _how_to_use(entry, name))
+
+    def __repr__(self) -> str:
+        parts = [bulleted([self.answer], ""), bulleted(self.question)]
+        parts += map(str, self._shown_tables())
+        return "\n\n".join(
+            [*parts, *filter(None, map(bulleted, (self._cautions(), self._remarks())))]
+        )
+
+    def _repr_html_(self) -> str:
+        return (
+            pages.paragraph(self.answer)
+            + pages.bullets(self.question)
+            + "".join(map(pages.html, self._shown_tables()))
+            + pages.bullets(self._cautions() + self._remarks())
+        )
+
+
+def _how_to_use(entry: dict[str, Any], name: str) -> list[str]:
+    goal = entry["goal"]
+    several = [f"This is one of {entry['machines']} machines."] * (entry["machines"] > 1)
+    if not goal or goal.get("hold"):  # `oxysep optimize` would free the inputs that the user set
+        return [*several, "To solve this design again:", f"oxysep run {name}"]
+    words = ["oxysep", "optimize", name, "--minimize", goal["minimize"]]
+    words += [word for text in goal["require"] for word in ("--require", text)]
+    for key, (low, high) in (goal["vary"] or {}).items():
+        words += ["--vary", f"{key}={low:.9g}:{high:.9g}"]
+    return [*several, "To find this design again:", shlex.join(words)]
+
+
+def minimum_energy(purity: float, temperature: float, pressure_ratio: float = 1.0) -> float:
+    """Return the reversible work to draw the product from unlimited air, in kWh/t of oxygen."""
+    oxygen, rest = AIR["O2"], 1 - purity
+    per_mole = purity * log(purity / oxygen) + (rest and rest * log(rest / (1 - oxygen)))
+    work = GAS_CONSTANT * temperature * (per_mole + log(pressure_ratio))
+    return work / (purity * OXYGEN_MOLAR_MASS * KWH_PER_TONNE)
+
+
+def compare(
+    *,
+    flow: float | str,
+    purity: float | str,
+    by: str = "energy",
+    only: str | Iterable[str] = (),
+    bounds: bool = False,
+    workers: int | None = None,
+    time_limit: float = 900.0,
+    electricity_price: float | str | None = None,
+    **site: Any,
+) -> Comparison:
+    """Size and optimise each technology for one demand, and rank them.
+
+    Args:
+        flow: The flow of product, such as "500 L/min". A mass flow, such as "50 t/day", is that
+            of the oxygen in the product.
+        purity: The least mole fraction of oxygen.
+        by: What to rank by: `energy`, `mass` or `cost`.
+        only: The names of the technologies to try, if not all.
+        bounds: Whether to include the models that are only favourable bounds.
+        workers: The number of processes, or else one for each core.
+        time_limit: The seconds allowed for each design.
+        electricity_price: In USD/kWh.
+        **site: The rest of the demand: `altitude`, `temperature`, `humidity`,
+            `delivery_pressure`, `utilisation`, `dilute`, `cells`, `economics`, `quote`,
+            `liquid_price`, `tank_rent`, `cylinder_price` and `concentrator_price`. Any other key
+            sets that input of every candidate that has it (`delivery_fee=50`), or of the
+            candidate whose name it starts with (`liquid_tank__delivery_fee=50`).
+
+    Returns:
+        The candidates, best first, with the answer in words.
+
+    Raises:
+        InputError: A value is wrong, or neither the demand nor any candidate has such an input.
+
+    Example:
+        found = oxysep.compare(flow="500 L/min", purity=0.93, by="cost", liquid_price="200 USD/t")
+        print(found.answer)
+    """
+    from oxysep.studies.comparing.technologies import TECHNOLOGIES
+
+    if by not in OBJECTIVES:
+        raise InputError(f"by: {by[:40]!r} is not a ranking; {suggest(by, OBJECTIVES)}")
+    check_running(workers, time_limit)
+    terms = {key: entry for key, entry in site.items() if _is_of_demand(key)}
+    if electricity_price is not None:
+        terms["economics.electricity_price"] = electricity_price
+    given = with_changes(Demand, {}, {"flow": flow, "purity": purity} | terms)
+    demand, chosen = _demand(given), _chosen(only, bounds)
+    settings = share_out(
+        {key: entry for key, entry in site.items() if key not in terms},
+        {each.name: _flowsheet(each, demand) for each in chosen},
+        (each.name for each in TECHNOLOGIES),
+    )
+    plans = {each: trials_of(each, demand, settings[each.name], by) for each in chosen}
+    trials = [trial for plan in plans.values() if isinstance(plan, list) for trial in plan]
+    with progress_on_terminal():
+        count = min(workers or cores(), len(trials))
+        outcomes = dict(solve_locally(_announced(trials), count, time_limit))
+    candidates = [_best(each, plan, outcomes, demand, by) for each, plan in plans.items()]
+    solved = [entry for entry in candidates if entry["status"] == "converged"]
+    solved.sort(key=lambda entry: entry["figures"][by])
+    for rank, entry in enumerate(solved, start=1):
+        entry["rank"] = rank
+    lift = max(1.0, (demand.delivery_pressure or 0) / demand.ambient)
+    return Comparison(
+        demand.as_data(),
+        by,
+        minimum_energy(demand.purity, demand.temperature, lift),
+        solved + [entry for entry in candidates if not entry["rank"]],
+        sorted(stated_keys(given) | ({"only"} if only else set())),
+        {name: json.loads(json.dumps(own, default=str)) for name, own in settings.items() if own},
+    )
+
+
+def _is_of_demand(key: str) -> bool:
+    return key.replace("__", ".").partition(".")[0].strip().lower() in Demand.model_fields
+
+
+def _demand(given: dict[str, Any]) -> Demand:
+    demand = Demand.of(given)
+    for quote in demand.quote:  # the names in a bill differ between technologies
+        if (kind := quote.item.strip().lower()) not in (kinds := read_table("equipment")):
+            raise InputError(
+                f"quote.item: {kind[:60]!r} is no kind of equipment; {suggest(kind, kinds)}"
+            )
+    return demand
+
+
+def _chosen(only: str | Iterable[str], bounds: bool) -> list[Technology]:
+    from oxysep.studies.comparing.technologies import TECHNOLOGIES
+
+    known = {technology.name: technology for technology in TECHNOLOGIES}
+    chosen = [known[name] for name in chosen_names(only, known, "technology")]
+    return [each for each in chosen if only or bounds or not each.is_bound]
+
+
+def _flowsheet(technology: Technology, demand: Demand) -> str:
+    design = technology.design(demand)
+    return design.flowsheet if isinstance(design, Design) else technology.flowsheet
+
+
+def _announced(trials: list[Trial]) -> Iterator[tuple[Trial, Task]]:
+    """Yield each trial with its task, and report progress as a worker takes it."""
+    for number, trial in enumerate(trials, start=1):
+        announce(f"design {number} of {len(trials)}: {trial.title}")
+        yield trial, trial.task
+
+
+def _best(
+    technology: Technology,
+    plan: list[Trial] | str,
+    outcomes: dict[Trial, Outcome],
+    demand: Demand,
+    by: str,
+) -> advice.Candidate:
+    """Return a technology's best design that meets the demand, or the reason that it has none."""
+    if isinstance(plan, str):
+        best = failure(plan) | {"status": "unsuitable", "flowsheet": technology.flowsheet}
+    else:
+        tried = {trial.title: candidate_of(trial, outcomes[trial], demand) for trial in plan}
+        solved = [entry for entry in tried.values() if entry["status"] == "converged"]
+        best = min(solved, key=lambda entry: entry["figures"][by], default=tried[plan[-1].title])
+        if len(tried) > 1:
+            best["tried"] = {k: entry.get("figures", {}).get(by) for k, entry in tried.items()}
+    best.pop("interrupted", None)
+    return best | {"technology": technology.name, "maturity": technology.maturity, "rank": None}

@@ -1,0 +1,113 @@
+"""States the question that a comparison answers: its demand, site, prices and assumptions."""
+
+from collections.abc import Container, Mapping
+from typing import Any
+
+from oxysep.reporting.measures import Measures
+from oxysep.studies.comparing.advice import GASES, Candidate, figure
+from oxysep.studies.comparing.demand import Demand
+
+_PRICE_KEYS = {"liquid tank": "liquid_price", "cylinders": "cylinder_price"}
+_SURPLUS = 1.002  # the least ratio of delivered to demanded oxygen that is worth stating
+
+
+def headline(demand: Demand) -> str:
+    """Return the demand's flow and purity, and the oxygen that they come to."""
+    measures = Measures()
+    flow = measures.text("", "mol/s", demand.flow)
+    oxygen = measures.text("", "oxygen", demand.flow * demand.purity)
+    return f"{flow} at {100 * demand.purity:g} % ({oxygen} of O2)"
+
+
+def question(
+    demand: Demand,
+    candidates: list[Candidate],
+    given: Container[str],
+    settings: Mapping[str, Mapping[str, Any]],
+) -> list[str]:
+    """Return a sentence on each part of the question.
+
+    Args:
+        demand: What every candidate had to deliver.
+        candidates: The comparison's candidates.
+        given: The dotted keys of the demand that the user gave, and `only` if it was given.
+        settings: The inputs that the user set, by technology and then by dotted key.
+    """
+
+    def default(key: str) -> str:
+        return "" if key in given else " (default)"
+
+    ranked = [entry for entry in candidates if entry["rank"]]
+    lift = (demand.delivery_pressure or 0) - demand.ambient
+    pressure = f"{lift / 1e5:.4g} barg" if lift > 0 else "ambient pressure"
+    money = demand.economics
+    prices = [
+        f"electricity {money.electricity_price:g} USD/kWh{default('economics.electricity_price')}",
+        *(_bought(entry) for entry in ranked if "oxygen" in entry["prices"]),
+        *[f"a home concentrator {figure(demand.concentrator_price or 0)} USD"]
+        * (demand.concentrator_price is not None),
+        *(f"your quote for {quote.item}" for quote in demand.quote),
+    ]
+    lives = sorted({entry["inputs"]["economics"]["life"] for entry in ranked}) or [money.life]
+    years = " to ".join(dict.fromkeys(f"{life:g}" for life in (lives[0], lives[-1])))
+    tried = ", ".join(entry["technology"] for entry in candidates)
+    return [
+        f"Demand: {headline(demand)}, delivered at {pressure}. Utilisation, the mean flow over "
+        f"that flow: {100 * demand.utilisation:g} %{default('utilisation')}.",
+        f"Site: altitude {demand.altitude:,.0f} m{default('altitude')}, "
+        f"{demand.temperature - 273.15:.3g} degC{default('temperature')}, "
+        f"{100 * demand.humidity:g} % relative humidity{default('humidity')}.",
+        f"Prices in USD of {money.cost_year}: {'; '.join(prices)}. Capital is repaid over {years} "
+        f"years at {100 * money.discount_rate:g} % a year{default('economics.discount_rate')}.",
+        _dilution(demand, ranked),
+        *_settings(candidates, settings),
+        *[f"Only these technologies were tried: {tried}."] * ("only" in given),
+    ]
+
+
+def _bought(entry: Candidate) -> str:
+    name, price, inputs = entry["technology"], entry["prices"]["oxygen"], entry["inputs"]
+    source = "" if price["given"] else f" (default, from Indian hospitals; set {_PRICE_KEYS[name]})"
+    tank = "a 10 m3 tank, scaled to the size needed" if inputs["scale_rent"] else "the tank"
+    rent = f" and {figure(inputs['rent'])} USD a year for {tank}" * (name == "liquid tank")
+    return (
+        f"{GASES[name]} {figure(price['value'])} USD/t{source}, with "
+        f"{figure(inputs['delivery_fee'])} USD a delivery{rent}"
+    )
+
+
+def _dilution(demand: Demand, ranked: list[Candidate]) -> str:
+    def with_purities(entries: list[Candidate]) -> str:
+        return ", ".join(
+            f"{e['technology']} ({100 * e['results']['purity']:.3g} %)" for e in entries
+        )
+
+    least = _SURPLUS * demand.flow * demand.purity
+    diluted = [entry for entry in ranked if entry["diluted"]]
+    over = [e for e in ranked if e["delivered"]["flow"] * e["delivered"]["purity"] > least]
+    if diluted:
+        text = (
+            f"Air dilutes these products to {100 * demand.purity:g} %, unless you set "
+            f"dilute=false: {with_purities(diluted)}."
+        )
+    else:
+        text = "No product is diluted with air" + (
+            "." if demand.dilutes else "; set dilute=true to allow that."
+        )
+    if over:
+        text += f" These deliver more oxygen than is asked, for no credit: {with_purities(over)}."
+    return text
+
+
+def _settings(candidates: list[Candidate], settings: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    found = []
+    for entry in candidates:
+        if not (own := settings.get(name := entry["technology"])):
+            continue
+        text = f"You set {', '.join(f'{key} = {x}' for key, x in own.items())} for {name}."
+        if entry["status"] == "unsuitable":
+            text += " That has no effect, because this technology cannot serve."
+        elif ignored := entry.get("without_effect"):
+            text += f" No effect in this design: {', '.join(ignored)}."
+        found.append(text)
+    return found

@@ -1,0 +1,1 @@
+"""Searches for the best design of one flowsheet."""

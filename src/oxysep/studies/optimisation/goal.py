@@ -1,0 +1,163 @@
+"""What an optimisation is asked to do, read and checked."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, cast
+
+from oxysep.data.gases import gas
+from oxysep.errors import InputError, suggest
+from oxysep.inputs import Inputs
+from oxysep.inputs.keys import locate
+from oxysep.inputs.quantities import to_si
+from oxysep.inputs.schema import molar_mass_in
+from oxysep.studies.cases.case import Case
+
+if TYPE_CHECKING:
+    from oxysep.flowsheets.core.base import Flowsheet
+
+Ranges = Mapping[str, Any] | Iterable[str]
+Sense = Literal[">=", "<=", "=="]
+MOST_STARTS = 100
+_NEARLY = 1e-3
+_REQUIREMENT = re.compile(r"\s*(\w+)\s*(>=|<=|==|=|>|<|≥|≤)\s*([^<>=]+)")
+_SENSES = {">": ">=", "≥": ">=", "<": "<=", "≤": "<=", "=": "=="}
+_DIFFERENCES = ("approach", "drop", "margin", "rise", "difference")  # last words of results' names
+
+
+def result_in_si(inputs: Inputs, name: str, unit: str, given: Any) -> float:
+    """A value for a result, as it reads in this case. A bare number is in `unit`."""
+    feed = inputs.as_data().get("feed", {}) if name.startswith("feed") else None
+    return to_si(
+        given,
+        unit,
+        difference=name.endswith(_DIFFERENCES),
+        molar_mass=gas(inputs.product_gas).molar_mass if feed is None else molar_mass_in(feed),
+        site_pressure=inputs.site_pressure,
+    )
+
+
+@dataclass(frozen=True)
+class Requirement:
+    name: str
+    sense: Sense
+    text: str
+
+    def limit(self, flowsheet: "Flowsheet") -> float:
+        """A bare number is in the result's own unit."""
+        try:
+            unit = flowsheet.results[self.name][1]
+            return result_in_si(flowsheet.inputs, self.name, unit, self.text)
+        except InputError as fault:
+            raise InputError(f"require {self.name}: {fault}") from None
+
+    def is_met(self, flowsheet: "Flowsheet") -> bool:
+        found, limit = flowsheet.evaluate_results()[self.name], self.limit(flowsheet)
+        excess = {">=": limit - found, "<=": found - limit, "==": abs(found - limit)}[self.sense]
+        return excess <= _NEARLY * (abs(limit) or 1.0)
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.sense} {self.text}"
+
+
+@dataclass(frozen=True)
+class Goal:
+    objective: str
+    sense: Literal["minimize", "maximize"]
+    ranges: dict[str, tuple[float, float]]
+    requirements: list[Requirement]
+
+    def completed_by(self, flowsheet: "Flowsheet", hold: Iterable[str]) -> "Goal":
+        """Add the flowsheet's design limits, and its defaults for whatever the user left out."""
+        priced = flowsheet.market_variables() if self.objective == "npw" else {}
+        free, held = flowsheet.design_variables() | priced, set(hold)
+        ranges = self.ranges or {key: bounds for key, bounds in free.items() if key not in held}
+        if not ranges:
+            raise InputError("This case has no usual design variables; name some with --vary.")
+        named = {self.objective, *(requirement.name for requirement in self.requirements)}
+        usual = [
+            r for r in map(_requirement, flowsheet.usual_requirements()) if r.name not in named
+        ]
+        from oxysep.flowsheets.core.gathering import all_lines
+
+        limits = map(_requirement, all_lines(flowsheet, "design_limits"))
+        return replace(self, ranges=ranges, requirements=[*self.requirements, *usual, *limits])
+
+    def check_results(self, flowsheet: "Flowsheet") -> None:
+        for name in (self.objective, *(requirement.name for requirement in self.requirements)):
+            if name in flowsheet.readings:
+                raise InputError(
+                    f"{name} is read off after the solve, and cannot be "
+                    "optimised; choose another result."
+                )
+            if name not in flowsheet.results:
+                raise InputError(
+                    f"{name[:60]} is not a result here; {suggest(name, flowsheet.results)}"
+                )
+        for requirement in self.requirements:
+            requirement.limit(flowsheet)
+
+
+def read_goal(
+    case: Case,
+    minimize: str | None,
+    maximize: str | None,
+    vary: Ranges | None,
+    require: str | Iterable[str],
+) -> Goal:
+    if bool(minimize) == bool(maximize):
+        raise InputError("Name one result to minimize or to maximize, such as specific_energy.")
+    return Goal(
+        str(minimize or maximize).strip().lower(),
+        "minimize" if minimize else "maximize",
+        read_ranges(case, vary),
+        [_requirement(text) for text in ([require] if isinstance(require, str) else require)],
+    )
+
+
+def check_starts(starts: int | None) -> None:
+    if starts is not None and not (isinstance(starts, int) and 1 <= starts <= MOST_STARTS):
+        raise InputError(f"starts: give a whole number from 1 to {MOST_STARTS}.")
+
+
+def read_ranges(case: Case, vary: Ranges | None) -> dict[str, tuple[float, float]]:
+    if not isinstance(vary, Mapping):
+        texts = [vary] if isinstance(vary, str) else vary or []
+        vary = {key: bounds for key, _, bounds in (text.partition("=") for text in texts)}
+    return dict(_range(case, key, bounds) for key, bounds in vary.items())
+
+
+def _range(case: Case, key: str, bounds: Any) -> tuple[str, tuple[float, float]]:
+    key, about = locate(case.entry.inputs, key)
+    if about.kind not in ("quantity", "per_gas"):
+        raise InputError(f"{key} is not a continuous input; run each of its values in turn.")
+    ends = bounds.split(":") if isinstance(bounds, str) else bounds
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise InputError(f"vary {key}: give two bounds, as in {key}=LOW:HIGH.")
+    try:
+        low, high = (about.number(end, **case.reading_of(key)) for end in share_unit(list(ends)))
+    except InputError as fault:
+        raise InputError(f"vary {key}: {fault}") from None
+    if low >= high:
+        raise InputError(
+            f"vary {key}: the lower bound must be below the upper; swap or widen them."
+        )
+    return key, (low, high)
+
+
+def share_unit(values: list[Any]) -> list[Any]:
+    """In `2:5 bar`, a unit after the last number serves the bare ones too."""
+    if not all(isinstance(entry, str) for entry in values):
+        return values
+    bare = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*")
+    last = bare.match(values[-1])
+    unit = values[-1][last.end() :] if last else ""
+    return [f"{entry} {unit}" if unit and bare.fullmatch(entry) else entry for entry in values]
+
+
+def _requirement(text: str) -> Requirement:
+    match = _REQUIREMENT.fullmatch(str(text)[:200])
+    if match is None:
+        raise InputError(f'require: cannot read {str(text)[:80]!r}; write it like "purity>=0.9".')
+    sense = cast(Sense, _SENSES.get(match[2], match[2]))
+    return Requirement(match[1].lower(), sense, match[3].strip())

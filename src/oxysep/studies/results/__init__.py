@@ -1,0 +1,1 @@
+"""Checks a solution, and holds it as a result."""

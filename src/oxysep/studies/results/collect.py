@@ -1,0 +1,146 @@
+"""Reads a solved flowsheet into a Result, and refuses one that fails its checks."""
+
+import math
+from collections.abc import Container
+from typing import Any
+
+from oxysep.errors import NO_CAUSE, SolveError
+from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.flowsheets.core.diagnosis import faults, range_warnings
+from oxysep.flowsheets.core.gathering import all_entries, all_lines
+from oxysep.inputs.files import ASSUMED_INPUTS
+from oxysep.inputs.keys import stated_keys
+from oxysep.inputs.schema import assumed_defaults
+from oxysep.reporting.groups import group_by_unit
+from oxysep.studies.cases.case import Case
+from oxysep.studies.cases.unused_inputs import UnusedInputs
+from oxysep.studies.results.balances import balance_error, beats_least_work
+from oxysep.studies.results.result import Result
+from oxysep.studies.results.uncertainty import LaterInfluences
+
+MOST_IMBALANCE = 1e-5
+_ROUNDING = 1e-16
+
+
+class ImbalanceError(SolveError):
+    """The equations hold, and still a gas's balance is open."""
+
+
+def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
+    """Check the solution of a case, and read it into a result.
+
+    Args:
+        flowsheet: A flowsheet that has been solved.
+        case: The case that it was solved for, which says which inputs the user gave.
+
+    Returns:
+        The result, with a warning if some of the given inputs have no effect.
+
+    Raises:
+        SolveError: If the solution cannot happen, or fails a check of its balances.
+    """
+    stated = stated_keys(case.given) if case else set()
+    assumptions = _assumptions(flowsheet, stated)
+    unused = UnusedInputs(flowsheet, case, stated)
+    with unused.watching():
+        result = _checked_result(flowsheet, assumptions)
+    warnings, notes = unused.messages()
+    result.warnings += warnings + notes
+    result.notes += notes
+    result.inputs = flowsheet.inputs.as_data()
+    result._influences = LaterInfluences(flowsheet, stated)
+    return result
+
+
+def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
+    """Return all of the result that the flowsheet itself gives, which is all but its inputs."""
+    if found := faults(flowsheet):
+        raise SolveError(
+            f"The equations were solved, but this design cannot work: {'; '.join(found)}."
+        )
+    streams = {name: _stream(*parts) for name, parts in flowsheet.stream_variables.items()}
+    results = flowsheet.evaluate_results() | all_entries(flowsheet, "take_readings")
+    results["balance_error"] = balance_error(streams, flowsheet.boundary)
+    if results.get("purity") == 0 and "specific_energy" in results:
+        gas = flowsheet.inputs.product_gas
+        raise SolveError(
+            f"The equations were solved, but this design cannot work: the product holds no {gas}."
+        )
+    for name, number in results.items():
+        if not math.isfinite(number):
+            raise SolveError(f"The solve ended at a point where {name} has no value; {NO_CAUSE}.")
+    if results["balance_error"] > MOST_IMBALANCE:
+        raise ImbalanceError(
+            f"The solve ended with a component imbalance of {results['balance_error']:.1e}, "
+            f"and its result is withheld; {NO_CAUSE}."
+        )
+    warnings = _second_law_cautions(flowsheet, streams, results)
+    units = {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
+    units = {name: units.get(name, "") for name in results}
+    notes = [*flowsheet.notes, *(flowsheet.fs.costing.cautions() if flowsheet.priced else ())]
+    notes += assumptions
+    warnings += flowsheet.fs.costing.quote_cautions()
+    warnings += [*all_lines(flowsheet, "cautions"), *range_warnings(flowsheet), *notes]
+    profiles: dict[str, dict[str, list[float]]] = {}
+    for unit in flowsheet.own_units:
+        warnings += unit.cautions()
+        profiles |= unit.profiles()
+    warnings += flowsheet.grid_cautions()
+    declared = flowsheet.contents.result_groups | {"balance_error": "detail"}
+    return Result(
+        flowsheet.name,
+        "converged",
+        "Converged.",
+        {},
+        results,
+        units,
+        streams,
+        list(dict.fromkeys(warnings)),
+        profiles=profiles,
+        connections=list(flowsheet.connections),
+        bill=flowsheet.evaluate_bill(),
+        _model=flowsheet.share_model,
+        waterfall=flowsheet.waterfall(),
+        files=flowsheet.files(),
+        layout=[link for unit in flowsheet.own_units for link in unit.layout()],
+        notes=list(dict.fromkeys(notes)),
+        groups={name: declared.get(name) or group_by_unit(unit) for name, unit in units.items()},
+    )
+
+
+def _stream(gases: dict[str, Any], temperature: Any, pressure: Any) -> dict[str, Any]:
+    flows = {j: flow.value for j, flow in gases.items()}
+    noise = _ROUNDING * max(flows.values())
+    flows = {j: flow if flow > noise else 0.0 for j, flow in flows.items()}
+    total = sum(flows.values())
+    return {
+        "flow": total,
+        "temperature": temperature.value,
+        "pressure": pressure.value,
+        "composition": {j: flow / total if total else 0.0 for j, flow in flows.items()},
+    }
+
+
+def _second_law_cautions(
+    flowsheet: Flowsheet, streams: dict[str, dict[str, Any]], results: dict[str, float]
+) -> list[str]:
+    """A user's own flowsheet may count only a part of its energy, so it is only warned."""
+    if not beats_least_work(streams, flowsheet.boundary, results):
+        return []
+    if type(flowsheet).__module__.startswith("oxysep."):
+        raise SolveError(
+            "The solve ended at less than the least work of separation, and its result is "
+            f"withheld; {NO_CAUSE}."
+        )
+    return ["The energy is below the least work of separation, so some of it is left out of power."]
+
+
+def _assumptions(flowsheet: Flowsheet, stated: Container[str]) -> list[str]:
+    in_use = [
+        f"{key} = {default:g} {unit}".strip()
+        for key, (default, unit) in assumed_defaults(flowsheet.Inputs).items()
+        if key in flowsheet.input_variables
+        and flowsheet.values[key] == default
+        and key not in stated
+    ]
+    return [f"{ASSUMED_INPUTS}{', '.join(in_use)}."] if in_use else []

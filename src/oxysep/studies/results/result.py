@@ -1,0 +1,252 @@
+"""The outcome of a run or an optimisation."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from io import StringIO
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal
+
+from oxysep.errors import InputError, SolveError, suggest
+from oxysep.inputs.files import RESULT_FORMAT, check_format, read_table
+from oxysep.inputs.keys import flatten
+from oxysep.reporting import figures, files, pages, summary, text
+from oxysep.reporting.folder import OutputFolder
+from oxysep.reporting.result_folder import read_profiles, write_tables
+from oxysep.reporting.text import Table
+
+
+@dataclass
+class Limit:
+    """A bound or requirement that holds the optimum back.
+
+    `shadow_price` is the change in the objective for a unit rise in `value`.
+    """
+
+    name: str
+    sense: Literal[">=", "<=", "=="]
+    value: float
+    unit: str
+    shadow_price: float | None
+
+
+@dataclass
+class Optimum:
+    """What was optimised, where the free inputs ended, and which limits are active there.
+
+    `starts` is how many starts reached an optimum, and `other_optima` holds the objective at any
+    that differ from this one.
+    """
+
+    objective: str
+    sense: Literal["minimize", "maximize"]
+    variables: dict[str, float]
+    variable_units: dict[str, str]
+    active_limits: list[Limit]
+    starts: int = 1
+    other_optima: list[float] = field(default_factory=list)
+
+    def bound_warnings(self, chosen: set[str], reasons: dict[tuple[str, float], str]) -> list[str]:
+        """For each active bound but those that the user chose: its reason, or that it has none."""
+        return [
+            f"The optimum rests on {limit.name} {limit.sense} {limit.value:.4g}, which is "
+            + (
+                f"a real limit: {why}."
+                if (why := reasons.get((limit.name, limit.value)))
+                else "only a bound of the search; widen it with --vary to see what it hides."
+            )
+            for limit in self.active_limits
+            if limit.name in set(self.variables) - chosen
+        ]
+
+
+@dataclass
+class Result:
+    """Numbers by name, as in `result["purity"]`. A failed result has a `message` and no numbers.
+
+    `model` is the live Pyomo model; the other fields are copies that a later solve leaves alone.
+    `waterfall` splits the power into its losses, and `files` holds cases that `save` writes too.
+    `notes` are those `warnings` that always stand, and need no action.
+
+    `inputs` holds every input, in SI. `given` holds only those that the user gave, as they were
+    written, and is None in a result from release 0.1.0 or 0.2.0. `provenance` is what oxysep needs
+    besides `given` to use the stored result as a case.
+    """
+
+    flowsheet: str
+    status: Literal["converged", "failed", "interrupted"]
+    message: str
+    inputs: dict[str, Any]
+    results: dict[str, float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    streams: dict[str, dict[str, Any]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    optimum: Optimum | None = None
+    profiles: dict[str, dict[str, list[float]]] = field(default_factory=dict)
+    bill: dict[str, dict[str, float]] = field(default_factory=dict)
+    connections: list[dict[str, str]] = field(default_factory=list)
+    _model: Callable[[], Any] | None = field(default=None, compare=False)
+    layout: list[dict[str, str]] = field(default_factory=list)
+    waterfall: dict[str, float] = field(default_factory=dict)
+    files: dict[str, dict[str, Any]] = field(default_factory=dict, compare=False)
+    notes: list[str] = field(default_factory=list)
+    _influences: Callable[[], summary.Influences | None] | None = field(default=None, compare=False)
+    given: dict[str, Any] | None = field(default=None, compare=False)
+    provenance: dict[str, Any] = field(default_factory=dict, compare=False)
+    _source: Path | None = field(default=None, compare=False)  # the file that the case came from
+    groups: Mapping[str, str] = field(default_factory=dict)  # the heading of each result
+
+    @property
+    def model(self) -> Any:
+        return self._model and self._model()
+
+    @property
+    def converged(self) -> bool:
+        return self.status == "converged"
+
+    def __getitem__(self, name: str) -> float:
+        if not self.results:
+            raise SolveError(self.message)
+        if name not in self.results:
+            raise KeyError(f"{name} is not a result; {suggest(name, self.results)}")
+        return self.results[name]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        names = (
+            "flowsheet",
+            "status",
+            "message",
+            "inputs",
+            "results",
+            "units",
+            "streams",
+            "warnings",
+            "bill",
+            "connections",
+        )
+        data = {"format": RESULT_FORMAT} | {name: getattr(self, name) for name in names}
+        data |= {
+            name: extra
+            for name in ("layout", "waterfall", "notes", "groups")
+            if (extra := getattr(self, name))
+        }
+        if self.given is not None:
+            data |= {"given": self.given, "provenance": self.provenance}
+        return data | ({"optimum": asdict(self.optimum)} if self.optimum else {})
+
+    def to_json(self) -> str:
+        return json.dumps(self.as_dict(), indent=2, allow_nan=False)
+
+    def table(self) -> Any:
+        """The results as a pandas DataFrame."""
+        return files.frame(text.result_rows(self.as_dict()))
+
+    def stream_table(self) -> Any:
+        """The streams as a pandas DataFrame, in SI."""
+        return files.frame(text.stream_rows(self.as_dict()))
+
+    def bill_table(self) -> Any:
+        """The equipment list, with each item's mass, volume and cost, as a pandas DataFrame."""
+        return files.frame(text.bill_rows(self.as_dict()))
+
+    def profile(self, name: str) -> Any:
+        """One of `profiles` as a pandas DataFrame."""
+        if name not in self.profiles:
+            raise KeyError(f"{name} is not a profile; {suggest(name, self.profiles)}")
+        return files.frame(files.profile_rows(self.profiles[name]))
+
+    def plot(self, *names: str) -> Any:
+        """A matplotlib figure of these profiles, or of all."""
+        if not self.results:
+            raise SolveError(self.message)
+        return figures.plot_profiles({name: self.profile(name) for name in names or self.profiles})
+
+    def unit_reports(self) -> str:
+        """What each unit's `report()` prints, in the order built. It needs the live model."""
+        from idaes.core import UnitModelBlockData
+
+        page = StringIO()
+        for part in self.model.fs.component_map().values():
+            if isinstance(part, UnitModelBlockData):
+                part.report(ostream=page)
+        return page.getvalue()
+
+    def text(self, units: str = "auto", *, everything: bool = False) -> str:
+        """As `oxysep run` prints it. `units` is `auto`, which suits the size, `si` or `us`."""
+        return summary.summary(
+            self.as_dict(), units, detail=everything, influences=self._most_felt()
+        )
+
+    def _most_felt(self) -> summary.Influences | None:
+        return self._influences() if self._influences else None
+
+    def save(self, folder: str | PathLike[str], units: str = "auto") -> None:
+        """Write `result.json`, the tables as CSV, `report.html` and `files` into a folder.
+
+        An earlier result in the folder is replaced as a whole. No other file is changed.
+
+        Args:
+            folder: The folder, which is made if it does not exist.
+            units: The units of the report: "auto", "si" or "us".
+
+        Raises:
+            InputError: The folder cannot be written to, or saving would overwrite a file that
+                oxysep did not write or that has been edited since. Nothing is then saved.
+        """
+        profiles = {name: self.profile(name) for name in self.profiles}
+        page = pages.result_page(
+            self.as_dict(), profiles, self._input_rows(), units, self._most_felt()
+        )
+        with OutputFolder(folder, "result", keep=[self._source] if self._source else []) as out:
+            write_tables(out, self.as_dict(), self.profiles)
+            files.write_text(out.file(files.REPORT_FILE), page)
+            for name, case in self.files.items():
+                out.write_case(name, case)
+
+    def _input_rows(self) -> Table:
+        from oxysep.studies.cases.catalogue import show
+
+        try:
+            return text.Table(show({"flowsheet": self.flowsheet, **self.inputs}))
+        except InputError:  # a flowsheet that was never registered has no sources to look up
+            return text.Table({"input": k, "value": v} for k, v in flatten(self.inputs).items())
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return summary.html_summary(self.as_dict(), self._most_felt())
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """Read a result that `Result.save` or `--json` wrote.
+
+    Args:
+        path: The JSON file, or the folder that holds it. Profiles are read only from a folder.
+
+    Returns:
+        The result, which has no live model.
+
+    Raises:
+        InputError: The file cannot be read, is not a whole result, or has an unknown format.
+    """
+    path = Path(path)
+    folder = path if path.is_dir() else None
+    data = read_table(path / files.RESULT_FILE if folder else path)
+    check_format(path, data)
+    # A later release may add keys without changing the format.
+    known = {each.name for each in fields(Result) if not each.name.startswith("_")}
+    data = {key: entry for key, entry in data.items() if key in known}
+    profiles = read_profiles(folder) if folder else {}
+    try:
+        if stored := data.pop("optimum", None):
+            limits = [Limit(**limit) for limit in stored.pop("active_limits")]
+            data["optimum"] = Optimum(**stored, active_limits=limits)
+        return Result(**data, profiles=profiles)
+    except (TypeError, KeyError, AttributeError, ValueError):
+        raise InputError(f"{path} is not a whole oxysep result; write it again.") from None

@@ -1,0 +1,1 @@
+"""Builds and solves a case, and keeps its model for the next solve."""

@@ -1,0 +1,1 @@
+"""Recomputes published values, and judges the agreement."""

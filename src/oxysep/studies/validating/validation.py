@@ -1,0 +1,103 @@
+"""Recomputes published values. The rows are data, in `oxysep/data/validation`."""
+
+import json
+from collections.abc import Iterator
+from pkgutil import resolve_name
+from statistics import fmean
+from typing import Any
+
+from oxysep.data.loader import read_table, tables_in
+from oxysep.errors import InputError, suggest
+from oxysep.inputs.keys import flatten
+from oxysep.reporting.text import Table
+from oxysep.studies.results.result import Result
+from oxysep.studies.solving.simulation import Simulation
+from oxysep.studies.validating.verdicts import verdict
+
+
+def studies() -> list[str]:
+    return [table.removeprefix("validation/") for table in tables_in("validation")]
+
+
+def validate(*names: str, solver: str | None = None) -> Table:
+    """Published values beside oxysep's, for these studies or for all.
+
+    `kind` says what the reference is. A row's `status` is `agrees` (within its tolerance),
+    `differs` (see its `reason`), `shown` (the source gives no single number), `fitted` (the
+    figure went into a fit, so it is no check), or `failed`, with the cause in `failure`. `pinned`
+    is oxysep's own earlier value: a regression guard, and no evidence. `ours` uses the paper's own
+    model where there is one, and `default` is then the same case on oxysep's default model.
+    """
+    for name in names:
+        if name not in studies():
+            raise InputError(f"{name!r} is not a validation study; {suggest(name, studies())}")
+    return Table(row for name in names or studies() for row in _rows(name, solver))
+
+
+def entries(name: str) -> Iterator[dict[str, Any]]:
+    """A study's rows as written, each with what the study gives to every row.
+
+    A row's `use` names a table of the study's `inputs`, which several rows share.
+    """
+    study = read_table(f"validation/{name}")
+    shared = {"source": study["source"]} | study.get("every_row", {})
+    for entry in study["row"]:
+        used = study["inputs"][entry["use"]] if "use" in entry else {}
+        yield shared | entry | {"inputs": shared.get("inputs", {}) | used | entry.get("inputs", {})}
+
+
+def _rows(name: str, solver: str | None) -> Iterator[dict[str, Any]]:
+    solved: dict[str, Result] = {}
+    simulations: dict[tuple[str, Any], Simulation] = {}
+
+    def ours(row: dict[str, Any], inputs: dict[str, Any]) -> float | None:
+        key = json.dumps([row["flowsheet"], row.get("case"), inputs, row.get("optimize")])
+        if key not in solved:
+            case = {"flowsheet": row["flowsheet"], **row.get("case", {})}
+            model = (row["flowsheet"], inputs.get("as_published"))
+            if model not in simulations:
+                simulations[model] = Simulation(case, solver=solver, **inputs)
+            simulation = simulations[model]
+            simulation.switch(case, **inputs)
+            goal = row.get("optimize")
+            solved[key] = simulation.optimize(**goal) if goal else simulation.run()
+        if not solved[key].converged:
+            return None
+        if "profile" in row:  # the mean of a column, over rows counted from one
+            first, last = row["rows"]
+            column = solved[key].profiles[row["profile"]][row["result"]]
+            return float(fmean(column[first - 1 : last]) * row.get("factor", 1))
+        numbers = flatten({"input": solved[key].inputs, "stream": solved[key].streams})
+        return float((numbers | solved[key].results)[row["result"]] * row.get("factor", 1))
+
+    for row in entries(name):
+        if "call" in row:  # arithmetic that needs no flowsheet
+            number = resolve_name(f"oxysep.{row['call']}")(**row["arguments"])
+            yield judged(name, row, number * row.get("factor", 1))
+            continue
+        inputs = row["inputs"]
+        found = ours(row, inputs)
+        compared = inputs.get("as_published") and row.get("compare_default", True)
+        sound = ours(row, inputs | {"as_published": False}) if compared else None
+        yield judged(name, row, found) | {"default": sound}
+
+
+def judged(name: str, row: dict[str, Any], found: float | None) -> dict[str, Any]:
+    status, failure = verdict(row, found)
+    reference = row.get("published", row.get("independent"))
+    return {
+        "study": name,
+        "quantity": row["quantity"],
+        "kind": row.get("kind"),
+        "published": row.get("published"),
+        "independent": row.get("independent"),
+        "ours": found,
+        "default": None,
+        "deviation": None if found is None or reference is None else found - reference,
+        "status": status,
+        "pinned": row.get("pinned"),
+        "failure": failure,
+        "reason": row.get("reason", ""),
+        "note": row.get("note", ""),
+        "source": row["source"],
+    }
