@@ -14,13 +14,22 @@ from oxysep.inputs import Inputs, Section
 SettingsT = TypeVar("SettingsT", bound=Section)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Draw:
     """A section's estimate of the feed that it will draw, and the flow that must change for it."""
 
     port: Port
     flow: Callable[[], float]
     free_flow: Variable
+    _last: tuple[float, float] = (0.0, 0.0)  # the free flow and the feed, at the last correction
+
+    def correct(self, wanted: float, arriving: float) -> None:
+        """Change the free flow by the secant method, so that the `wanted` flow should arrive."""
+        now, (before, arrived) = self.free_flow.value, self._last
+        slope = (arriving - arrived) / (now - before) if now != before else 0
+        by_secant = now + (wanted - arriving) / slope if slope > 0 else 0
+        self.free_flow.set_value(by_secant if by_secant > 0 else now * wanted / arriving)
+        self._last = now, arriving
 
 
 class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):

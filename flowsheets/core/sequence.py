@@ -28,7 +28,7 @@ from oxysep.unit_models.core.initialization import (
 )
 from oxysep.unit_models.core.scaling import states_in
 
-_MOST_PASSES, _CLOSE_ENOUGH = 4, 0.02  # for scaling a free flow to what a section will draw
+_MOST_PASSES, _CLOSE_ENOUGH = 10, 0.02  # for scaling a free flow to what a section will draw
 
 
 class _FlowRescaledError(Exception):
@@ -143,9 +143,9 @@ class _Pass:
         section.guess()
         self._take_guesses()
         for draw in section.draws if self.may_rescale else ():
-            factor = draw.flow() / value(state_at(draw.port).flow_mol)
-            if abs(factor - 1) > _CLOSE_ENOUGH:
-                draw.free_flow.set_value(factor * draw.free_flow.value)
+            wanted, arriving = draw.flow(), value(state_at(draw.port).flow_mol)
+            if abs(wanted / arriving - 1) > _CLOSE_ENOUGH:
+                draw.correct(wanted, arriving)
                 raise _FlowRescaledError
 
     def _tear(self) -> None:
