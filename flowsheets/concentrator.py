@@ -7,7 +7,7 @@ from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.concentrator import ConcentratorInputs
 from oxysep.flowsheets.sections.adsorption.plants import AdsorptionPlant, add_air_results
 from oxysep.flowsheets.sections.adsorption.rig_design import rig_case
-from oxysep.flowsheets.sections.machines.devices import add_battery
+from oxysep.flowsheets.sections.machines.devices import BatteryPack
 from oxysep.flowsheets.sections.supply.delivery import Supply, Turndown
 from oxysep.moves import moved_from
 
@@ -28,7 +28,7 @@ class Concentrator(Flowsheet[ConcentratorInputs]):
         self.add_outlet("waste", plant.waste)
         self.add_plant_results()
         add_air_results(self)
-        add_battery(self, self.result_named("power"))
+        self.add_section(BatteryPack(self.result_named("power")))
         self.housing = "casing" if self.inputs.battery.run_time else "cabinet"
         if self.inputs.portable:
             flow = self.result_named("product_flow")

@@ -20,6 +20,9 @@ class _UnitsOnly(double_column.DoubleColumn):
         self.efficiency = self._machines
         self.add_units(self.stages)
 
+    def waterfall(self) -> dict[str, float]:
+        return {}
+
 
 class DoubleColumn(Adapter):
     """Adapts the section `DoubleColumn`."""

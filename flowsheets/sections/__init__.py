@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         Compression,
         VacuumRecovery,
     )
+    from oxysep.flowsheets.sections.machines.devices import BatteryPack
     from oxysep.flowsheets.sections.machines.streams import GasFeed, Mixing
     from oxysep.flowsheets.sections.membrane.carrier import CarrierStage
     from oxysep.flowsheets.sections.membrane.cascade import MembraneCascade, StagesInSeries
@@ -48,6 +49,7 @@ __all__ = [
     "AdsorptionPlant",
     "AdsorptionRig",
     "AirConditioning",
+    "BatteryPack",
     "Beds",
     "BreakthroughBed",
     "CarbonSieve",
@@ -101,6 +103,7 @@ _NAMES_BY_MODULE = {
     "cryogenic.vortex_tube": ("CooledVortexTube",),
     "flight.system": ("FlightSystem",),
     "machines.conditioning": ("AirConditioning", "Compression", "VacuumRecovery"),
+    "machines.devices": ("BatteryPack",),
     "machines.streams": ("GasFeed", "Mixing"),
     "membrane.carrier": ("CarrierStage",),
     "membrane.cascade": ("MembraneCascade", "StagesInSeries"),

@@ -73,7 +73,9 @@ def test_no_modules_import_each_other_in_a_circle():
     TopologicalSorter(GRAPH).prepare()
     for_types = "if TYPE_CHECKING:\n    from oxysep.numerics.algebraic.newton import Newton"
     with pytest.raises(CycleError):
-        TopologicalSorter(GRAPH | {"numerics.algebraic.arclength": set(imports(for_types))}).prepare()
+        TopologicalSorter(
+            GRAPH | {"numerics.algebraic.arclength": set(imports(for_types))}
+        ).prepare()
 
 
 def test_oxysep_itself_uses_no_old_path():

@@ -76,6 +76,7 @@ class DoubleColumn(Layout):
         self.draw_feed(self.feed, lambda: self.first_guess.air_flow)
         if is_own:
             self.report_powers()
+        self.add_result("separation_exergy", self._separation_exergy(), "W", "detail")
         self.add_results()
 
     def add_units(self, stages: int | None) -> None:
@@ -187,7 +188,6 @@ class DoubleColumn(Layout):
             diameter = column.diameter(self.input("column.capacity_factor"))
             self.add_result(f"{name}_diameter", diameter, "m")
             self.add_result(f"{name}_height", column.config.stages * height, "m")
-        self.add_result("separation_exergy", self._separation_exergy(), "W", "detail")
         self._losses: list[tuple[Quantity, str]] = [
             (self.add_result(f"{name}_exergy_loss", loss, "W", "detail"), kind)
             for name, (loss, kind) in self._exergy_losses().items()

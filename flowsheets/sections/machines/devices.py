@@ -5,6 +5,9 @@ from typing import Any
 from pyomo.environ import units
 
 from oxysep.flowsheets.core.scope import Scope
+from oxysep.flowsheets.core.section import PlantSection
+from oxysep.flowsheets.core.types import Quantity, Unit
+from oxysep.inputs import Section
 from oxysep.unit_models import Battery, Insulation, Recuperator
 
 # Channels that can be etched or stacked, in a core that can be brazed.
@@ -47,3 +50,19 @@ def add_battery(sheet: Scope, power: Any, heater: Any = None) -> None:
     sheet.add_result("run_time", unit.run_time, "s")
     sheet.add_result("battery_energy", unit.energy, "J")
     sheet.add_result("battery_mass", unit.mass, "kg")
+
+
+class BatteryPack(PlantSection[Section]):
+    """A battery for `battery.run_time`. It adds nothing if that input is zero.
+
+    Args:
+        power: The steady load, in W.
+        heater: A `StartupHeater` that the battery must also supply, if there is one.
+    """
+
+    def __init__(self, power: Quantity, heater: Unit | None = None) -> None:
+        super().__init__()
+        self._load, self._heater = power, heater
+
+    def build(self) -> None:
+        add_battery(self, self._load, self._heater)
