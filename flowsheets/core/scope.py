@@ -23,7 +23,7 @@ MOL_PER_S = units.mol / units.s
 SectionT = TypeVar("SectionT", bound="Scope")
 
 
-def pyomo_units(text: str) -> Quantity | None:
+def pyomo_units(text: str) -> Any:
     """Return Pyomo's units for SI units written as text, or None for a plain number or money."""
     factors = [(name, n) for name, n in unit_factors(text) if name != "USD"]
     if not factors:

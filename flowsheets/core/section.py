@@ -9,7 +9,8 @@ from oxysep.errors import InputError
 from oxysep.flowsheets.core.hooks import Hooks
 from oxysep.flowsheets.core.scope import Scope
 from oxysep.flowsheets.core.types import Port, Quantity, Variable
-from oxysep.inputs import Inputs, Section
+from oxysep.inputs import Inputs as FlowsheetInputs
+from oxysep.inputs import Section
 
 SettingsT = TypeVar("SettingsT", bound=Section)
 
@@ -132,9 +133,9 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         return cast(SettingsT, found)
 
     @property
-    def plant_inputs(self) -> Inputs:
+    def plant_inputs(self) -> FlowsheetInputs:
         """The inputs of the whole flowsheet."""
-        return cast(Inputs, cast(Any, self._root).inputs)
+        return cast(FlowsheetInputs, cast(Any, self._root).inputs)
 
     @property
     def power(self) -> Quantity:

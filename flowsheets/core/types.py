@@ -9,7 +9,7 @@ from pyomo.network.port import PortData
 
 Package: TypeAlias = PhysicalParameterBlock  # a property package
 Port: TypeAlias = PortData
-Quantity: TypeAlias = NumericValue | float  # a variable, an expression or a plain number
+Quantity: TypeAlias = NumericValue  # a variable or an expression; a plain number also serves
 State: TypeAlias = StateBlockData  # the flows, temperature and pressure of a stream
 Unit: TypeAlias = UnitModelBlockData
 Variable: TypeAlias = VarData

@@ -8,12 +8,11 @@ import tomllib
 import venv
 
 import pytest
+from coarse import COARSE
 from conftest import EXAMPLES, ROOT
 from problems import LEAST_ENERGY
 
 from oxysep.flowsheets.core.registry import BUILT_IN
-
-pytestmark = pytest.mark.slow
 
 
 def call(*command, **options):
@@ -28,10 +27,24 @@ def lower_bounds():
     return [r.replace(">=", "==") for r in project["dependencies"] + extras["aif"] + extras["dask"]]
 
 
+RUN_EVERY_FLOWSHEET = """
+import json, sys, oxysep
+for name, inputs in json.loads(sys.argv[1]).items():
+    result = oxysep.run(name, **inputs)
+    assert result.converged, result.message
+    result.save(name)
+"""
 OLD_WHEELS = pytest.mark.skipif(sys.version_info >= (3, 13), reason="they end at Python 3.12")
 
 
-@pytest.mark.parametrize("route", ["wheel", "git", pytest.param("oldest", marks=OLD_WHEELS)])
+@pytest.mark.parametrize(
+    "route",
+    [
+        pytest.param("wheel", marks=pytest.mark.slow),
+        pytest.param("git", marks=pytest.mark.release),
+        pytest.param("oldest", marks=[pytest.mark.release, OLD_WHEELS]),
+    ],
+)
 def test_install(tmp_path, route):
     source = f"git+{ROOT.as_uri()}"
     versions = lower_bounds() if route == "oldest" else ["-c", ROOT / "constraints.txt"]
@@ -49,7 +62,8 @@ def test_install(tmp_path, route):
     assert result["results"]["specific_energy"] == pytest.approx(249.1, abs=0.1)
     if route == "git":
         return
-    for name in BUILT_IN:
-        assert "Converged" in call(scripts / "oxysep", "run", name, "--out", name, **options)
+    # One process for all, as importing takes longer than most solves.
+    meshes = COARSE if route == "wheel" else {name: {} for name in BUILT_IN}
+    call(scripts / "python", "-c", RUN_EVERY_FLOWSHEET, json.dumps(meshes), **options)
     call(scripts / "oxysep", "sweep", "hybrid", "--vary", "case=2,6", "--out", "sweep", **options)
     call(scripts / "oxysep", "fit", EXAMPLES / "loadings_oxysiv.csv", "--out", "fit", **options)

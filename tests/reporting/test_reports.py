@@ -51,7 +51,7 @@ def test_chromium_draws_the_diagram_and_the_plot(page, tmp_path):
     assert "<title>drawn,true,true</title>" in run.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.release
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
 def test_notebook(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)

@@ -78,7 +78,7 @@ CONSTANTS = {"membrane_films": "BARRER", "membrane_column": "GPU"}
 CONSTANTS["machines"] = "AIR_HEAT_RATIO"  # nor does the work on a flow by volume
 
 
-@pytest.mark.slow
+@pytest.mark.release
 @pytest.mark.parametrize("study", validation.studies())
 def test_a_constant_that_is_a_tenth_out_fails_each_study(study):
     command = [

@@ -1,7 +1,7 @@
 """Whole adsorption plants: the concentrator, the hospital plant and the industrial plant."""
 
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pyomo.environ import units, value
 
@@ -44,7 +44,7 @@ class AdsorptionPlant(TwoBedAdsorber[SettingsT]):
     Its default inputs are those of a home concentrator.
     """
 
-    Inputs = PlantSettings
+    Inputs: ClassVar[type[PlantSettings]] = PlantSettings
     turndown = Turndown(0.3)
 
     def supply_terms(self) -> SupplyTerms:

@@ -76,7 +76,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
     def prepare(self) -> None:
         """Add the cryogenic property package, and work out the temperatures of the warm end."""
         keys = ("ambient.temperature", "ambient.pressure")
-        self.temperature, self.pressure = self.ambient or map(self.input, keys)
+        self.temperature, self.pressure = self.ambient or [self.input(key) for key in keys]
         self.gases = [j for j in self.gas_package.component_list if j in CRYOGENS]
         self.package = self.fs.cryogens = CryogenicAir(components=self.gases, dense=False)
         self.coolant = self.temperature + self.input("cooling.approach")
