@@ -115,6 +115,7 @@ class Scope:
     units: list[Unit]
     notes: list[str]
     _parent: "Scope | None" = None
+    _product_purity: Variable | None = None
     _gas: Package | None = None
 
     def full_key(self, key: str) -> str:
@@ -155,14 +156,14 @@ class Scope:
         flow = self.input("product.flow")
         if self.values.get("product.basis") != "contained":
             return flow
-        if self.fs.component("product_purity") is None:
-            self.unknown("product_purity", USUAL_PURITY, "")
-        return flow / self.fs.product_purity
+        if self._product_purity is None:
+            self._product_purity = self.unknown("product_purity", USUAL_PURITY, "")
+        return flow / self._product_purity
 
     def hold_contained_flow(self, product: State, gas: str = "O2") -> None:
         """Equate the unknown purity of `total_product_flow`, if there is one, to a stream's."""
-        if (purity := self.fs.component("product_purity")) is not None:
-            self.specify(purity, product.mole_frac_comp[gas], at_start=False)
+        if self._product_purity is not None:
+            self.specify(self._product_purity, product.mole_frac_comp[gas], at_start=False)
 
     def fractions(self, key: str) -> dict[str, Variable]:
         """Return the mole fractions of a composition input, for the gases that are present."""
@@ -203,7 +204,7 @@ class Scope:
 
         Args:
             names: The gases, such as `["N2", "O2", "Ar"]`.
-            package: The class of the package: `GasMixture` or `CryogenicAir`.
+            package: The class of the package: `GasMixture`, or another property package.
             **options: Further options of that class.
 
         Returns:

@@ -34,7 +34,7 @@ class Draw:
 
 
 class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
-    """A group of units that does one job in a plant, such as a membrane column or a cold box.
+    """A group of units that does one job in a plant, such as one stage of separation.
 
     A flowsheet adds a section with `add_section`, and joins its ports with `connect`. Any number
     of sections can stand in one flowsheet, because each prefixes its units, streams and results

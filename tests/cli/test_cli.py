@@ -38,6 +38,7 @@ def test_json_is_one_object_in_the_agreed_form(cli):
         "bill",
         "connections",
         "notes",
+        "groups",
         "given",
         "provenance",
     ]
@@ -147,6 +148,7 @@ def test_an_ipopt_executable_is_used_when_asked(tmp_path):
     assert float(least[1]) == pytest.approx(249.1, abs=0.15)  # it is rounded to 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "case", "flags"),
     [

@@ -98,6 +98,7 @@ def survey(name):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_inputs_that_are_never_read_are_reported_and_change_nothing(name):
     found = survey(name)

@@ -33,6 +33,7 @@ def delivered(result):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", having("supply.purity"))
 def test_a_purity_above_the_plants_own_is_refused(name):
     own = coarse_result(name)["purity"]

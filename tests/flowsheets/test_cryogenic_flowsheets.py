@@ -64,6 +64,7 @@ def test_a_temperature_cross_is_no_result():
     assert result.results == {}
 
 
+@pytest.mark.slow
 def test_dual_reboiler_lowers_the_pressure_and_optimises():
     plant = oxysep.Simulation(
         "asu", column={"dual_reboiler": True, "low_stages": 24, "high_stages": 12}

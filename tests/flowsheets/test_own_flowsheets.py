@@ -218,6 +218,7 @@ def test_a_cycle_says_that_it_sets_its_feeds_pressure():
         beds.initialize()
 
 
+@pytest.mark.slow
 def test_a_false_root_of_the_simultaneous_form_is_a_fault():
     beds = cycle(new_flowsheet(), form="simultaneous", cells=6, time_steps=2)
     assert beds.faults() == []

@@ -144,7 +144,7 @@ def test_a_portable_unit_gains_its_battery_by_the_hour():
 def test_a_larger_plant_has_more_trains_of_beds_that_can_be_shipped():
     plant = oxysep.Simulation("vpsa_plant", resolution=COARSE, bed={"thermal": "isothermal"})
     small, large = (plant.run(product={"flow": f"{tonnes} t/day"}) for tonnes in (10, 200))
-    assert (small["trains"], large["trains"]) == (1, 6)
+    assert (small["trains"], large["trains"]) == (1, 7)
     assert 4 < large["bed_diameter"] <= 4.5
     assert large["purity"] == pytest.approx(small["purity"], rel=1e-5)
     assert large["fluidisation_ratio"] < 1

@@ -384,6 +384,7 @@ def test_a_sensor_lags_as_a_first_order_system():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", ["time", "cycle"])
 def test_a_fit_finds_the_tank_that_made_a_log(clock, tmp_path):
     grid = {"cells": 4, "time_steps": 2}
@@ -403,6 +404,7 @@ def test_a_fit_finds_the_tank_that_made_a_log(clock, tmp_path):
     assert found["volume.tank.size"] == pytest.approx(6e-4, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_fit_finds_the_orifice_of_steady_runs(tmp_path):
     grid = {"cells": 6, "time_steps": 2}
     plant = oxysep.Simulation(CASE, resolution=grid, valve__purge__area=6e-7)

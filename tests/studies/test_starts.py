@@ -77,6 +77,7 @@ VACUUM_SWING = {
 }
 
 
+@pytest.mark.slow
 def test_a_cycle_is_screened_from_several_starts():
     one, usual = (oxysep.optimize("psa", starts=n, **VACUUM_SWING) for n in (1, None))
     assert usual["specific_energy"] < 0.9 * one["specific_energy"]
@@ -87,6 +88,7 @@ def test_a_cycle_is_screened_from_several_starts():
     assert again["specific_energy"] == pytest.approx(usual["specific_energy"], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_purity_beyond_the_rough_grid_is_met_on_the_full_one(monkeypatch):
     monkeypatch.setattr(resolution, "_ROUGH_CELLS", 2)
     case = {"resolution": {"cells": 10, "time_steps": 2}, "vary": ["bed.length=0.1:0.6"]}

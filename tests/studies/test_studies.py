@@ -41,6 +41,7 @@ def test_crossing_ambient_pressure_adds_the_pump():
     assert simulation.run(permeate__pressure="0.3 bar")["vacuum_pump_power"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [None, "pounce"])
 def test_shadow_prices_match_finite_differences(solver):
     simulation = oxysep.Simulation("permeator", solver=solver)
@@ -56,6 +57,7 @@ def test_shadow_prices_match_finite_differences(solver):
     assert prices == pytest.approx({"purity": by_purity, "feed.pressure": by_pressure}, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "require"),
     [

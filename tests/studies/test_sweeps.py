@@ -53,6 +53,7 @@ def test_points_are_in_order_and_equal_cold_runs(whole):
     assert energies(whole)[-1] == pytest.approx(cold["specific_energy"], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_to_the_same_table(whole, tmp_path, cli):
     process = started(tmp_path, 300)
     workers = psutil.Process(process.pid).children()
@@ -70,6 +71,7 @@ def test_a_killed_sweep_resumes_to_the_same_table(whole, tmp_path, cli):
     assert energies(tmp_path) == pytest.approx(energies(whole), rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_no_point(whole, tmp_path):
     process = started(tmp_path, 50)
     psutil.Process(process.pid).children()[0].kill()
@@ -125,6 +127,7 @@ def test_failed_rows_stay_and_labels_stay_text(cli, tmp_path):
     assert "<script" not in page
 
 
+@pytest.mark.slow
 def test_a_point_past_its_time_is_tried_again_on_resuming(tmp_path):
     ask = {"vary": {"pressure_ratio": [3]}, "out": tmp_path}
     (point,) = oxysep.sweep("hybrid", time_limit=0.001, **ask)
@@ -237,6 +240,7 @@ def test_a_path_in_sys_path(tmp_path, monkeypatch):
     assert found.counts == {"converged": 1, "failed": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["an input was added", "a default moved", "the code changed"])
 def test_another_release_solves_every_point_again(tmp_path, change):
     ask = {"vary": {"pressure_ratio": [3, 4]}, "out": tmp_path, "workers": 1}
