@@ -15,11 +15,8 @@ from oxysep.flowsheets.core.readout import Readout
 from oxysep.flowsheets.core.solver_state import SolverState
 from oxysep.flowsheets.core.types import Bounds, State, Variable
 from oxysep.moves import moved_from
-from oxysep.numerics.deadline import spend
 
 __getattr__ = moved_from(__name__)
-
-_TO_WRITE = 20_000  # assumed operations for a variable, with its equation
 
 
 class Flowsheet(Gathering[InputsT], ABC):
@@ -49,7 +46,6 @@ class Flowsheet(Gathering[InputsT], ABC):
         self.has_few_decisions |= any(each.has_few_decisions for each in self.plant_sections)
         accounts.add_accounts(self)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
-        spend(_TO_WRITE * self.model.nvariables())
 
     @abstractmethod
     def build(self) -> None:

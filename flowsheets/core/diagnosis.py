@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.environ import value
 
 from oxysep.data.gases import HOTTEST_GAS, TEMPERATURE_RANGE
-from oxysep.errors import NO_CAUSE
+from oxysep.errors import Cause, SolveError, Symptom
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.gathering import all_lines, answers
 from oxysep.flowsheets.core.scope import state_at
@@ -22,7 +22,7 @@ def _owner(flowsheet: Flowsheet, state: Any) -> str:
 
 
 def too_hot(flowsheet: Flowsheet) -> list[str]:
-    """The first gas that is past any use of the model, if there is one."""
+    """Name the first gas that is too hot for the property model, if there is one."""
     for state, temperature in flowsheet.temperatures:
         if temperature.value > HOTTEST_GAS:
             return [
@@ -33,7 +33,7 @@ def too_hot(flowsheet: Flowsheet) -> list[str]:
 
 
 def faults(flowsheet: Flowsheet) -> list[str]:
-    """Why the present solution cannot happen."""
+    """Return the reasons why the present solution cannot happen physically."""
     return (
         too_hot(flowsheet)
         or [fault for unit in flowsheet.own_units for fault in unit.faults()]
@@ -66,7 +66,7 @@ def _too_dense(flowsheet: Flowsheet) -> list[str]:
 
 
 def limits_reached(flowsheet: Flowsheet) -> list[str]:
-    """The flowsheet's own account if it has one, and else its first unit's that has."""
+    """Return the limits that the flowsheet reports, or else those of the first unit with any."""
     accounts = (unit.limits_reached() for unit in flowsheet.own_units)
     return (
         too_hot(flowsheet)
@@ -89,8 +89,8 @@ def _open_tear(flowsheet: Flowsheet) -> str | None:
     return max((name for name in tears if gap(name) > _MISSED), key=gap, default=None)
 
 
-def explain_stall(flowsheet: Flowsheet, *, name_targets: bool) -> str:
-    """What was still unmet, and what stood in the way, at the furthest point that was solved."""
+def stall_error(flowsheet: Flowsheet, *, name_targets: bool) -> SolveError:
+    """Return an error that says what was unmet, and why, at the furthest point that was solved."""
     keys = {id(variable): key for key, variable in flowsheet.input_variables.items()}
     unmet = {}
     for spec in flowsheet.specifications:
@@ -99,8 +99,16 @@ def explain_stall(flowsheet: Flowsheet, *, name_targets: bool) -> str:
             got, wanted = value(spec.variable, exception=False), spec.expression.value
             if got is not None and abs(got - wanted) > _MISSED * abs(wanted):
                 unmet[key] = f"cannot reach {key} = {wanted:.6g}, and stopped at {got:.4g}"
-    causes = limits_reached(flowsheet)
+    limits = limits_reached(flowsheet)
     sentence = "The solve " + (" and ".join(unmet.values()) or "did not converge")
     if tear := _open_tear(flowsheet):
         sentence += f" (the recycle did not close at the tear stream {tear})"
-    return f"{sentence}: {'; '.join(causes)}." if causes else f"{sentence}; {NO_CAUSE}."
+    if not limits:
+        return SolveError(f"{sentence}.", Cause.NO_CONVERGENCE)
+    cause = next((line.cause for line in limits if isinstance(line, Symptom)), Cause.PHYSICAL_LIMIT)
+    return SolveError(f"{sentence}: {'; '.join(limits)}.", cause)
+
+
+def explain_stall(flowsheet: Flowsheet, *, name_targets: bool) -> str:
+    """Return the message of `stall_error`."""
+    return str(stall_error(flowsheet, name_targets=name_targets))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pyomo.core.expr.visitor import replace_expressions
 from pyomo.environ import Block, Var
 from scipy.interpolate import PchipInterpolator
 
@@ -11,28 +10,10 @@ from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.numerics.algebraic.collocation import Grid
 
 
-def start_over_as(used: Flowsheet, fresh: Flowsheet) -> None:
-    """Give a flowsheet the inputs and guesses of a new build with the same equations.
-
-    It keeps its translation and its derivatives, which are most of the cost of a large solve.
-    """
-    own = {}
-    for mine, theirs in _like_variables(used.model, fresh.model):
-        mine.set_value(theirs.value, skip_validation=True)
-        mine.fixed, own[id(theirs)] = theirs.fixed, mine
-    used.starts[:] = [
-        (own[id(variable)], replace_expressions(guess, own)) for variable, guess in fresh.starts
-    ]
-    used.adopt(fresh.inputs, fresh.values)
-    used.easy_inputs.clear()
-    used.easy_inputs.update(fresh.easy_inputs)
-    used.solver_state.loops_closed, used.solver_state.tracker = False, None
-
-
 def start_from_coarse(fine: Flowsheet, coarse: Flowsheet) -> bool:
-    """Guess a solution from that on fewer elements. Returns False if no unit had fewer.
+    """Interpolate a coarse solution as the initial guess. Return False if no mesh differs.
 
-    A new way there from easy inputs may cross designs that only the coarser grid can solve.
+    This is safer than a cold start, whose path may cross designs that only the coarse mesh solves.
     """
     refined = [
         (mine, theirs)
@@ -66,7 +47,7 @@ def _interpolate(wanted: dict[Any, dict[float, Any]], known: dict[Any, dict[floa
 
 
 def _like_variables(first: Any, second: Any) -> Iterator[tuple[Any, Any]]:
-    """Pairs with the same name and index. To spell out full names would be far slower."""
+    """Yield the pairs of variables that have the same name and index in two blocks."""
     for family in first.component_objects((Var, Block), descend_into=False):
         other = second.component(family.local_name)
         if other is None or family.is_reference():

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 
 from pyomo.environ import Var
 
-from oxysep.errors import SolveError
 from oxysep.flowsheets.core.base import Flowsheet
-from oxysep.flowsheets.core.diagnosis import explain_stall
+from oxysep.flowsheets.core.diagnosis import stall_error
 from oxysep.flowsheets.core.sequence import solve_units
 from oxysep.flowsheets.core.structure import names_structural_faults
 from oxysep.logs import quiet
@@ -31,11 +30,11 @@ def solve_cold(flowsheet: Flowsheet) -> None:
         moved = move_inputs(flowsheet, wanted, solve=closed and bool(wanted))
     if not (moved and closed):
         # If a unit failed alone, the continuation never set out, and every target is unmet alike.
-        raise SolveError(explain_stall(flowsheet, name_targets=closed or solved_alone))
+        raise stall_error(flowsheet, name_targets=closed or solved_alone)
     # The first guesses may have been far from the true sizes, and the tolerance rests on those.
     scale_variables(flowsheet)
     if not move_inputs(flowsheet, {}):
-        raise SolveError(explain_stall(flowsheet, name_targets=bool(flowsheet.held_back)))
+        raise stall_error(flowsheet, name_targets=bool(flowsheet.held_back))
 
 
 def solve_near(flowsheet: Flowsheet) -> bool:
@@ -86,6 +85,6 @@ def scale_variables(flowsheet: Flowsheet) -> None:
 
 
 def scale_constraints(flowsheet: Flowsheet) -> None:
-    """Newton's method has no need of this. Ipopt and other solvers have."""
+    """Set the constraints' scaling factors, which Ipopt needs and Newton's method does not."""
     for constraint, factor in constraint_factors(flowsheet.model):
         set_scaling(constraint, factor)

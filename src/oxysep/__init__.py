@@ -14,6 +14,7 @@ from oxysep.moves import serve_old_paths
 
 if TYPE_CHECKING:
     from oxysep.numerics.interface.plugin import register_solver
+    from oxysep.numerics.options import SolverOptions
     from oxysep.studies.cases.catalogue import list_flowsheets, list_materials, show
     from oxysep.studies.cases.main_inputs import new_case
     from oxysep.studies.comparing.comparison import Comparison, compare
@@ -39,6 +40,7 @@ __all__ = [
     "Screening",
     "Simulation",
     "SolveError",
+    "SolverOptions",
     "Sweep",
     "compare",
     "doctor",
@@ -63,6 +65,7 @@ __getattr__ = lazy_names(
     {
         "Result": "oxysep.studies.results.result",
         "Simulation": "oxysep.studies.solving.simulation",
+        "SolverOptions": "oxysep.numerics.options",
         "Comparison": "oxysep.studies.comparing.comparison",
         "compare": "oxysep.studies.comparing.comparison",
         "Fit": "oxysep.studies.fitting.estimate",

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from enum import Enum
 from typing import Any
 
-__all__ = ["InputError", "SolveError"]
+__all__ = ["Cause", "InputError", "SolveError"]
 
-# Ends the message of a solve that failed for a reason that may be only numerical.
+# This text ends the message of a numerical failure. Programs should test `SolveError.cause`.
 NO_CAUSE = "no physical limit was identified, so a solution may still exist"
 
 
@@ -15,12 +16,57 @@ class InputError(ValueError):
     """The input is wrong. The message names the field and how to correct it."""
 
 
+class Cause(Enum):
+    """Why a solve failed. The solver chooses its next strategy from this, never from a message."""
+
+    PHYSICAL_LIMIT = "a physical limit is in the way, or the solution cannot happen"
+    NO_CONVERGENCE = "the iterations stopped making progress"
+    ITERATION_LIMIT = "an iteration limit of `SolverOptions` was reached"
+    TIME_STEP = "a time step of an adsorption bed did not converge"
+    FAILED_CHECK = "the solution failed a check of its balances, and is withheld"
+    OTHER = "the failure lies outside oxysep's own equation solver, as in an optimiser"
+
+    @property
+    def is_numerical(self) -> bool:
+        """Whether the failure may be the method's, so that a solution may still exist."""
+        return self not in (Cause.PHYSICAL_LIMIT, Cause.OTHER)
+
+
 class SolveError(RuntimeError):
-    """The input is valid, but no solution was found. The message says what was in the way."""
+    """The input is valid, but no solution was found. The message says what was in the way.
+
+    Args:
+        detail: What happened. For a numerical cause, the message adds that a solution may exist.
+        cause: The kind of failure.
+    """
+
+    def __init__(self, detail: str = "", cause: Cause = Cause.OTHER) -> None:
+        message = f"{detail.rstrip('.')}; {NO_CAUSE}." if cause.is_numerical else detail
+        if cause is Cause.ITERATION_LIMIT:
+            message += (
+                " To allow five times as many iterations, set the environment variable "
+                "OXYSEP_PATIENCE=5."
+            )
+        super().__init__(message)
+        self.detail, self.cause = detail, cause
+
+
+class Symptom(str):
+    """A line from `limits_reached` that carries a cause, which need not be a physical limit.
+
+    A plain string from that method counts as a physical limit.
+    """
+
+    cause: Cause
+
+    def __new__(cls, text: str, cause: Cause = Cause.NO_CONVERGENCE) -> "Symptom":
+        symptom = super().__new__(cls, text)
+        symptom.cause = cause
+        return symptom
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The end of a sentence that offers the nearest choice, or all of them."""
+    """Return the end of a sentence that offers the nearest choice, or lists all the choices."""
     by_lower = {choice.lower(): choice for choice in choices}
     close = get_close_matches(word.lower()[:100], by_lower, n=1)
     if close:
@@ -30,7 +76,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 @contextmanager
 def keys_under(section: str) -> Iterator[None]:
-    """An `InputError` that begins with a key gets that key's section put before it."""
+    """Put the section's name before the key that begins any `InputError` raised in the block."""
     try:
         yield
     except InputError as fault:
@@ -38,7 +84,7 @@ def keys_under(section: str) -> Iterator[None]:
 
 
 def chosen_names(only: str | Iterable[str], known: Iterable[str], kind: str) -> list[str]:
-    """The names that the argument `only` picks, or all if it is empty."""
+    """Return the known names that the argument `only` picks, or all of them if it is empty."""
     known = list(known)
     chosen = [name.strip().lower() for name in ([only] if isinstance(only, str) else only)]
     for name in (name for name in chosen if name not in known):

@@ -66,7 +66,6 @@ MOVES = {
     "numerics.like_rows": "numerics.expressions.repeated_rows",
     "numerics.newton": "numerics.algebraic.newton",
     "numerics.optimality": "numerics.optimisation.optimality",
-    "numerics.pace": "numerics.cycles.step_control",
     "numerics.periodic": "numerics.cycles.periodic",
     "numerics.plugin": "numerics.interface.plugin",
     "numerics.problem": "numerics.expressions.problem",

@@ -10,7 +10,6 @@ from pyomo.util.check_units import assert_units_consistent
 
 import oxysep
 from oxysep.data.loader import read_table
-from oxysep.numerics.cycles import periodic
 from oxysep.unit_models.adsorption import readout
 
 SKARSTROM, VACUUM = EXAMPLES / "psa_skarstrom.toml", EXAMPLES / "psa_vacuum_lilsx.toml"
@@ -156,10 +155,10 @@ def test_a_cycle_that_turns_out_not_to_close_says_why(step, ends, words):
     assert words in result.message
 
 
-def test_progress_is_logged_and_a_stall_is_named(monkeypatch, caplog):
-    monkeypatch.setattr(periodic, "_MOST_ITERATIONS", 1)
+def test_progress_is_logged_and_a_stall_is_named(caplog):
+    options = oxysep.SolverOptions(cycle_iterations=1)
     with caplog.at_level(logging.INFO, "oxysep.progress"):
-        assert "stalled" in oxysep.run(SKARSTROM, **COARSE).message
+        assert "stalled" in oxysep.run(SKARSTROM, solver_options=options, **COARSE).message
     assert "distance" in caplog.text
 
 
@@ -175,6 +174,7 @@ def test_another_solver_gets_the_simultaneous_form():
     grid = {"resolution": {"cells": 6, "time_steps": 2}}
     other = oxysep.run(SKARSTROM, solver="pounce", **grid)
     assert other.inputs["resolution"]["form"] == "simultaneous"
+    assert "form" not in other.given["resolution"]
     assert other["purity"] == pytest.approx(oxysep.run(SKARSTROM, **grid)["purity"], abs=1e-5)
 
 

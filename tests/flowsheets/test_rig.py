@@ -11,7 +11,6 @@ from scipy.signal import lsim
 
 import oxysep
 from oxysep.inputs.files import read_case
-from oxysep.numerics.cycles.periodic import find_periodic_state
 from oxysep.studies.validating import validation
 from oxysep.unit_models.rig import shooter
 
@@ -76,10 +75,9 @@ def test_the_named_layout_is_the_written_machine(bench):
 
 
 @pytest.mark.parametrize("cycles", [None, pytest.param(2, marks=pytest.mark.slow)])
-def test_gradients_match_finite_differences(cycles, monkeypatch):
-    monkeypatch.setattr("oxysep.numerics.cycles.dae._LAST_STEP", 1e-7)
-    monkeypatch.setitem(find_periodic_state.__kwdefaults__, "last_step", 1e-8)
+def test_gradients_match_finite_differences(cycles):
     given = {"resolution": {"cells": 6, "time_steps": 6}, "cycles": cycles}
+    given |= {"solver_options": oxysep.SolverOptions(cycle_tolerance=1e-8)}
     given |= {f"valve.vent{n}.opening_time": 0.1 for n in (1, 2)}
     plant = oxysep.Simulation(CASE, **given)
     steps = {

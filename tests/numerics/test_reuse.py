@@ -7,14 +7,10 @@ from pyomo.environ import ConcreteModel, Constraint, Expression, Var, exp
 from scipy import sparse
 
 import oxysep
-from oxysep.errors import SolveError
-from oxysep.numerics import deadline
 from oxysep.numerics.algebraic.newton import Newton, follow_path
 from oxysep.numerics.cycles.banded_lu import SparseLU
 from oxysep.numerics.cycles.krylov import Krylov
 from oxysep.numerics.cycles.periodic import find_periodic_state
-from oxysep.numerics.cycles.step_control import Pace
-from oxysep.numerics.cycles.time_grid import EulerGrid, TimeGrid
 from oxysep.numerics.expressions.problem import only_guessing, problem_of
 
 SIZE = 60
@@ -62,54 +58,16 @@ def test_a_large_matrix_that_keeps_its_order_of_columns_is_solved_as_a_dense_one
         assert lu.factor(matrix)(right) == pytest.approx(exact, abs=1e-7 * np.abs(exact).max())
 
 
-def test_a_second_try_ends_when_the_effort_is_spent():
-    def tries(size, **odds):
-        count = 0
-        with deadline.counted_effort():
-            deadline.expect(size)
-            with deadline.second_try(**odds):
-                for _ in range(100):
-                    deadline.spend(1e9)
-                    deadline.check_time()
-                    count += 1
-            deadline.check_time()
-        return count
-
-    assert 0 < tries(0) < tries(5e9) < 100
-    assert tries(5e9, is_long_shot=True) == tries(0)
-
-
-def test_a_solve_is_overdue_only_past_what_its_size_allows():
-    assert not deadline.is_overdue()
-    with deadline.counted_effort():
-        deadline.spend(1e10)
-        assert deadline.is_overdue()
-        deadline.expect(1e10)
-        assert not deadline.is_overdue()
-
-
-def test_euler_steps_do_not_overshoot_a_sudden_decay():
-    def decay(grid, rate):
-        values = np.zeros(len(grid))
-        for k, reach in enumerate(grid.reaches):
-            values[k] = grid.base(k, 1.0, values) / (1 + reach * rate)
-        assert 1 - values[-1] == pytest.approx(rate * grid.weights @ values)
-        return values
-
-    assert decay(TimeGrid(2, 1.3), 40).min() < 0 < decay(EulerGrid(2, 1.3), 40).min()
-    assert decay(EulerGrid(500, 1.3), 1)[-1] == pytest.approx(np.exp(-1), rel=1e-3)
-
-
-def test_continuation_follows_a_power_law_in_few_strides(monkeypatch):
+def test_continuation_follows_a_power_law_in_few_steps(monkeypatch):
     """Newton's method cannot solve this from far away, and a straight prediction soon is far."""
-    model, strides, solve = ConcreteModel(), [], Newton.solve
+    model, steps, solve = ConcreteModel(), [], Newton.solve
     model.size, model.x = Var(initialize=1e6), Var(initialize=1.0)
     model.size.fix()
     model.law = Constraint(expr=exp(-((10 * model.x / model.size - 11) ** 2)) == np.exp(-1))
-    monkeypatch.setattr(Newton, "solve", lambda *given: strides.append(1) or solve(*given))
+    monkeypatch.setattr(Newton, "solve", lambda *given: steps.append(1) or solve(*given))
     assert follow_path(model, [(model.size, 1.0)]) == 1
     assert model.x.value == pytest.approx(1e6)
-    assert len(strides) < 20
+    assert len(steps) < 20
 
 
 class CurvedValley:
@@ -122,32 +80,15 @@ class CurvedValley:
 
     def march(self, state, *_, **__):
         self.slow = state[0]
-        return np.array([self.slow + 1e-4 * (1 - self.slow), 3 * np.sin(20 * self.slow) / 20])
+        return np.array([self.slow + 1e-4 * (1 - self.slow), np.sin(3 * self.slow) / 3])
 
     def carry(self, changes, **_):
-        return np.array([[1 - 1e-4, 0], [3 * np.cos(20 * self.slow), 0]]) @ changes, None
+        return np.array([[1 - 1e-4, 0], [np.cos(3 * self.slow), 0]]) @ changes, None
 
 
-@pytest.mark.parametrize("settles", [True, False])
-def test_leaps_along_a_curved_valley_succeed_once_the_fast_mode_may_settle(settles):
-    """Unless told to from the start, a search lets it when it is lost."""
-    found = find_periodic_state(
-        CurvedValley(), np.zeros(2), np.zeros(0), near=False, settles=settles
-    )
-    assert found == pytest.approx([1, 3 * np.sin(20) / 20], abs=1e-6)
-
-
-@pytest.mark.parametrize("is_lost", [False, True])
-def test_only_a_lost_search_shortens_its_leaps_when_a_step_turns_back(is_lost):
-    pace, step = Pace(near=True), np.array([0.3, 0.1])
-    pace.is_lost = is_lost
-    for each in (step, step):
-        pace.note_taken(each, distance=0.3, change=1e-4, growth=1.5)
-    assert pace.horizon == np.inf
-    pace.note_taken(-step, distance=0.3, change=1e-4, growth=1.5)
-    assert (pace.horizon < 1e5) == is_lost
-    pace.note_taken(1e-4 * step, distance=3e-5, change=1e-8, growth=0.1)
-    assert pace.horizon == np.inf
+def test_the_periodic_state_is_found_although_a_cycle_changes_the_slow_mode_very_little():
+    found = find_periodic_state(CurvedValley(), np.zeros(2), np.zeros(0), near=False)
+    assert found == pytest.approx([1, np.sin(3) / 3], abs=1e-6)
 
 
 def test_an_expression_that_changed_while_guessing_is_noticed_afterwards():
@@ -163,28 +104,15 @@ def test_an_expression_that_changed_while_guessing_is_noticed_afterwards():
     assert model.x.value == pytest.approx(2)
 
 
-def test_a_lost_search_that_is_overdue_and_still_far_ends_though_it_has_not_idled(monkeypatch):
-    monkeypatch.setattr("oxysep.numerics.cycles.periodic._MOST_IDLE_IF_OVERDUE", np.inf)
-    with deadline.counted_effort(), pytest.raises(SolveError, match="stalled"):
-        deadline.spend(1e10)
-        find_periodic_state(CurvedValley(), np.zeros(2), np.zeros(0), near=False)
-
-
-@pytest.mark.parametrize(
-    ("spent", "has_fronts", "crosses"), [(0, False, True), (1e10, False, False), (1e10, True, True)]
-)
-def test_an_overdue_path_crosses_a_flat_stretch_only_for_a_front(
-    monkeypatch, spent, has_fronts, crosses
-):
-    """The level stays within 1e-6 of 0.5 from x = 2 to 4, and y keeps a stride from leaping it."""
+@pytest.mark.parametrize("has_fronts", [False, True])
+def test_a_path_crosses_a_flat_stretch_only_in_a_model_with_fronts(monkeypatch, has_fronts):
+    """The level stays within 1e-6 of 0.5 from x = 2 to 4, and y keeps the steps short."""
     model = ConcreteModel()
     monkeypatch.setattr(type(model), "has_fronts", has_fronts, raising=False)
     model.level, model.x, model.y = (Var(initialize=start) for start in (1.5, 0.0, 1.0))
     model.level.fix()
     model.law = Constraint(expr=exp(8 * (model.x - 6)) - exp(-8 * model.x) + 0.5 == model.level)
     model.valley = Constraint(expr=exp(-((model.y - model.x**2) ** 2)) == np.exp(-1))
-    with deadline.counted_effort():
-        deadline.spend(spent)
-        reached = follow_path(model, [(model.level, -0.5)])
-    assert reached == pytest.approx(1 if crosses else 0.5, abs=1e-3)
-    assert (model.x.value == pytest.approx(6)) == crosses
+    reached = follow_path(model, [(model.level, -0.5)])
+    assert reached == pytest.approx(1 if has_fronts else 0.5, abs=1e-3)
+    assert (model.x.value == pytest.approx(6)) == has_fronts

@@ -9,8 +9,8 @@ from unit_contract import NO_HEAT, UnitContract, fix_stream, new_flowsheet, outc
 
 from oxysep.data import adsorbent
 from oxysep.numerics import InProcessSolver
-from oxysep.numerics.cycles import dae
 from oxysep.numerics.interface.plugin import named_solver
+from oxysep.numerics.options import SolverOptions, using_options
 from oxysep.property_packages import GasMixture
 from oxysep.unit_models import BufferTank, Dryer, PSACycle, WaterTrap
 from oxysep.unit_models.adsorption import readout
@@ -130,11 +130,16 @@ def test_the_two_forms_agree_away_from_where_shooting_started_them(config):
     assert found["simultaneous"] == pytest.approx(found["shooting"], rel=1e-5)
 
 
+@pytest.fixture
+def tight_tolerance():
+    """At the usual tolerance, finite differences are noisier than the gradients."""
+    with using_options(SolverOptions(cycle_tolerance=1e-7)):
+        yield
+
+
+@pytest.mark.usefixtures("tight_tolerance")
 @pytest.mark.parametrize("config", [{}, {"cycles": 3}, {"layers": IAST}])
-def test_gradients_match_finite_differences(config, monkeypatch):
-    monkeypatch.setattr(
-        dae, "_LAST_STEP", 1e-7
-    )  # or the differences are noisier than the gradients
+def test_gradients_match_finite_differences(config):
     layers = [(adsorbent("carbon_sieve"), 0.2), (adsorbent("lix"), 0.8)]
     config = {"layers": layers} | config
     model = cycle(gases={"N2": 0.78, "O2": 0.21, "Ar": 0.01}, thermal="wall", cells=8, **config)

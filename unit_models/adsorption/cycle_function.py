@@ -1,24 +1,21 @@
 """A cycle's streams as a function of its design, and why a cycle cannot close."""
 
-import numpy as np
-
-from oxysep.errors import NO_CAUSE, SolveError
+from oxysep.errors import SolveError
 from oxysep.inputs.steps import END_NAMES
 from oxysep.numerics.cycles.cycle_map import StepError
 from oxysep.numerics.expressions.compiled import Array
-from oxysep.unit_models.adsorption.marched_function import MarchedFunction
+from oxysep.unit_models.adsorption.marched_function import MarchedFunction, cannot_close
 from oxysep.unit_models.adsorption.readout import signal
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.shooting import Shooter
-from oxysep.unit_models.adsorption.supply import drains, friction_share, set_flows
+from oxysep.unit_models.adsorption.supply import drains, friction_share
 
 _CHOKING, _CHOKED = 0.8, 5.0  # of `friction_share`: likely, and beyond doubt
-_WARM_UP = (0.1, 0.25, 0.5, 0.7, 0.85)  # assumed shares of the set flows, for a first guess
 _EMPTIED = "the bed is unable to supply an outflow, so lower that or use a wider bed."
 
 
 class CycleFunction(MarchedFunction[Shooter]):
-    """That of a `PSACycle`."""
+    """Maps a PSACycle's design variables to its outputs at cyclic steady state."""
 
     def _marcher(self, resolution: Resolution) -> Shooter:
         compiled = vars(self).get("fine") or vars(self).get("coarse")
@@ -26,26 +23,18 @@ class CycleFunction(MarchedFunction[Shooter]):
 
     def _solve(self, design: Array) -> Array:
         if friction_share(self.unit) > _CHOKED:
-            raise SolveError(f"The cycle cannot close: {_EMPTIED}")
+            raise cannot_close(_EMPTIED)
         return super()._solve(design)
-
-    def _warm_up(self, design: Array) -> list[Array]:
-        """A bed at rest may be unable to give an outflow that it gives once it is running."""
-        flows = set(map(id, set_flows(self.unit)))
-        is_flow = np.array([id(variable) in flows for variable in self.unit.design_variables()])
-        return [np.where(is_flow, share * design, design) for share in _WARM_UP if flows]
 
     def _check_closure(self) -> None:
         outputs = dict(zip(self.output_names, self._outputs.tolist(), strict=True))
         if min(signal(self.fine, end, "pressure").min() for end in END_NAMES) <= 0:
-            raise SolveError(f"The cycle cannot close: {_EMPTIED}")
+            raise cannot_close(_EMPTIED)
         if not outputs["feed", "flow"] > 0:
-            raise SolveError(
-                "The cycle cannot close: no feed enters, as the bed is never below its pressure."
-            )
+            raise cannot_close("no feed enters, as the bed is never below its pressure.")
         if not outputs["product", "net"] > 0 and self.unit.plumbing.returns_product:
-            raise SolveError(
-                "The cycle cannot close: it takes back more product than it makes, by "
+            raise cannot_close(
+                "it takes back more product than it makes, by "
                 f"{-outputs['product', 'net']:.3g} mol/s a bed; lower the purge or "
                 "rinse, or raise the outflow."
             )
@@ -53,19 +42,17 @@ class CycleFunction(MarchedFunction[Shooter]):
         for s, name, end in self.unit.plumbing.ends():
             left = self.fine.cycle.history(s)[-1, self.fine.signals[name, "outflow"]]
             if end.is_outlet and not end.equalise and left * steps[s].duration.value < -1e-3 * fed:
-                raise SolveError(
-                    f"The cycle cannot close: gas flows in at the {name} in "
+                raise cannot_close(
+                    f"gas flows in at the {name} in "
                     f"step {steps[s].index()}, "
                     "which has no source; give it one, or lower its pressure."
                 )
         if not outputs["product", "net"] > 0:
-            raise SolveError("The cycle cannot close: no product leaves the bed.")
+            raise cannot_close("no product leaves the bed.")
 
     def _explained(self, fault: SolveError) -> SolveError:
-        if str(fault).startswith("The cycle cannot close"):
-            return fault
         if isinstance(fault, StepError) and (
             friction_share(self.unit) > _CHOKING or drains(self.unit, fault.step)
         ):
-            return SolveError(f"The cycle cannot close: {_EMPTIED}")
-        return SolveError(f"{str(fault).rstrip('.')}; {NO_CAUSE}.")
+            return cannot_close(_EMPTIED)
+        return fault

@@ -1,18 +1,17 @@
 """A unit's outputs as a function of its design, by marching on a coarse and a fine grid."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from oxysep.data.gases import HOTTEST_GAS
-from oxysep.errors import SolveError
+from oxysep.errors import Cause, SolveError
 from oxysep.numerics.algebraic.implicit import ImplicitFunction
 from oxysep.numerics.cycles.cycle_map import StepError
-from oxysep.numerics.deadline import second_try
 from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption.marching import Marcher
 from oxysep.unit_models.adsorption.readout import hottest
@@ -27,11 +26,16 @@ def _same(first: Array | None, second: Array) -> bool:
     return first is not None and bool(np.allclose(first, second, rtol=_SAME, atol=1e-20))
 
 
+def cannot_close(reason: str) -> SolveError:
+    """Return the error for a cycle that a physical limit keeps from a cyclic steady state."""
+    return SolveError(f"The cycle cannot close: {reason}", Cause.PHYSICAL_LIMIT)
+
+
 def _check_heat(shooter: Marcher) -> None:
     if hottest(shooter) > HOTTEST_GAS:
-        raise SolveError(
-            f"The cycle cannot close: compression heats the bed past {HOTTEST_GAS:.0f} K, so lower "
-            "the pressure ratio or cool the wall."
+        raise cannot_close(
+            f"compression heats the bed past {HOTTEST_GAS:.0f} K, so lower the pressure ratio or "
+            "cool the wall."
         )
 
 
@@ -117,42 +121,18 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
             except SolveError:
                 self.coarse.state, is_move = None, True
         try:
-            return self._solve_from_coarse(design)
+            self.coarse_outputs(design)
+            return fine.solve(design, coarse=self.coarse)
         except SolveError as fault:
             if not isinstance(fault, StepError):
                 _check_heat(self.coarse)
-            if not is_move:  # or else a shorter move is the better try
-                fine.arrange(design)  # so that its size counts towards the effort allowed
-                with second_try():
-                    return self._solve_cautiously(design, fault)
-            raise
-
-    def _solve_cautiously(self, design: Array, fault: SolveError) -> Array:
-        """Long time steps may have overshot, or leaps towards the periodic state."""
-        ways: list[Callable[[Array], Array]] = [self.fine.solve, self._solve_from_euler_steps]
-        if not isinstance(fault, StepError):
-            self.coarse.settles = self.fine.settles = True
-            ways = [self._solve_from_coarse, *reversed(ways)]
-        elif warm_up := self._warm_up(design):
-            ways += [partial(self._solve_from_euler_steps, warm_up=warm_up)]
-        for way in ways:
+                raise
+            if is_move:  # the continuation that called this does better with a shorter step
+                raise
+            # The coarse mesh's longer time steps may fail where the fine ones do not.
             with suppress(SolveError):
-                return way(design)
-        raise fault
-
-    def _solve_from_coarse(self, design: Array) -> Array:
-        self.coarse_outputs(design)
-        return self.fine.solve(design, coarse=self.coarse)
-
-    def _solve_from_euler_steps(self, design: Array, warm_up: Sequence[Array] = ()) -> Array:
-        self._coarse_solution = None
-        with self.coarse.cycle.in_euler_steps():
-            self.coarse.solve(design, warm_up=warm_up)
-        return self.fine.solve(design, coarse=self.coarse)
-
-    def _warm_up(self, design: Array) -> list[Array]:
-        """Gentler designs, for the first cycles of beds that cannot start at this one."""
-        return []
+                return fine.solve(design)
+            raise
 
     def coarse_outputs(self, design: Array) -> Array:
         """The same outputs on half the cells and half the time steps."""
@@ -170,6 +150,6 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
     def _check_closure(self) -> None:
         """Raise `SolveError` if the solution just found cannot happen."""
 
-    @abstractmethod
     def _explained(self, fault: SolveError) -> SolveError:
-        """A failure with its physical cause, if one is known."""
+        """Return an error with the physical cause of a failure if it is known, or else `fault`."""
+        return fault

@@ -1,6 +1,5 @@
 """Beds stepped through their cycle, to its periodic state or from rest, with exact gradients."""
 
-from collections.abc import Sequence
 from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any
@@ -87,7 +86,6 @@ class Marcher:
         self.template.placeholder = Var(NonNegativeIntegers, dense=False)
         self._readings: dict[tuple[int, Signal, str], Any] = {}
         self.state: Array | None = None
-        self.settles = False  # that of `find_periodic_state`
         self.start_up: list[Array] = []
 
     @property
@@ -122,16 +120,11 @@ class Marcher:
         parameters: Array,
         coarse: "Marcher | None" = None,
         guess: Array | None = None,
-        warm_up: Sequence[Array] = (),
     ) -> Array:
-        """The outputs. It starts from `guess`, or from a solution on another grid, or from rest.
-
-        From rest, it first runs a cycle at each of the parameters in `warm_up`.
-        """
+        """Return the outputs, starting from `guess`, a solution on another mesh, or rest."""
         self.arrange(parameters)
         self.state = None
-        check = partial(self._check_worth, parameters)
-        find = partial(find_periodic_state, self.cycle, settles=self.settles, check_worth=check)
+        find = partial(find_periodic_state, self.cycle)
         if self.resolution.is_rough:
             find = partial(find, last_step=_ROUGH_STEP)
         if self.repeats:
@@ -144,14 +137,11 @@ class Marcher:
         else:
             state = self._rest_state(parameters)
             # Two cycles fill the record, and take the bed past its roughest change.
-            for each in (*warm_up, parameters, parameters):
-                state = self.cycle.march(state, each, last_step=_ROUGH_STEP)
+            for _ in range(2):
+                state = self.cycle.march(state, parameters, last_step=_ROUGH_STEP)
                 self.cycle.passes = [None] * len(self.cycle.steps)
             self.state = find(state, parameters, near=False)
         return self.outputs(parameters)
-
-    def _check_worth(self, parameters: Array) -> None:
-        """Raise `SolveError` if the last march shows that the periodic state is of no use."""
 
     def _simulate(self, parameters: Array) -> None:
         state, self.start_up = self._rest_state(parameters), []

@@ -11,7 +11,7 @@ from pyomo.environ import Block, Constraint, Expression, Var, units, value
 from oxysep.data.adsorbent_sets import guard_flaw
 from oxysep.data.constants import ATMOSPHERE, ROOM_TEMPERATURE
 from oxysep.data.gases import WATER
-from oxysep.errors import SolveError
+from oxysep.errors import SolveError, Symptom
 from oxysep.numerics.expressions.compiled import Array
 from oxysep.unit_models.adsorption import moisture, readout
 from oxysep.unit_models.adsorption.data_range import range_cautions, unsolved_mixtures
@@ -239,8 +239,10 @@ class PackedBedsData(SteadyUnitData):
         )
 
     def limits_reached(self) -> list[str]:
-        failure = self.cycle_function.failure
-        return [str(failure[1]).removeprefix("The ").rstrip(".")] if failure else []
+        if not self.cycle_function.failure:
+            return []
+        _, failure = self.cycle_function.failure
+        return [Symptom(failure.detail.removeprefix("The ").rstrip("."), failure.cause)]
 
     def faults(self) -> list[str]:
         if abs(sum(x.value for x in self.feed_fraction.values()) - 1) > _WHOLE:

@@ -25,7 +25,7 @@ from idaes.core.util.exceptions import ConfigurationError
 from pyomo.environ import Block, Expression, Var, units
 
 from oxysep.data.constants import ATMOSPHERE
-from oxysep.errors import NO_CAUSE, SolveError
+from oxysep.errors import Cause, SolveError
 from oxysep.inputs.steps import END_NAMES, Plumbing
 from oxysep.unit_models.adsorption import options, readout
 from oxysep.unit_models.adsorption.cycle_function import CycleFunction
@@ -165,8 +165,7 @@ class PSACycleData(PackedBedsData):
         """More time steps, if one failed for no physical reason, or a front overshot."""
         failure, steps = self.cycle_function.failure, self.config.time_steps
         if failure:
-            is_unexplained = all(words in str(failure[1]) for words in ("time step", NO_CAUSE))
-            is_coarse = is_unexplained and steps <= _MOST_STEPS_TO_REFINE
+            is_coarse = failure[1].cause is Cause.TIME_STEP and steps <= _MOST_STEPS_TO_REFINE
         else:
             is_coarse = self.config.even_grid and self._overshoots()
         return {"time_steps": 4 * steps} if is_coarse else {}

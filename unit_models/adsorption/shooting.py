@@ -69,7 +69,6 @@ class Shooter(Marcher):
             parameters,
             self.readings(),
             signal_sizes(unit, self.signals),
-            repeats=self.repeats or 0,
         )
         self.outputs = RecordFunction(
             self.cycle, column(translate, [outputs[name] for name in unit.tied])

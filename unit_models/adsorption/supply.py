@@ -36,14 +36,3 @@ def drains(unit: Any, step_name: str) -> bool:
     step = unit.plumbing.steps[unit.plumbing.index[step_name]]
     ends = (step.bottom, step.top)
     return any(end.outflow for end in ends) and not any(end.pressure for end in ends)
-
-
-def set_flows(unit: Any) -> list[Any]:
-    """The variables of the inflows and outflows that the steps name."""
-    steps = list(unit.step.values())
-    return [
-        steps[s].component(name).component(kind)
-        for s, name, end in unit.plumbing.ends()
-        for kind in ("inflow", "outflow")
-        if getattr(end, kind)
-    ]

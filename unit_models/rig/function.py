@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from oxysep.errors import NO_CAUSE, SolveError
 from oxysep.inputs.circuit import SAME_TIME, Circuit
-from oxysep.unit_models.adsorption.marched_function import MarchedFunction
+from oxysep.unit_models.adsorption.marched_function import MarchedFunction, cannot_close
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.rig.readout import TIME, whole_cycle
 from oxysep.unit_models.rig.shooter import RigShooter
@@ -18,12 +17,7 @@ class RigFunction(MarchedFunction[RigShooter]):
 
     def _check_closure(self) -> None:
         if not self._outputs[self.output_names.index(("feed", "flow"))] > 0:
-            raise SolveError("The cycle cannot close: no air enters the machine.")
-
-    def _explained(self, fault: SolveError) -> SolveError:
-        if str(fault).startswith("The cycle cannot close"):
-            return fault
-        return SolveError(f"{str(fault).rstrip('.')}; {NO_CAUSE}.")
+            raise cannot_close("no air enters the machine.")
 
 
 def _shut_period(circuit: Circuit, compressor: str, time: float) -> tuple[float, float] | None:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from pyomo.environ import units, value
 
-from oxysep.errors import SolveError
 from oxysep.inputs.circuit import AMBIENT, Circuit
 from oxysep.numerics.cycles.cycle_map import CycleMap, GriddedStep
 from oxysep.numerics.cycles.dae import Instant, column
@@ -27,7 +26,6 @@ from oxysep.unit_models.rig.symmetry import Symmetry, find_symmetry
 from oxysep.unit_models.rig.timetable import Timetable, gates_of
 
 _TYPICAL_PRESSURE = 3e5
-_STARVED = 0.5  # assumed share of the demand
 
 
 class RigShooter(Marcher):
@@ -105,7 +103,6 @@ class RigShooter(Marcher):
             [(v, reading) for v, reading in self.readings() if reading.step < len(steps)],
             [value(self.unit.adsorbent_mass)] * len(self.signals),  # only moles are carried over
             self._relabelling(symmetry) if symmetry else slice(None),
-            self.repeats or 0,
         )
         self.cycle.start = start
         wanted = [outputs[name] for name in self.output_names]
@@ -167,14 +164,6 @@ class RigShooter(Marcher):
             self.network.inventory(name[1], states) if name[0] == "held" else 0 * units.mol
             for name in self.signals
         ]
-
-    def _check_worth(self, parameters: Array) -> None:
-        """Pressures settle long before temperatures do, and it is they that starve a tank."""
-        outputs = dict(zip(self.output_names, self.outputs(parameters), strict=True))
-        given = sum(outputs[PRODUCT, "flow", j] for j in self.unit.gases)
-        demand = parameters[self._places[id(self.unit.demand)]]
-        if given < _STARVED * demand:
-            raise SolveError(f"The cycle cannot close: {self.shortfall(given)}.")
 
     def shortfall(self, given: float) -> str:
         """Explain why the last cycle delivered only `given` mol/s of product."""

@@ -13,7 +13,7 @@ from typing import Any
 from pyomo.environ import units, value
 
 from oxysep.data.constants import ROOM_TEMPERATURE
-from oxysep.errors import NO_CAUSE
+from oxysep.errors import Symptom
 from oxysep.flowsheets.core.scope import state_at
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
@@ -219,7 +219,7 @@ class MembraneColumn(PlantSection[Column]):
         ]
 
     def limits_reached(self) -> list[str]:
-        found = []
+        found: list[str] = []
         if self.draw is not None and self.draw.split_fraction[0, "reflux"].value < _NO_FLOW:
             found.append("the product already takes all that permeates in module_1")
         if self.feed_after:
@@ -233,7 +233,7 @@ class MembraneColumn(PlantSection[Column]):
             reflux = value(self.compressor.state("inlet").flow_mol / state_at(self.feed).flow_mol)
             if reflux > _GREAT_REFLUX:
                 found.append(
-                    f"the recycle grew to {reflux:.0e} feeds, so use fewer fibres; {NO_CAUSE}"
+                    Symptom(f"the recycle grew to {reflux:.0e} feeds, so use fewer fibres")
                 )
         # What ends the gas or its pressure at the bottom may lie behind any of these.
         return found and [*self.modules[self.count].limits_reached(), *found]

@@ -1,8 +1,7 @@
-"""Path following by arc length, for where the solution changes much and the parameter hardly at
-all.
+"""Pseudo-arclength continuation, for where the solution moves much and the parameter hardly at all.
 
-A front that crosses a long pinched section of a column does that: the product's purity stays the
-same to ten digits while the front travels.
+A front that crosses a long pinched section of a column is such a case: the product's purity
+stays the same to ten digits while the front travels.
 """
 
 from collections.abc import Callable
@@ -14,12 +13,13 @@ from oxysep.numerics.cycles.banded_lu import SparseLU
 from oxysep.numerics.deadline import check_time
 from oxysep.numerics.expressions.compiled import Array
 from oxysep.numerics.expressions.problem import Point
+from oxysep.numerics.options import current_options
 
 _MOST_CORRECTIONS = 6
 _FIRST_ARC, _LONGEST_ARC, _SHORTEST_ARC = 0.05, 1.0, 1e-4  # in variables over their sizes
 _CLOSE = 1e-7
 _NUDGE = 1e-6
-_PROGRESS = 0.01  # of the whole path: enough for plain strides to take over again
+_PROGRESS = 0.01  # of the whole path: enough for ordinary continuation to take over again
 
 
 class Corrector(Protocol):
@@ -29,9 +29,6 @@ class Corrector(Protocol):
     matrix: Any
     lu: SparseLU
     row_size: Array
-
-    @property
-    def most_arcs(self) -> int: ...
 
     def assemble(self, values: Array, size: Array, /) -> bool: ...
 
@@ -51,7 +48,7 @@ class _Bordered:
         return part + self.response * (right[-1] - self.row @ part) / (self.row @ self.response)
 
     def solve(self, right: Array) -> Array:
-        """A second pass wins back the digits that a nearly singular matrix costs."""
+        """Solve with one step of iterative refinement, as the matrix is nearly singular."""
         first = self._eliminate(right)
         image = np.append(self.matrix @ first[:-1] + self.column * first[-1], self.row @ first)
         return first + self._eliminate(right - image)
@@ -102,9 +99,9 @@ def cross_flat_stretch(
     tangent, arc = first[0].solve(along), _FIRST_ARC
     # So near a singular point the sign is lost in rounding, but the way that we came is not.
     tangent *= np.sign(tangent[:-1] @ (trend / size)) or 1
-    for _ in range(newton.most_arcs):
+    for _ in range(current_options().continuation_steps):
         found = corrected(tangent / np.linalg.norm(tangent), arc)
-        if found is None or found[1] >= 1:  # plain strides must cover the last of the way
+        if found is None or found[1] >= 1:  # ordinary continuation must finish the path
             if (arc := arc / 3) < _SHORTEST_ARC:
                 break
             continue

@@ -1,4 +1,4 @@
-"""Newton's method for square problems, and path following for when it cannot get there at once."""
+"""Newton's method for square problems, and continuation for when the initial guess is too far."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,33 +11,29 @@ from scipy.sparse import csc_matrix
 from oxysep.errors import SolveError
 from oxysep.numerics.algebraic.arclength import cross_flat_stretch
 from oxysep.numerics.cycles.banded_lu import SparseLU
-from oxysep.numerics.deadline import check_time, is_overdue
+from oxysep.numerics.deadline import check_time
 from oxysep.numerics.expressions.compiled import Array
 from oxysep.numerics.expressions.problem import Point, Problem, problem_of
+from oxysep.numerics.options import SolverOptions, current_options
 from oxysep.threads import single_threaded
 
-TOLERANCE = 1e-11  # of a row's largest terms
-_STEP_TOLERANCE = 1e-9  # of a variable's size
-# Where a recycle dwarfs the feed, residuals that are only rounding still call for steps this long.
-_STEP_AT_ROUNDING = 1e-5  # assumed; the balance check still judges the result
-_MOST_ITERATIONS = 25
-_COASTING_CONTRACTION = 0.2
+TOLERANCE = SolverOptions.residual_tolerance
+_REUSE_CONTRACTION = 0.2  # old LU factors are reused while each step shrinks by this factor
 _LEAST_DAMPING = 1 / 64
 _KEPT_FROM_BOUND = 0.01  # share of its distance to a bound that a step must leave
-_SHORTEST_STRIDE = 1e-4
-_SHORTEST_COSTLY_STRIDE = 0.02
-_MOST_STRIDES = 300
-_HIGHEST_POWER = 2.0
-# With this many unknowns, shorter strides are quicker than more damped steps for the whole way.
-_LARGE, _MOST_DAMPED_AT_ONE_GO = 5000, 4
-# Steps by arc length. Only a front that crosses a pinch needs many, and a failure takes them all.
-_ARCS_WITH_FRONTS, _ARCS_WITHOUT_FRONTS = 400, 25  # assumed
-_TOUCHING = 1e-10  # relative distance of an implicit function's arguments from its tangent
-_FURTHEST_FROM_TANGENT = 0.6
+# The shortest continuation step, as a share of the path. It is longer for a step that has to run
+# an implicit function, such as a search for cyclic steady state, because such a step is costly.
+_SHORTEST_STEP, _SHORTEST_COSTLY_STEP = 1e-4, 0.02
+_HIGHEST_POWER = 2.0  # of the inputs, in the power law that predicts the next solution
+# Relative distances of an implicit function's arguments from the point of its tangent.
+_TOUCHING, _FURTHEST_FROM_TANGENT = 1e-10, 0.6
 
 
 class Newton:
-    """Damped by the natural monotonicity test (Deuflhard, 2004), which no row scaling affects."""
+    """Newton's method, damped by the natural monotonicity test (Deuflhard, 2004).
+
+    That test does not depend on how the equations are scaled.
+    """
 
     row_size: Any  # set by `assemble`
 
@@ -59,29 +55,21 @@ class Newton:
         self.factors: Any = None
         self._last_trial: Array | None = None
         self._has_renewed = False  # whether the last solve called an implicit function
-        self.has_fronts = True
-        self._most_damped = _MOST_ITERATIONS
-
-    @property
-    def most_arcs(self) -> int:
-        """With no front to cross, a path that still needs them when overdue nears a limit."""
-        if self.has_fronts:
-            return _ARCS_WITH_FRONTS
-        return 0 if is_overdue() else _ARCS_WITHOUT_FRONTS
+        self.has_fronts = True  # whether a stalled continuation may go on by arc length
 
     def walk(self, legs: list[tuple[int, float, float]], shortest: float | None = None) -> float:
         """Move the point along a path of solutions, and return the share of it that was covered.
 
-        On the way each leg's column goes from its start to its end, and the residuals at the start
-        shrink to zero. Continuation stalls when its strides fall below `shortest`.
+        Each of `legs` is the column of a fixed variable, with its first and last value. Along the
+        path these variables move together, and the residuals at the start shrink to zero. The
+        continuation stops when its step falls below the share `shortest` of the path.
         """
         point = self.point
-        least = shortest or (_SHORTEST_COSTLY_STRIDE if self.problem.tangents else _SHORTEST_STRIDE)
         for column, start, _ in legs:
             point.values[column] = start
         if self.problem.distance_from_tangents(point.values) > _TOUCHING:
             self.problem.renew_tangents(point.values)
-        reached, stride, last, trend = 0.0, 1.0, 0.0, np.zeros(len(point.free))
+        reached, step, last, trend = 0.0, 1.0, 0.0, np.zeros(len(point.free))
         growth = sum(abs(np.log(end / start)) for _, start, end in legs if start * end > 0)
 
         def at_share(values: Array, share: float) -> tuple[Array, Array]:
@@ -91,48 +79,39 @@ class Newton:
 
         with np.errstate(all="ignore"):
             offset = self._residuals(point.values)
-            for _ in range(_MOST_STRIDES):
-                goal = min(1.0, reached + stride)
-                guess = point.values.copy()
-                change = _predicted(guess[point.free], trend, last, goal - reached, growth)
+            for _ in range(current_options().continuation_steps):
+                goal = min(1.0, reached + step)
+                step, guess = goal - reached, point.values.copy()
+                change = _predicted(guess[point.free], trend, last, step, growth)
                 guess[point.free] = self.within_bounds(guess[point.free], change)
                 for column, start, end in legs:
                     guess[column] = between(start, end, goal)
-                is_gamble = legs and goal - reached == 1 and len(point.free) > _LARGE
-                self._most_damped = _MOST_DAMPED_AT_ONE_GO if is_gamble else _MOST_ITERATIONS
-                solution = self.solve(guess, (1 - goal) * offset)
-                if solution is None:
-                    stride = (goal - reached) / 3
-                    if not shortest and self.problem.tangents:
-                        least = _SHORTEST_COSTLY_STRIDE if self._has_renewed else _SHORTEST_STRIDE
-                else:
-                    if self.problem.tangents and not shortest and goal < 1:
-                        # Strides are costly only while they move an implicit function.
-                        moved = self.problem.implicit_arguments()
-                        still = np.allclose(solution[moved], point.values[moved], 1e-6, 0)
-                        least = _SHORTEST_STRIDE if still else _SHORTEST_COSTLY_STRIDE
-                    trend = (solution - point.values)[point.free] / (goal - reached)
-                    point.values, last, reached, stride = solution, goal - reached, goal, 2 * stride
-                if reached == 1:
-                    break
-                if stride < least:
-                    may_cross = reached > 0 and not self.problem.tangents
-                    if not (
-                        may_cross and (beyond := cross_flat_stretch(self, at_share, reached, trend))
-                    ):
+                if (solution := self.solve(guess, (1 - goal) * offset)) is not None:
+                    trend = (solution - point.values)[point.free] / step
+                    point.values, last, reached, step = solution, step, goal, 2 * step
+                    if reached == 1:
                         break
-                    (point.values, reached), stride, trend = beyond, 10 * least, 0 * trend
+                    continue
+                step /= 3
+                least = shortest or (_SHORTEST_COSTLY_STEP if self._has_renewed else _SHORTEST_STEP)
+                if step < least:
+                    may_cross = self.has_fronts and reached > 0 and not self.problem.tangents
+                    beyond = may_cross and cross_flat_stretch(self, at_share, reached, trend)
+                    if not beyond:
+                        break
+                    (point.values, reached), step, trend = beyond, 10 * least, 0 * trend
         return reached
 
     def solve(self, values: Array, offset: Array | float = 0.0) -> Array | None:
-        """Values at which the residuals equal `offset`, or None."""
+        """Return values at which the residuals equal `offset`, or None if Newton's method fails."""
         if not self.problem.tangents:
             return self._solve_algebra(values, offset)
         # Where nothing feeds back into an implicit function, one new value of it is enough. Its
         # gradient is asked for only if its arguments go on moving.
         values, exact, last, self._has_renewed = values.copy(), False, np.inf, False
-        for iteration in range(_MOST_ITERATIONS):
-            # An old slope may predict nonsense far away, such as a negative flow; a level cannot.
+        for iteration in range(current_options().newton_iterations):
+            # Far from its tangent an old gradient may predict nonsense, such as a negative flow,
+            # so the first attempt holds the function's outputs constant.
             solution = (
                 None if iteration else self._solve_algebra(self.problem.levelled(values), offset)
             )
@@ -156,7 +135,7 @@ class Newton:
         return None
 
     def _failed_without_moving_a_tangent(self) -> bool:
-        """If so, no slope of one would have changed a step."""
+        """Return whether the last failure left every implicit function's arguments unchanged."""
         trial = self._last_trial
         return trial is not None and self.problem.distance_from_tangents(trial) < _TOUCHING
 
@@ -166,10 +145,10 @@ class Newton:
     def _solve_algebra(self, values: Array, offset: Array | float) -> Array | None:
         check_time()
         self._last_trial = None
-        residuals, damped = self._residuals(values) - offset, 0
-        for _ in range(_MOST_ITERATIONS):
+        options, residuals = current_options(), self._residuals(values) - offset
+        for _ in range(options.newton_iterations):
             if self.factors is not None:
-                values, residuals, converged = self._coast(values, residuals, offset)
+                values, residuals, converged = self._with_old_factors(values, residuals, offset)
                 if converged:
                     return values
             if not self._factorise(values):
@@ -179,42 +158,34 @@ class Newton:
                 trial = self._last_trial = self._advance(values, damping * step)
                 after = self._residuals(trial) - offset
                 correction = self._step(after)
-                allowed = max((1 - damping / 4) ** 2 * float(step @ step), _STEP_TOLERANCE**2)
-                if correction @ correction <= allowed:
+                allowed = (1 - damping / 4) ** 2 * float(step @ step)
+                if correction @ correction <= max(allowed, options.step_tolerance**2):
                     break
-                is_met = abs(residuals / self.row_size).max() < TOLERANCE
-                if is_met and abs(step).max() < _STEP_AT_ROUNDING:
-                    return values
                 damping /= 2
                 if damping < _LEAST_DAMPING:
                     self.factors = None
                     return None
-            values, residuals, damped = trial, after, damped + (damping < 1)
-            if damped > self._most_damped:
-                break
+            values, residuals = trial, after
         self.factors = None
         return None
 
-    def _coast(self, values: Array, residuals: Array, offset: Any) -> tuple[Array, Array, bool]:
-        """Step on with the last factors for as long as they contract well, which is cheap."""
+    def _with_old_factors(
+        self, values: Array, residuals: Array, offset: Any
+    ) -> tuple[Array, Array, bool]:
+        """Take cheap steps with the last LU factors, for as long as the steps shrink quickly."""
         step = self._step(residuals)
-        length = step @ step
-        while length > _STEP_TOLERANCE**2 or abs(residuals / self.row_size).max() > TOLERANCE:
+        options, length = current_options(), step @ step
+        while (
+            length > options.step_tolerance**2
+            or abs(residuals / self.row_size).max() > options.residual_tolerance
+        ):
             trial = self._advance(values, step)
             after = self._residuals(trial) - offset
             step = self._step(after)
-            if not step @ step < _COASTING_CONTRACTION**2 * length:
+            if not step @ step < _REUSE_CONTRACTION**2 * length:
                 return values, residuals, False
             values, residuals, length = trial, after, step @ step
         return self._advance(values, step), residuals, bool(np.isfinite(length))
-
-    def step_again(self) -> None:
-        """From a solution, to another that differs from it by rounding."""
-        values = self.point.values
-        if self.factors is not None or self._factorise(values):
-            stepped = self._advance(values, self._step(self._residuals(values)))
-            solution = self.solve(stepped)
-            self.point.values = values if solution is None else solution
 
     def assemble(self, values: Array, size: Array) -> bool:
         """Fill `matrix` with the Jacobian in variables over `size`, and rows over `row_size`."""
@@ -232,7 +203,7 @@ class Newton:
         return self.factors is not None
 
     def _step(self, residuals: Array) -> Array:
-        """In units of each variable's size."""
+        """Return the Newton step, in units of each variable's size."""
         return -self.factors(residuals / self.row_size)
 
     def _advance(self, values: Array, step: Array) -> Array:
@@ -246,15 +217,15 @@ class Newton:
         return now + np.minimum(np.maximum(change, down), up)
 
 
-def _predicted(now: Array, trend: Array, last: float, stride: float, growth: float) -> Array:
-    """The change over a stride, from the `trend` over the `last`.
+def _predicted(now: Array, trend: Array, last: float, step: float, growth: float) -> Array:
+    """Predict the change over the next continuation step, from the `trend` over the `last` one.
 
-    Inputs move by equal factors, whose logarithms sum to `growth` over the whole path. So does a
-    variable that has kept its sign, and grown no faster than a low power of them.
+    Inputs move by equal factors, whose logarithms sum to `growth` over the whole path. A variable
+    that has followed a low power of them is extrapolated in the same way, and others linearly.
     """
     rate = -np.log1p(-trend * last / now) / (last or 1)
     follows = np.abs(rate) < _HIGHEST_POWER * growth
-    return np.where(follows, now * np.expm1(rate * stride), stride * trend)
+    return np.where(follows, now * np.expm1(rate * step), step * trend)
 
 
 def is_square(problem: Problem, point: Point) -> bool:
@@ -263,7 +234,7 @@ def is_square(problem: Problem, point: Point) -> bool:
 
 def solve_square(problem: Problem, point: Point, equations: Any = slice(None)) -> bool:
     """Solve within the bounds, and move `point` there."""
-    if problem.tangents:  # Ipopt cannot take over, so this goes the surer way
+    if problem.tangents:  # Ipopt cannot take over after a failure, so use continuation
         with suppress(SolveError):
             return Newton(problem, point, equations).walk([]) == 1
         return False
@@ -306,15 +277,9 @@ class Tracker:
         problem.write_values(point)
         return reached
 
-    def step_again(self) -> None:
-        """Take one more Newton step from a solution."""
-        with np.errstate(all="ignore"):
-            self._newton.step_again()
-        self.problem.write_values(self.point)
-
 
 def between(start: float, end: float, share: float) -> float:
-    """Sizes and flows may be orders of magnitude apart, so they move by equal factors."""
+    """Interpolate geometrically if the ends have one sign, as they may be decades apart."""
     if share == 1:
         return end
     return float(
@@ -323,5 +288,5 @@ def between(start: float, end: float, share: float) -> float:
 
 
 def follow_path(block: Any, origin: Iterable[tuple[Any, float]] = ()) -> float:
-    """One continuation by a new `Tracker`."""
+    """Solve a block by continuation, and return the share of the path covered; see `Tracker`."""
     return Tracker(block).follow(origin)

@@ -8,12 +8,9 @@ import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs, dgetrf, dgetrs
 from scipy.sparse.linalg import splu
 
-from oxysep.numerics.deadline import spend
 from oxysep.numerics.expressions.compiled import Array
 
 Factors = tuple[Any, ...]
-_TO_FACTOR = 20  # operations for each entry of sparse factors, with a few solves
-_TO_JOIN, _TO_FACTOR_BORDER = 4000, 25_000  # operations for a border, fitted to timings
 _LARGE = 1000  # unknowns
 
 
@@ -27,17 +24,16 @@ class Band:
         self._places = columns * self._height + self.below + self.above + rows - columns
 
     def factor(self, entries: Array) -> Factors | None:
-        """None if the matrix is singular."""
+        """Return the LU factors, or None if the matrix is singular."""
         band = np.zeros(self.size * self._height)
         band[self._places] = entries
-        spend(2 * band.size)
         lu, pivots, singular = dgbtrf(
             band.reshape(self.size, self._height).T, self.below, self.above, overwrite_ab=1
         )
         return None if singular else (lu, pivots)
 
     def solve(self, factors: Factors, right: Array) -> Array:
-        """It may overwrite `right`."""
+        """Solve with the factors. The array `right` may be overwritten."""
         return dgbtrs(factors[0], self.below, self.above, right, factors[1], overwrite_b=1)[0]
 
 
@@ -85,7 +81,6 @@ class BorderedBands:
     def factor(self, entries: Array) -> Factors | None:
         if (band := self._band.factor(entries[self._in_band])) is None:
             return None
-        spend(_TO_FACTOR_BORDER)
         response = self._band.solve(band, self._beside.of(entries))
         under, schur = self._under.of(entries), self._corner.of(entries)
         for (_, joined), seen in zip(self._blocks, self._seen_of_block, strict=True):
@@ -95,7 +90,6 @@ class BorderedBands:
 
     def solve(self, factors: Factors, right: Array) -> Array:
         band, response, under, lu, pivots = factors
-        spend(_TO_JOIN)
         core = self._band.solve(band, right[: self._core])
         border = dgetrs(lu, pivots, right[self._core :] - under @ core[self._seen])[0]
         for block, joined in self._blocks:
@@ -115,7 +109,7 @@ class SparseLU:
         self._entries: Any = None  # for each of its entries, the one that was given
 
     def factor(self, matrix: Any) -> Callable[[Array], Array]:
-        """What solves with the matrix. Raises `RuntimeError` if it is singular."""
+        """Return a function that solves with the matrix, or raise `RuntimeError` if singular."""
         if (places := self._places) is not None:
             self._ordered.data = matrix.data[self._entries]
             solve = _superlu(self._ordered, "NATURAL").solve
@@ -130,7 +124,5 @@ class SparseLU:
 
 
 def _superlu(matrix: Any, order: str) -> Any:
-    """A flowsheet has few dense blocks, and padding them out would double the work."""
-    factors = splu(matrix, order, relax=1, panel_size=1)
-    spend(_TO_FACTOR * factors.nnz)
-    return factors
+    """Factorise without padding, which would double the work on a flowsheet's sparse matrix."""
+    return splu(matrix, order, relax=1, panel_size=1)

@@ -6,32 +6,26 @@ So the state of a cycle is the DAE's states, and the entries that are read befor
 rewritten.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import casadi as ca
 import numpy as np
 
-from oxysep.errors import SolveError
+from oxysep.errors import Cause, SolveError
 from oxysep.moves import moved_from
 from oxysep.numerics.cycles.banded_lu import Factors
 from oxysep.numerics.cycles.dae import Dense, Instant, SolvedStage, column, interpolation
 from oxysep.numerics.cycles.krylov import Krylov
-from oxysep.numerics.cycles.time_grid import EulerGrid, TimeGrid
-from oxysep.numerics.deadline import check_time, expect, spend
+from oxysep.numerics.cycles.time_grid import TimeGrid
+from oxysep.numerics.deadline import check_time
 from oxysep.numerics.expressions.compiled import Array, Compiled
 from oxysep.numerics.expressions.translation import Translator
 
 __getattr__ = moved_from(__name__)
 
 Moment = Literal["mean", "final", "now"]
-_USUAL_ITERATIONS = 10  # of each stage, on the way to the periodic state
-_ITERATIONS_IN_A_MARCH = 3
-_MOST_USUAL_STEPS = 8  # assumed; more come of breaths, not of a finer grid that a user chose
-_TO_CARRY = 6  # operations for each unknown, fitted to timings
 
 
 @dataclass(frozen=True)
@@ -89,7 +83,7 @@ class CycleMap:
     """Marches through the steps, and carries changes of the start through the same LU factors.
 
     Where the steps are one of several like parts of a cycle, the next part starts from the
-    unknowns in the order `relabel`. `repeats` is the number of cycles of a start-up.
+    unknowns in the order `relabel`.
     """
 
     def __init__(
@@ -102,7 +96,6 @@ class CycleMap:
         placeholders: list[tuple[Any, Reading]],
         signal_sizes: list[float],
         relabel: Any = slice(None),
-        repeats: int = 0,
     ) -> None:
         self._relabel = relabel
         self.instant, self.steps, self.signals = instant, steps, len(signal_sizes)
@@ -124,9 +117,6 @@ class CycleMap:
         self._by_linked = instant.derivatives_by_settings(self._linked)
         self._states = np.flatnonzero(instant.is_state)
         self.size = len(self._states) + len(self._lagged)
-        iterations = _ITERATIONS_IN_A_MARCH * repeats or _USUAL_ITERATIONS
-        stages = sum(len(step.grid) for step in steps) * min(_MOST_USUAL_STEPS / len(steps), 1)
-        expect(iterations * instant.operations * stages)
         self.krylov = Krylov(self.size)
         self.floor = np.concatenate(
             [instant.floor[self._states], np.full(len(self._lagged), -np.inf)]
@@ -163,16 +153,6 @@ class CycleMap:
         """Columns of changes of the state, from those of the unknowns and of the signals."""
         lagged = by_signals[self._lagged % self.signals] / self._sizes[self._lagged, None]
         return np.vstack([by_values[self._states], lagged])
-
-    @contextmanager
-    def in_euler_steps(self) -> Iterator[None]:
-        """What is solved meanwhile serves afterwards as a guess, and no more."""
-        own = self.steps
-        self.steps = [replace(s, grid=EulerGrid(s.grid.intervals, s.grid.grading)) for s in own]
-        try:
-            yield
-        finally:
-            self.steps = own
 
     def march(
         self,
@@ -299,7 +279,6 @@ class CycleMap:
             if read.size:  # most steps read nothing
                 effects.append([part @ read for part in self._effects_of_reading(s, done)])
             values = np.empty((len(grid), *start.shape))
-            spend(_TO_CARRY * (values.size + 3 * values[..., 0].size))
             for k, factors in enumerate(done.factors):
                 right = mask * grid.base(k, start, values)
                 for forcing, _ in effects:
@@ -337,5 +316,7 @@ class StepError(SolveError):
     """A time step had no solution."""
 
     def __init__(self, step: str, time: float) -> None:
-        super().__init__(f"The time step at {time:.0%} of step {step} did not converge.")
+        super().__init__(
+            f"The time step at {time:.0%} of step {step} did not converge.", Cause.TIME_STEP
+        )
         self.step = step

@@ -11,7 +11,6 @@ from pyomo.dae import DerivativeVar
 
 from oxysep.moves import moved_from
 from oxysep.numerics.cycles.banded_lu import Band, BorderedBands, Factors
-from oxysep.numerics.deadline import spend_on_building
 from oxysep.numerics.expressions.compiled import Array, Compiled
 from oxysep.numerics.expressions.repeated_rows import (
     AllRows,
@@ -22,14 +21,12 @@ from oxysep.numerics.expressions.repeated_rows import (
     picked,
 )
 from oxysep.numerics.expressions.translation import Translator, UnsupportedModelError, subtract
+from oxysep.numerics.options import current_options
 
 __getattr__ = moved_from(__name__)
 
-# Newton's method squares the error, so the step that follows one this small can be left out.
-_LAST_STEP = 1e-4
-_MOST_ITERATIONS = 12
 _LONGEST_STEP = 1.0  # of a variable's size
-_DEEPEST_DIP = 5.0  # below its floor, likewise; a root beyond that is none of the physics
+_DEEPEST_DIP = 5.0  # below a variable's floor, in its size; a root beyond that is unphysical
 _greatest = np.maximum.reduce  # without the Python round `max`, as every stage calls it
 
 
@@ -129,7 +126,6 @@ class Instant:
             ca.vertcat(*self._inputs, ca.DM(self._constants)),
         )
         self._compile_newton()
-        spend_on_building(len(translate))
 
     def _in_symbols(self, expressions: ca.SX) -> ca.SX:
         leaves, symbols = self._translate.leaves_of(expressions)
@@ -140,7 +136,7 @@ class Instant:
         return ca.substitute(expressions, symbols, scaled)
 
     def _stage_equations(self, which: Any, more: Sequence[Any] = ()) -> ca.SX:
-        """Those of some unknowns, and then `more` expressions."""
+        """Return the stage equations of the unknowns in `which`, followed by `more`."""
         translate, rows = self._translate, []
         for i in which:
             left, right = self.unknowns[i].equation.expr.args
@@ -185,17 +181,16 @@ class Instant:
         return np.concatenate([unknowns, self.size + unknowns, given, constants])
 
     def _parted(self, entries: Entries) -> tuple[Entries, Entries]:
-        """Those of the equations, and those of the signals."""
+        """Split Jacobian entries into those of the equations and those of the signals."""
         end = self.size + self._signal_count
         return entries.between(0, self.size), entries.between(self.size, end)
 
     def _compile_newton(self) -> None:
-        values, entries, operations = self._rows.evaluated(np.arange(self.size), with_values=True)
+        values, entries = self._rows.evaluated(np.arange(self.size), with_values=True)
         residuals, signals = ca.vertsplit(values, [0, self.size, values.numel()])
         matrix, slopes = self._parted(entries)
         outputs = [residuals, matrix.nonzeros, signals, slopes.nonzeros]
-        self._newton = Compiled(self._inputs, outputs, operations)
-        self.operations = self._newton.operations
+        self._newton = Compiled(self._inputs, outputs)
         # Most signals see only the ends of a bed, so the other columns are left out.
         self.seen, columns = np.unique(slopes.columns, return_inverse=True)
         self.signals_by_seen = Dense(
@@ -208,19 +203,19 @@ class Instant:
         )
 
     def derivatives_by_settings(self, which: list[int]) -> tuple[Compiled, Dense, Dense]:
-        """Of the equations and of the signals. `which` is sorted."""
+        """Differentiate the equations and signals by the settings in the sorted list `which`."""
         return self._derivatives_by(self._given[which])
 
     @cached_property
     def derivatives_by_everything(self) -> tuple[Compiled, Dense, Dense]:
-        """By all settings, then all parameters."""
+        """The derivatives of the equations and signals by all settings, then all parameters."""
         return self._derivatives_by(self._given)
 
     def _derivatives_by(self, places: Any) -> tuple[Compiled, Dense, Dense]:
-        _, entries, operations = self._rows.evaluated(places)
+        _, entries = self._rows.evaluated(places)
         equations, signals = self._parted(entries)
         return (
-            Compiled(self._inputs, [equations.nonzeros, signals.nonzeros], operations),
+            Compiled(self._inputs, [equations.nonzeros, signals.nonzeros]),
             Dense(equations, (self.size, len(places))),
             Dense(signals, (self._signal_count, len(places))),
         )
@@ -236,15 +231,15 @@ class Instant:
     def back_solve(self, factors: Factors, right: Array) -> Array:
         return self._matrix.solve(factors, right)
 
-    def solve(
-        self, guess: Array, *fixed: Any, most: int = _MOST_ITERATIONS, last_step: float = 0.0
-    ) -> "SolvedStage | None":
+    def solve(self, guess: Array, *fixed: Any, last_step: float = 0.0) -> "SolvedStage | None":
         """Solve one stage. `fixed` is its base, reach, settings and parameters.
 
         A `last_step` longer than the usual one ends it sooner, with a rough solution.
         """
-        values, last = guess, np.inf
-        for _ in range(most):
+        options = current_options()
+        # Newton's method squares the error, so the step after one this small can be left out.
+        values, last, tolerance = guess, np.inf, options.cycle_tolerance
+        for _ in range(options.newton_iterations):
             residuals, entries, signals, slopes = self._newton(values, *fixed)
             if (factors := self._matrix.factor(entries)) is None:
                 return None
@@ -253,10 +248,10 @@ class Instant:
             length = float(_greatest(relative[self.is_state]))
             if not length < max(4 * last, 0.1):
                 return None
-            if (size := max(length, float(_greatest(relative)) / 10)) < max(last_step, _LAST_STEP):
+            if (size := max(length, float(_greatest(relative)) / 10)) < max(last_step, tolerance):
                 if _greatest(self.floor - values) > _DEEPEST_DIP:
                     return None
-                size *= size >= _LAST_STEP
+                size *= size >= tolerance
                 return SolvedStage(
                     values + step, factors, signals.copy(), slopes.copy(), step, size
                 )
@@ -266,11 +261,11 @@ class Instant:
     def solve_by_degrees(
         self, guess: Array, base: Array, reach: float, *fixed: Any
     ) -> "SolvedStage | None":
-        """Reach the same solution through those of shorter time steps."""
+        """Solve a difficult stage by continuation in the length of its time step."""
         done, share, stage = 0.0, 1 / 16, None
         guess = np.where(self.is_state, base, guess)
-        for _ in range(70):
-            if stage := self.solve(guess, base, share * reach, *fixed, most=4 * _MOST_ITERATIONS):
+        for _ in range(current_options().continuation_steps):
+            if stage := self.solve(guess, base, share * reach, *fixed):
                 if share == 1:
                     return stage
                 guess, done, share = stage.values, share, min(1.0, 2.5 * share)

@@ -2,31 +2,26 @@
 
 A slow mode changes little in a cycle while still far from its end, so the change per cycle says
 nothing. The length of the Newton step is the distance to the periodic state, and is the test.
-"""
 
-from collections.abc import Callable
+Far from that state, a step looks only a limited number of cycles ahead (pseudo-transient
+continuation), which keeps it near the path that the real bed takes. That number is the horizon.
+"""
 
 import numpy as np
 
-from oxysep.errors import SolveError
+from oxysep.errors import Cause, SolveError
 from oxysep.logs import progress
 from oxysep.numerics.cycles.cycle_map import CycleMap, StepError
 from oxysep.numerics.cycles.krylov import Action
-from oxysep.numerics.cycles.step_control import Pace
-from oxysep.numerics.deadline import is_long_overdue, is_overdue
 from oxysep.numerics.expressions.compiled import Array
+from oxysep.numerics.options import current_options
 
-# The last step is applied to the whole solution, which leaves an error of about its square.
-_LAST_STEP = 1e-4
-_MOST_ITERATIONS, _MOST_WHILE_FAR, _FAR = 100, 60, 1e-2
-_MOST_REFUSED_IN_A_ROW = 10  # of steps, with the plain cycles in their place gaining little
-_MOST_IDLE, _MOST_IDLE_IF_OVERDUE = 5, 10  # iterations that do not halve a cycle's change
-_FAR_IF_OVERDUE = 0.1  # assumed; of the states' typical sizes
-_MOST_SETBACKS = 2  # steps refused; past this or `_MOST_IDLE`, a search is lost
-_SETTLING_CYCLES = 3
-_TO_FILL = 5  # assumed iterations, after which the pressures have left those of rest
-_NOT_NEAR = 100.0  # a change in one cycle, over a variable's size
-_ROUGHEST_STAGE = 1e-2
+# These constants are assumed. They set the path to the periodic state, and not the state itself.
+_FIRST_HORIZON, _LAST_HORIZON = 30.0, 1e3  # cycles that one step looks ahead
+_HORIZON_FACTOR = 4.0  # by which the horizon grows after a good step, or shrinks after a bad one
+_LONGEST_STEP = 0.5  # relative to the typical sizes of the states
+_ROUGH = 1e-2  # relative error of the time steps and the linear solve, far from the solution
+_MARGIN = 10  # by which an inner solve is more accurate than the outer one needs
 _GRADIENT_TOLERANCE, _ROUGH_GRADIENT_TOLERANCE = 1e-8, 1e-5
 
 
@@ -35,92 +30,77 @@ def _monodromy(cycle: CycleMap) -> Action:
 
 
 def find_periodic_state(
-    cycle: CycleMap,
-    state: Array,
-    parameters: Array,
-    *,
-    near: bool,
-    last_step: float = _LAST_STEP,
-    settles: bool = False,
-    check_worth: Callable[[], None] = lambda: None,
+    cycle: CycleMap, state: Array, parameters: Array, *, near: bool, last_step: float = 0.0
 ) -> Array:
-    """Leave `cycle` at its periodic solution, and return the state at its start.
+    """Find the cyclic steady state, and leave `cycle` holding that solution.
 
-    A leap over many cycles stirs up the fast modes. With `settles`, or once the search is lost, a
-    few plain cycles come before it is judged. If it proves costly, `check_worth` may end it by
-    raising, from what the last march shows.
+    Args:
+        cycle: The map from the state before a cycle to the state after it.
+        state: The initial guess.
+        parameters: The values of the cycle's parameters.
+        near: Whether the guess is the solution of a similar problem, so full steps can be tried.
+        last_step: A looser tolerance than `SolverOptions.cycle_tolerance`, for a rough solution.
+
+    Returns:
+        The state at the start of the periodic cycle.
+
+    Raises:
+        SolveError: A time step failed, or the iterations did not converge.
     """
-    roughness = last_step if last_step > _LAST_STEP else 0.0  # that its stages may keep
+    options = current_options()
+    # The last step is applied to the whole solution, which leaves an error of about its square.
+    tolerance = max(last_step, options.cycle_tolerance)
 
     def drift_at(state: Array, distance: float) -> Array:
-        """Stages need be no more exact than the state that they start from."""
-        stage_step = max(
-            roughness, min(distance / 10, _ROUGHEST_STAGE) * (distance > 10 * last_step)
-        )
-        return cycle.march(state, parameters, linearise=True, last_step=stage_step) - state
+        """Return the change over one cycle, with time steps only as exact as `state` deserves."""
+        rough = min(distance / _MARGIN, _ROUGH) if distance > _MARGIN * tolerance else 0.0
+        after = cycle.march(state, parameters, linearise=True, last_step=max(last_step, rough))
+        return after - state
 
-    drift = drift_at(state, np.inf)
-    pace, distance = Pace(near=near), np.inf
-    least, idle, refused, setbacks = np.inf, 0, 0, 0
-    for iteration in range(1, _MOST_ITERATIONS + 1):
-        change = float(np.abs(drift).max())
-        least, idle = (change, 0) if change < least / 2 else (least, idle + 1)
-        pace.is_lost |= idle > _MOST_IDLE or setbacks > _MOST_SETBACKS
-        # Slow modes magnify every error, so a lost search also solves more exactly.
-        is_rough = change > 1e-3 and not pace.is_lost
-        tolerance = 1e-2 if is_rough else 1e-3 if change > last_step / 10 else 1e-4
-        step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / pace.horizon, tolerance)
+    drift, horizon = drift_at(state, np.inf), np.inf if near else _FIRST_HORIZON
+    cause = Cause.ITERATION_LIMIT
+    for iteration in range(1, options.cycle_iterations + 1):
+        accuracy = float(np.clip(_MARGIN * np.abs(drift).max(), options.cycle_tolerance, _ROUGH))
+        step = cycle.krylov.solve(_monodromy(cycle), drift, 1 / horizon, accuracy)
         distance = float(np.abs(step).max())
         progress.info("cyclic steady state: iteration %d, distance %.1e", iteration, distance)
-        if (near or iteration > _TO_FILL or distance < _FAR) and is_overdue(0.5):
-            check_worth()
-        if not np.isfinite(distance) or (iteration > _MOST_WHILE_FAR and distance > _FAR):
+        if not np.isfinite(distance):
+            cause = Cause.NO_CONVERGENCE
             break
-        if distance < last_step:
-            if pace.horizon != np.inf:
-                pace.horizon = np.inf
+        if distance < tolerance:
+            if horizon != np.inf:  # only a full Newton step measures the distance
+                horizon = np.inf
                 continue
             cycle.carry(step[:, None], keep=True)
-            if cycle.roughness <= roughness:
+            if cycle.roughness <= last_step:
                 return state + step
             state, drift = state + step, drift_at(state + step, 0)
             continue
-        is_hopeless = idle > _MOST_IDLE_IF_OVERDUE or (pace.is_lost and distance > _FAR_IF_OVERDUE)
-        if (near and change > _NOT_NEAR) or (is_hopeless and is_overdue()):
-            break
-        if idle and distance > _FAR and is_long_overdue():
-            break
-        step *= min(1.0, pace.reach / distance)
-        # A steep front on a coarse grid does dip below the floor, so such a dip may double.
-        step = np.maximum(step, -0.9 * np.abs(state - cycle.floor) - 10 * last_step)
+        step *= min(1.0, _LONGEST_STEP / distance)
+        # A step stops short of a state's floor. A steep front on a coarse mesh does dip below the
+        # floor, so such a dip may nearly double.
+        step = np.maximum(step, -0.9 * np.abs(state - cycle.floor) - _MARGIN * tolerance)
         cycle.carry(step[:, None], keep=True)
-        length = 0.0 if pace.is_lost else float(np.abs(step).max())
+        length = float(np.abs(step).max())
         try:
             after = drift_at(state + step, length)
-            for _ in range(_SETTLING_CYCLES if settles or pace.is_lost else 0):
-                if np.linalg.norm(after) < np.linalg.norm(drift):
-                    break
-                cycle.carry(after[:, None], keep=True)
-                step = step + after
-                after = drift_at(state + step, length)
         except StepError:
             after = np.full_like(drift, np.inf)
-        growth = float(np.linalg.norm(after) / np.linalg.norm(drift))
-        if growth < 1 or np.abs(after).max() < 0.3 * np.abs(step).max():
-            state, drift, refused = state + step, after, 0
-            pace.note_taken(step, distance, change, growth)
+        has_improved = np.linalg.norm(after) < np.linalg.norm(drift)
+        # A long step along the slow modes disturbs the fast ones, so some new drift is accepted.
+        if has_improved or np.abs(after).max() < 0.3 * length:
+            state, drift = state + step, after
+            if has_improved:
+                horizon = np.inf if horizon > _LAST_HORIZON else _HORIZON_FACTOR * horizon
         else:
-            # Go back, and take one plain cycle: that always brings the fast modes closer.
-            pace.note_refused()
-            state, setbacks = state + drift, setbacks + 1
+            # Go back, and run one plain cycle, which always brings the fast modes closer.
+            horizon = max(min(horizon / _HORIZON_FACTOR, _FIRST_HORIZON), 1.0)
             cycle.passes = [None] * len(cycle.passes)
-            drift = drift_at(state, 0)
-            refused = refused + 1 if np.abs(drift).max() > 0.9 * change else 0
-            if refused == _MOST_REFUSED_IN_A_ROW:
-                break
+            state, drift = state + drift, drift_at(state + drift, 0)
     raise SolveError(
         f"The search for cyclic steady state stalled after {iteration} iterations, with the bed "
-        f"still changing by {np.abs(drift).max():.1e} a cycle and about {distance:.1e} from it."
+        f"still changing by {np.abs(drift).max():.1e} a cycle and about {distance:.1e} from it.",
+        cause,
     )
 
 

@@ -50,23 +50,3 @@ class TimeGrid:
         first = stage - stage % 2
         before = values[first - 1] if first else start
         return before + (1 - _GAMMA) / _GAMMA * (values[first] - before) if stage % 2 else before
-
-
-class EulerGrid(TimeGrid):
-    """The same times, each reached by Euler's backward step from the one before.
-
-    It is of first order only, but never overshoots, as the other does where a bed empties in a
-    small part of one interval.
-    """
-
-    @cached_property
-    def reaches(self) -> Array:
-        return np.diff(self.times, prepend=0.0)
-
-    @cached_property
-    def weights(self) -> Array:
-        return self.reaches
-
-    @staticmethod
-    def base(stage: int, start: Any, values: Any) -> Any:
-        return values[stage - 1] if stage else start

@@ -6,29 +6,19 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
-from oxysep.numerics.deadline import spend
 from oxysep.numerics.expressions.translation import Translator
 
 Array = NDArray[np.float64]
-_OVERHEAD, _TO_COMPILE = 10_000, 100  # in operations, with the Python round a call
-
-
-def spend_on_compiling(operations: int) -> None:
-    spend(_TO_COMPILE * operations)
 
 
 class Compiled:
     """Evaluates expressions with no conversion, which would cost more than the arithmetic.
 
     A call returns the nonzeros of each output, in arrays that the next call overwrites.
-    `nested` counts the operations of the functions that they call.
     """
 
-    def __init__(self, inputs: list[Any], outputs: list[Any], nested: int = 0) -> None:
+    def __init__(self, inputs: list[Any], outputs: list[Any]) -> None:
         self._function = ca.Function("compiled", inputs, outputs)
-        self.operations = self._function.n_instructions() + _OVERHEAD
-        spend_on_compiling(self.operations)
-        self.operations += nested
         self._buffer, self._evaluate = self._function.buffer()
         self._inputs = [np.zeros(symbol.nnz()) for symbol in inputs]
         self._outputs = [np.zeros(output.nnz()) for output in outputs]
@@ -41,7 +31,6 @@ class Compiled:
         for target, source in zip(self._inputs, inputs, strict=True):
             target[:] = source
         self._evaluate()
-        spend(self.operations)
         return self._outputs
 
 

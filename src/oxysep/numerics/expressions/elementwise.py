@@ -10,33 +10,27 @@ from typing import Any
 import casadi as ca
 
 _FEWEST_WORTH_REWRITING = 6  # sets of arguments
-_ROWS_IN_AN_OPERATION = 8  # that take as long as one scalar operation
 
 
 class Elementwise:
-    """`function` has one dense input."""
+    """Applies a function of one dense input vector to every row of a matrix."""
 
     def __init__(self, function: ca.Function) -> None:
-        self._function, self.operations = function, function.n_instructions()
+        self._function = function
 
     @cached_property
     def _instructions(self) -> list[tuple[int, Any, Any]]:
-        """Each one's code, where it writes, and where it reads or else its constant."""
+        """List each operation's code, the slot it writes, and its input slots or its constant."""
         function, found = self._function, []
-        for k in range(self.operations):
+        for k in range(function.n_instructions()):
             code = function.instruction_id(k)
             is_constant = code == ca.OP_CONST
             read = function.instruction_constant if is_constant else function.instruction_input
             found.append((code, function.instruction_output(k), read(k)))
         return found
 
-    def cost_on_rows(self, count: int) -> int:
-        """What `on_each_row` takes, in scalar operations."""
-        passes = min(count, _FEWEST_WORTH_REWRITING + count // _ROWS_IN_AN_OPERATION)
-        return int(self.operations * passes)
-
     def on_each_row(self, arguments: ca.MX) -> list[ca.MX]:
-        """Each output, with a row for each row of `arguments`."""
+        """Return each output of the function, with a row for each row of `arguments`."""
         count = arguments.size1()
         if count < _FEWEST_WORTH_REWRITING:
             return [output.T for output in self._function.map(count).call([arguments.T])]

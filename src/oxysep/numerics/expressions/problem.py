@@ -26,7 +26,6 @@ from pyomo.network import Arc, Port
 from scipy.sparse import csc_matrix
 
 from oxysep.numerics.algebraic.implicit import Coefficient, Tangent
-from oxysep.numerics.deadline import spend_on_building
 from oxysep.numerics.expressions.compiled import Array, Compiled
 from oxysep.numerics.expressions.joined_jacobian import Piece, joined
 from oxysep.numerics.expressions.translation import Translator, UnsupportedModelError, subtract
@@ -389,7 +388,6 @@ def problem_of(block: Any) -> Problem:
         others = (p for key, p in cache.problems.items() if key != id(block))
         problem = cache.problems[id(block)] = Problem(contents, cache.translator, others)
         added = len(cache.translator) - before
-        spend_on_building(added)
         cache.size_limit = max(cache.size_limit + is_new * added, _GROWTH_BEFORE_RESET * added)
     problem.scalings = contents.scalings
     return problem

@@ -8,7 +8,6 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from oxysep.numerics.expressions.compiled import spend_on_compiling
 from oxysep.numerics.expressions.elementwise import Elementwise
 
 
@@ -79,20 +78,18 @@ class LikeRows:
             rows, columns = (np.array(index, np.intp) for index in matrix.sparsity().get_triplet())
             outputs = [self._expressions if with_values else ca.SX(0, 1), ca.vec(matrix.nz[:])]
             function = Elementwise(ca.Function("rows", [self._symbols], outputs))
-            spend_on_compiling(function.operations)
             self._derived[key] = function, rows, columns
         return self._derived[key]
 
-    def evaluated(self, at: ca.MX, by: Any, with_values: bool) -> tuple[ca.MX, Entries, int]:
-        """All copies, their derivatives by the symbols at the sorted places `by`, and the
-        operations that these take."""
+    def evaluated(self, at: ca.MX, by: Any, with_values: bool) -> tuple[ca.MX, Entries]:
+        """Return every copy of the equations, and their derivatives by the symbols at `by`."""
         chosen = np.flatnonzero(np.isin(self._places[0], by))
         function, rows, columns = self._derive(chosen, with_values)
         arguments = ca.reshape(picked(at, self._places.T), *self._places.shape)
         found, nonzeros = function.on_each_row(arguments)
         columns = np.searchsorted(by, self._places[:, chosen[columns]])
         entries = Entries(ca.vec(nonzeros), self.rows.T[rows].ravel(), columns.T.ravel())
-        return ca.vec(found), entries, function.cost_on_rows(len(self.rows))
+        return ca.vec(found), entries
 
 
 def from_nearer_end(old: int, new: int) -> Any:
@@ -111,9 +108,9 @@ class AllRows:
     def _order(self) -> Any:
         return np.argsort(np.concatenate([part.rows.T.ravel() for part in self.parts]))
 
-    def evaluated(self, by: Any, *, with_values: bool = False) -> tuple[ca.MX, Entries, int]:
-        """As that of `LikeRows`, with the rows in order."""
-        values, entries, operations = zip(
+    def evaluated(self, by: Any, *, with_values: bool = False) -> tuple[ca.MX, Entries]:
+        """Return the equations of all parts in row order, and their derivatives by `by`."""
+        values, entries = zip(
             *(part.evaluated(self._at, by, with_values) for part in self.parts), strict=True
         )
         joined = Entries(
@@ -122,4 +119,4 @@ class AllRows:
             np.concatenate([part.columns for part in entries]),
         )
         ordered = picked(ca.vertcat(*values), self._order if with_values else [])
-        return ordered, joined, sum(operations)
+        return ordered, joined

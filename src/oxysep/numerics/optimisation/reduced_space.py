@@ -14,7 +14,7 @@ from oxysep.numerics.expressions.problem import Point, Problem
 from oxysep.numerics.optimisation.optimality import feasible_slope
 
 TOLERANCE = 1e-6  # of the scaled objective and limits
-_FIRST_STRIDE = 0.5  # of a variable's logarithm or range, for a unit gradient
+_FIRST_STEP = 0.5  # of a variable's logarithm or range, for a unit gradient
 _ACTIVE, _NEARLY_ACTIVE, _FEASIBLE = 1e-5, 1e-3, 1e-4
 _PENALTY = 1e3  # stands for the objective where the model has no solution, so the search backs off
 _PROBE, _LEAST_CURVATURE = 0.02, 0.01  # in steps
@@ -70,10 +70,8 @@ class ReducedSpace:
         self._slopes: tuple[bytes, Any] = (b"", None)
 
     def decisions(self, steps: Array) -> Array:
-        by_factor = self.origin * np.exp(np.where(self.logarithmic, _FIRST_STRIDE * steps, 0))
-        found = np.where(
-            self.logarithmic, by_factor, self.origin + _FIRST_STRIDE * self.span * steps
-        )
+        by_factor = self.origin * np.exp(np.where(self.logarithmic, _FIRST_STEP * steps, 0))
+        found = np.where(self.logarithmic, by_factor, self.origin + _FIRST_STEP * self.span * steps)
         return np.clip(found, self.low, self.high)
 
     def steps(self, decisions: Array) -> Array:
@@ -83,7 +81,7 @@ class ReducedSpace:
                 np.log(decisions / self.origin),
                 (decisions - self.origin) / self.span,
             )
-        return np.asarray(found / _FIRST_STRIDE)
+        return np.asarray(found / _FIRST_STEP)
 
     def step_bounds(self) -> tuple[Array, Array]:
         return self.steps(self.low), self.steps(self.high)
@@ -133,7 +131,7 @@ class ReducedSpace:
     def by_steps(self, steps: Array) -> Array:
         stretch = np.where(self.logarithmic, self.decisions(steps), self.span)
         # SciPy's SLSQP reads a gradient's memory in order, and does not check its strides.
-        return np.ascontiguousarray(self.slopes(steps)[0] * _FIRST_STRIDE * stretch)
+        return np.ascontiguousarray(self.slopes(steps)[0] * _FIRST_STEP * stretch)
 
     def rescale(self, steps: Array, most_gain: float = 1.0) -> None:
         """Bring the objective and each limit to order one, as SLSQP's tolerance is absolute.

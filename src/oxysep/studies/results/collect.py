@@ -4,7 +4,7 @@ import math
 from collections.abc import Container
 from typing import Any
 
-from oxysep.errors import NO_CAUSE, SolveError
+from oxysep.errors import Cause, SolveError
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, range_warnings
 from oxysep.flowsheets.core.gathering import all_entries, all_lines
@@ -23,7 +23,7 @@ _ROUNDING = 1e-16
 
 
 class ImbalanceError(SolveError):
-    """The equations hold, and still a gas's balance is open."""
+    """The equations were solved, but the overall balance of a gas does not close."""
 
 
 def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
@@ -56,7 +56,8 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
     """Return all of the result that the flowsheet itself gives, which is all but its inputs."""
     if found := faults(flowsheet):
         raise SolveError(
-            f"The equations were solved, but this design cannot work: {'; '.join(found)}."
+            f"The equations were solved, but this design cannot work: {'; '.join(found)}.",
+            Cause.PHYSICAL_LIMIT,
         )
     streams = {name: _stream(*parts) for name, parts in flowsheet.stream_variables.items()}
     results = flowsheet.evaluate_results() | all_entries(flowsheet, "take_readings")
@@ -64,15 +65,19 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
     if results.get("purity") == 0 and "specific_energy" in results:
         gas = flowsheet.inputs.product_gas
         raise SolveError(
-            f"The equations were solved, but this design cannot work: the product holds no {gas}."
+            f"The equations were solved, but this design cannot work: the product holds no {gas}.",
+            Cause.PHYSICAL_LIMIT,
         )
     for name, number in results.items():
         if not math.isfinite(number):
-            raise SolveError(f"The solve ended at a point where {name} has no value; {NO_CAUSE}.")
+            raise SolveError(
+                f"The solve ended at a point where {name} has no value.", Cause.FAILED_CHECK
+            )
     if results["balance_error"] > MOST_IMBALANCE:
         raise ImbalanceError(
             f"The solve ended with a component imbalance of {results['balance_error']:.1e}, "
-            f"and its result is withheld; {NO_CAUSE}."
+            "and its result is withheld.",
+            Cause.FAILED_CHECK,
         )
     warnings = _second_law_cautions(flowsheet, streams, results)
     units = {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
@@ -130,7 +135,8 @@ def _second_law_cautions(
     if type(flowsheet).__module__.startswith("oxysep."):
         raise SolveError(
             "The solve ended at less than the least work of separation, and its result is "
-            f"withheld; {NO_CAUSE}."
+            "withheld.",
+            Cause.FAILED_CHECK,
         )
     return ["The energy is below the least work of separation, so some of it is left out of power."]
 

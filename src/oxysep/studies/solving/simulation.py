@@ -1,11 +1,11 @@
-"""Run and optimise."""
+"""Solves or optimises one case, and keeps its model for the next."""
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from oxysep.errors import NO_CAUSE, InputError, Interrupted, SolveError
+from oxysep.errors import InputError, Interrupted, SolveError
 from oxysep.inputs.keys import locate
 from oxysep.logs import progress
 from oxysep.studies.cases import case as cases
@@ -17,8 +17,8 @@ from oxysep.threads import single_threaded
 
 if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
-
-_STEPS_TO_CLOSE = 20  # assumed
+    from oxysep.numerics.options import SolverOptions
+    from oxysep.studies.solving.strategies import Solution
 
 
 class Simulation:
@@ -26,138 +26,82 @@ class Simulation:
 
     `case` is a flowsheet's name, a case file, a stored result, a dict with a `flowsheet` key, or a
     `Flowsheet` class. Inputs are keywords: `case=6`, `feed={"flow": "5 SLPM"}` or
-    `feed__flow="5 SLPM"`. `solver` is any Pyomo solver's name.
+    `feed__flow="5 SLPM"`. `solver` is any Pyomo solver's name, and `solver_options` sets the
+    tolerances and iteration limits of oxysep's own method.
     """
 
     def __init__(
-        self, case: cases.CaseLike, /, *, solver: str | None = None, **inputs: Any
+        self,
+        case: cases.CaseLike,
+        /,
+        *,
+        solver: str | None = None,
+        solver_options: "SolverOptions | None" = None,
+        **inputs: Any,
     ) -> None:
         self._case = cases.read(case, inputs)
         # IDAES is imported only now, so that bad input is refused at once.
+        from oxysep.numerics.options import SolverOptions
         from oxysep.studies.solving.reusable_model import KeptModel
         from oxysep.studies.solving.solvers import Solver
 
-        self._solver = Solver(solver)
+        if not isinstance(solver_options, SolverOptions | None):
+            raise InputError(
+                "solver_options: give a SolverOptions, such as "
+                "oxysep.SolverOptions(newton_iterations=50)."
+            )
+        self._solver, self._options = Solver(solver), solver_options
         self._model = KeptModel(self._solver)
         self.switch(self._case)
 
     @property
     def inputs(self) -> dict[str, Any]:
         """Every input as it stands, in SI."""
-        return self._case.inputs.as_data()
+        return self._for_solver(self._case).inputs.as_data()
 
     @single_threaded()
     @seldom_collecting()
     def run(self, **changes: Any) -> Result:
         """Solve, with these inputs changed from now on. Bad input raises, and changes nothing."""
-        self._case = asked = self._case.changed(changes)
+        before, self._case = self._case, self._case.changed(changes)
         try:
-            return self._or_second_choice(self._run_once)
-        finally:
-            self._case = asked
-
-    def _run_once(self) -> Result:
-        try:
-            return self._refined()
+            return self._solve(may_change_equipment=True).result
         except SolveError as failure:
             return self._failed(failure)
-
-    def _or_second_choice(self, solve: Callable[[], Result]) -> Result:
-        """Solve, and if that fails, try any other equipment that an automatic choice allows."""
-        asked = self._case
-        first = solve()
-        if first.converged or not (second := asked.inputs.second_choice()):
-            return first
-        self._case = asked.changed(second)
-        if not (result := solve()).converged:
-            self._case = asked
-            return first
-        settings = " and ".join(f"{key}={entry}" for key, entry in second.items())
-        result.warnings.insert(
-            0,
-            f"This result uses {settings}, because the automatic first choice, which is usually "
-            f"cheaper, cannot be built at these inputs. {first.message}",
-        )
-        return result if result.optimum else asked.stamped(result)
+        except InputError:
+            self._case = before
+            raise
 
     def switch(self, case: cases.CaseLike, /, **inputs: Any) -> None:
         """Take another case in place of this one. The model is kept if it can serve."""
-        before, self._case = self._case, cases.read(case, inputs)
-        if not self._solver.in_process:
-            self._case = self._case.changed(self._case.entry.inputs.for_any_solver)
-        if self._case.entry != before.entry:
+        new = cases.read(case, inputs)
+        self._for_solver(new)  # refuses a case that this solver cannot take
+        if new.entry != self._case.entry:
             self._model.flowsheet = None
+        self._case = new
 
-    def _refined(self, *, walk: bool = False) -> Result:
-        """Solve, on finer grids for as long as the flowsheet asks for them."""
-        from oxysep.numerics.deadline import counted_effort
-        from oxysep.studies.results.collect import ImbalanceError, collect
+    def _for_solver(self, case: cases.Case) -> cases.Case:
+        """Return a case with the settings that a solver other than oxysep's own needs."""
+        return case if self._solver.in_process else case.changed(case.entry.inputs.for_any_solver)
 
-        asked = self._case
-        with counted_effort():
-            flowsheet = self._solved(partial(self._model.solved, walk=walk))
-            while self._refine():
-                flowsheet = self._solved(self._model.refined)
-        # Where a recycle dwarfs the feed, each step rounds the balance another way.
-        if self._solver.in_process and flowsheet.solver_state.tracker:
-            for _ in range(_STEPS_TO_CLOSE):
-                with suppress(ImbalanceError):
-                    return asked.stamped(collect(flowsheet, self._case))
-                flowsheet.solver_state.tracker.step_again()
-        return asked.stamped(collect(flowsheet, self._case))
+    def _using_options(self) -> AbstractContextManager[None]:
+        from oxysep.numerics.options import using_options
 
-    def _refine(self) -> bool:
-        finer = self._model.flowsheet.refinement() if self._model.flowsheet else {}
+        return using_options(self._options)
+
+    def _solve(self, *, walk: bool = False, may_change_equipment: bool = False) -> "Solution":
+        """Solve the present case by the list of strategies. The case itself stays as it is."""
+        from oxysep.studies.solving.strategies import SAME_EQUIPMENT, STRATEGIES, Attempt, solve
+
+        attempt = Attempt(self._model, self._for_solver(self._case), walk)
         try:
-            self._case = self._case.changed(finer)
-        except InputError:  # past a limit of size
-            return False
-        return bool(finer)
-
-    def _solved(self, directly: Callable[[cases.Case], "Flowsheet"]) -> "Flowsheet":
-        """Directly; or else on a finer grid; or else by way of the default numbers.
-
-        Until its recycles have closed, a flowsheet's cause may be only that of its first guesses.
-        After that, it can be misled only by its grid.
-        """
-        from oxysep.numerics.deadline import PATIENCE_VARIABLE, is_overdue, second_try
-
-        try:
-            return directly(self._case)
-        except SolveError as direct:
-            failures, asked = [direct], self._case
-        with second_try(is_long_shot=NO_CAUSE not in str(failures[0])):
-            if flowsheet := self._solved_indirectly(failures):
-                return flowsheet
-        self._case, self._model.flowsheet = asked, None
-        failure = next((f for f in failures if NO_CAUSE not in str(f)), failures[0])
-        if is_overdue() and NO_CAUSE in str(failure):
-            raise SolveError(
-                f"{failure} The search reached its limit of effort; to allow five times the usual, "
-                f"set the environment variable {PATIENCE_VARIABLE}=5."
-            )
-        raise failure
-
-    def _solved_indirectly(self, failures: list[SolveError]) -> "Flowsheet | None":
-        """Adds its own failures to the list, the most telling first."""
-        from oxysep.numerics.deadline import can_build_again
-
-        asked, flowsheet = self._case, self._model.flowsheet
-        unexplained = NO_CAUSE in str(failures[0])
-        guessed = flowsheet and flowsheet.starts and not flowsheet.solver_state.loops_closed
-        is_hopeless = flowsheet and flowsheet.fails_from_any_start()
-        try:
-            if (unexplained or not guessed) and can_build_again() and self._refine():
-                return self._model.solved(self._case)
-        except SolveError as finer:
-            failures.insert(0, finer)
-            self._case = asked
-        try:
-            if (unexplained or guessed) and not is_hopeless:
-                return self._model.approach(self._case)
-        except SolveError as indirect:
-            failures.append(indirect)
-        return None
+            with self._using_options():
+                solution = solve(attempt, STRATEGIES if may_change_equipment else SAME_EQUIPMENT)
+        except SolveError:
+            self._model.flowsheet = None
+            raise
+        self._case.stamped(solution.result)
+        return solution
 
     @single_threaded()
     def optimize(
@@ -194,11 +138,23 @@ class Simulation:
             InputError: The goal or an input is not valid.
             Interrupted: Ctrl-C was pressed. The exception holds the best feasible design so far.
         """
+        from oxysep.studies.solving.strategies import second_choice_warning
+
         goal = read_goal(self._case, minimize, maximize, vary, require)
         check_starts(starts)
-        return self._or_second_choice(
-            partial(self._optimize_once, goal, tuple(hold), starts, start_at)
-        )
+        asked = self._case
+        search = partial(self._optimize_once, goal, tuple(hold), starts, start_at)
+        with self._using_options():
+            first = search()
+            # A change of equipment changes the optimum, so the whole search is repeated for it.
+            if first.converged or not (changes := asked.inputs.second_choice()):
+                return first
+            self._case = asked.changed(changes)
+            if not (second := search()).converged:
+                self._case = asked
+                return first
+        second.warnings.insert(0, second_choice_warning(changes, first.message))
+        return second
 
     def _optimize_once(
         self,
@@ -225,7 +181,7 @@ class Simulation:
                     raise
                 raise Interrupted(self._stopped_at(search.best_so_far[1], goal)) from None
             self._case = self._case.changed(optimum.variables)
-            result = self._refined(walk=True)
+            result = self._solve(walk=True).result
         except SolveError as failure:
             self._case = before
             return self._failed(failure)
@@ -251,27 +207,27 @@ class Simulation:
         self, goal: Goal, hold: Iterable[str]
     ) -> tuple[Goal, dict[tuple[str, float], str]]:
         """Return the goal with this case's defaults, and the reasons for its real bounds."""
-        unsolved = self._model.as_built(self._case)
+        unsolved = self._model.as_built(self._for_solver(self._case))
         goal = goal.completed_by(unsolved, hold)
-        goal.check_results(self._model.built(self._case))
+        goal.check_results(self._model.built(self._for_solver(self._case)))
         return goal, unsolved.bound_reasons()
 
     def _stopped_at(self, design: dict[str, float], goal: Goal) -> Result:
         progress.info("interrupted; solving the best design so far")
         self._case = self._case.changed(design)
-        result = self._refined()
+        solution = self._solve()
+        result = solution.result
         result.status = "interrupted"
         result.message = (
             "Not converged: interrupted. This is the best feasible design so far, and no optimum."
         )
-        flowsheet = self._model.built(self._case)
-        if missed := [str(r) for r in goal.requirements if not r.is_met(flowsheet)]:
+        if missed := [str(r) for r in goal.requirements if not r.is_met(solution.flowsheet)]:
             result.message += f" It was found on a rough grid, and misses {' and '.join(missed)}."
         return result
 
     def result_units(self) -> dict[str, str]:
         """The name and unit of each result, with nothing solved."""
-        flowsheet = self._model.built(self._case)
+        flowsheet = self._model.built(self._for_solver(self._case))
         return {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
 
     @single_threaded()
@@ -280,8 +236,7 @@ class Simulation:
 
         Raises `SolveError` if they have no solution.
         """
-        self._refined()
-        return self._model.built(self._case)
+        return self._solve().flowsheet
 
     def check_goal(
         self,
@@ -304,7 +259,7 @@ class Simulation:
         return self._completed(goal, hold)[0].ranges
 
     def _solved_within(self, ranges: Mapping[str, tuple[float, float]]) -> "Flowsheet":
-        """A solution to start from: the present inputs if they serve, or else others in range."""
+        """Solve a starting point: the present inputs if possible, or else others in range."""
         from oxysep.numerics.algebraic.newton import between
 
         start, now = self._case, self._case.values
@@ -322,13 +277,16 @@ class Simulation:
         for candidate in candidates:
             try:
                 self._case = start.changed(candidate)
-                self._check_free(self._model.built(self._case), ranges)
-                return self._model.solved(self._case)
+                self._check_free(self._model.built(self._for_solver(self._case)), ranges)
+                return self._model.solved(self._for_solver(self._case))
             except (SolveError, InputError) as fault:
                 faults.append(fault)
         failures = [fault for fault in faults if isinstance(fault, SolveError)]
         if failures:
-            raise SolveError(f"No point in the bounds was solved to start from. {failures[0]}")
+            raise SolveError(
+                f"No point in the bounds was solved to start from. {failures[0].detail}",
+                failures[0].cause,
+            )
         raise faults[0]
 
     @staticmethod
@@ -361,13 +319,20 @@ def _only_free(case: cases.Case, start: Mapping[str, Any], goal: Goal) -> Mappin
     return start
 
 
-def run(case: cases.CaseLike, /, *, solver: str | None = None, **inputs: Any) -> Result:
+def run(
+    case: cases.CaseLike,
+    /,
+    *,
+    solver: str | None = None,
+    solver_options: "SolverOptions | None" = None,
+    **inputs: Any,
+) -> Result:
     """Solve one case; see `Simulation` for the arguments.
 
     Bad input raises `InputError`. A solve that fails gives a Result whose `status` says so, and
     whose numbers raise `SolveError`.
     """
-    return Simulation(case, solver=solver, **inputs).run()
+    return Simulation(case, solver=solver, solver_options=solver_options, **inputs).run()
 
 
 def optimize(
@@ -380,10 +345,11 @@ def optimize(
     require: str | Iterable[str] = (),
     starts: int | None = None,
     solver: str | None = None,
+    solver_options: "SolverOptions | None" = None,
     **inputs: Any,
 ) -> Result:
     """Find the best design of one case; see `Simulation.optimize`."""
-    simulation = Simulation(case, solver=solver, **inputs)
+    simulation = Simulation(case, solver=solver, solver_options=solver_options, **inputs)
     return simulation.optimize(
         minimize=minimize, maximize=maximize, vary=vary, require=require, starts=starts
     )

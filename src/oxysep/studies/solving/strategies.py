@@ -1,0 +1,134 @@
+"""The ordered list of strategies by which a case is solved.
+
+A strategy returns a solution, returns None if it does not apply or has nothing to report, or
+raises `SolveError`. It decides from the `Cause` of the earlier failures, never from their text.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from oxysep.errors import InputError, SolveError
+from oxysep.flowsheets.core.base import Flowsheet
+from oxysep.studies.cases.case import Case
+from oxysep.studies.results.collect import collect
+from oxysep.studies.results.result import Result
+from oxysep.studies.solving.reusable_model import KeptModel
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solved flowsheet, and its result, which has passed the checks."""
+
+    flowsheet: Flowsheet
+    result: Result
+
+
+@dataclass
+class Attempt:
+    """One case on its way through the strategies.
+
+    Attributes:
+        model: Holds the built flowsheet and its last solution.
+        case: The inputs to solve, on the present mesh.
+        walk: Whether oxysep's own method does any continuation, whatever the solver.
+        is_refinement: Whether `model` holds the solution of this case on a coarser mesh.
+        was_solved: Whether the equations were solved, so that another initial guess cannot help.
+        failures: The errors of the strategies tried so far, with the most informative first.
+    """
+
+    model: KeptModel
+    case: Case
+    walk: bool = False
+    is_refinement: bool = False
+    was_solved: bool = False
+    failures: list[SolveError] = field(default_factory=list)
+
+    def finish(self, flowsheet: Flowsheet | None) -> Solution | None:
+        """Refine the mesh of a solved flowsheet if it asks for that, and check the result."""
+        if flowsheet is None:
+            return None
+        self.was_solved = True
+        if finer := _finer(self.case, flowsheet):
+            return solve(Attempt(self.model, finer, is_refinement=True), SAME_EQUIPMENT)
+        return Solution(flowsheet, collect(flowsheet, self.case))
+
+
+def from_last_solution(attempt: Attempt) -> Solution | None:
+    """Start from the solution on a coarser mesh, or by continuation from the previous case."""
+    model, case = attempt.model, attempt.case
+    if attempt.is_refinement and not model.can_take(case):
+        return attempt.finish(model.interpolated(case))
+    return attempt.finish(model.continued(case, walk=attempt.walk))
+
+
+def from_cold(attempt: Attempt) -> Solution | None:
+    """Initialise each unit in the order of flow, and close the recycles by continuation."""
+    return None if attempt.was_solved else attempt.finish(attempt.model.from_cold(attempt.case))
+
+
+def on_finer_mesh(attempt: Attempt) -> Solution | None:
+    """Start from cold once more, if a unit finds its mesh too coarse where the solve stopped."""
+    flowsheet = attempt.model.flowsheet
+    if attempt.was_solved or flowsheet is None:
+        return None
+    # While a recycle is open, a unit that reports a limit has seen only guessed streams.
+    is_guessed = flowsheet.solver_state.tears and not flowsheet.solver_state.loops_closed
+    if is_guessed and not attempt.failures[0].cause.is_numerical:
+        return None
+    finer = _finer(attempt.case, flowsheet)
+    return solve(Attempt(attempt.model, finer), [from_cold]) if finer else None
+
+
+def with_second_choice(attempt: Attempt) -> Solution | None:
+    """Solve with the other equipment that an automatic choice, such as `cycle="auto"`, allows."""
+    if not (changes := attempt.case.inputs.second_choice()):
+        return None
+    attempt.model.flowsheet = None
+    try:
+        solution = solve(Attempt(attempt.model, attempt.case.changed(changes)), SAME_EQUIPMENT)
+    except SolveError:
+        return None  # the user is told why the first choice failed
+    solution.result.warnings.insert(0, second_choice_warning(changes, str(attempt.failures[0])))
+    return solution
+
+
+Strategy = Callable[[Attempt], Solution | None]
+SAME_EQUIPMENT: Sequence[Strategy] = (from_last_solution, from_cold, on_finer_mesh)
+STRATEGIES: Sequence[Strategy] = (*SAME_EQUIPMENT, with_second_choice)
+
+
+def solve(attempt: Attempt, strategies: Sequence[Strategy] = STRATEGIES) -> Solution:
+    """Try each strategy in turn, and return the first solution.
+
+    Raises:
+        SolveError: No strategy succeeded. This is the last failure with a physical cause, or the
+            last failure if all were numerical.
+    """
+    for strategy in strategies:
+        try:
+            if solution := strategy(attempt):
+                return solution
+        except SolveError as failure:
+            attempt.failures = sorted(
+                [failure, *attempt.failures], key=lambda each: each.cause.is_numerical
+            )
+    raise attempt.failures[0]
+
+
+def second_choice_warning(changes: dict[str, Any], reason: str) -> str:
+    """Return the warning that a result uses the second choice of equipment, and why."""
+    settings = " and ".join(f"{key}={entry}" for key, entry in changes.items())
+    return (
+        f"This result uses {settings}, because the automatic first choice, which is usually "
+        f"cheaper, cannot be built at these inputs. {reason}"
+    )
+
+
+def _finer(case: Case, flowsheet: Flowsheet) -> Case | None:
+    """Return the case on the finer mesh that its flowsheet asks for, if that mesh is allowed."""
+    changes = flowsheet.refinement()
+    try:
+        return case.changed(changes) if changes else None
+    except InputError:  # the mesh would pass a limit of size
+        return None
