@@ -1,10 +1,9 @@
 """Cold air separated by condensation, with the heat that this takes out and puts in."""
 
-from typing import Any
-
 from pyomo.environ import units
 
 from oxysep.data.constants import ROOM_TEMPERATURE
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.types import Quantity
 from oxysep.flowsheets.inputs.common import present
@@ -39,7 +38,7 @@ class Differential(Flowsheet[DifferentialInputs]):
     def energy_bought(self) -> tuple[Quantity, None]:
         return self.fs.results.reversible_cooling_power / _COOLER_EFFICIENCY, None
 
-    def fill_bill(self, costing: Any) -> None:
+    def fill_bill(self, costing: PlantCostingData) -> None:
         super().fill_bill(costing)
         costing.add_item("cooler", "cryocooler", power=self.energy_bought()[0])
         self.notes.append(

@@ -4,9 +4,8 @@ The equipment is only what the physics calls for, each item as light and small a
 So a technology that misses a limit here is ruled out, and one that meets them all is not proved.
 """
 
-from typing import Any
-
 from oxysep.economics import PlantCosting
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.flight import FlightInputs
 from oxysep.flowsheets.sections.flight import cold, membranes, sorbents
@@ -56,7 +55,7 @@ class Flight(Flowsheet[FlightInputs]):
         self.add_result("ground_mass", ground.subtotal("mass"), "kg")
         self.add_result("ground_volume", ground.subtotal("volume"), "m3")
 
-    def fill_bill(self, costing: Any) -> None:
+    def fill_bill(self, costing: PlantCostingData) -> None:
         for name, kind, sizes in self.system.items:
             costing.add_item(name, kind, **sizes)
         for name in ("mass", "volume"):

@@ -1,7 +1,6 @@
 """Air is compressed, cooled until it is wet, and separated in a vortex tube."""
 
-from typing import Any
-
+from oxysep.economics.costing import PlantCostingData
 from oxysep.errors import InputError
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.types import Bounds
@@ -37,7 +36,7 @@ class VortexTubeFlowsheet(Flowsheet[VortexTubeInputs]):
             "leaves as warm gas."
         )
 
-    def fill_bill(self, costing: Any) -> None:
+    def fill_bill(self, costing: PlantCostingData) -> None:
         costing.add_item("compressor", "compressor", power=self.fs.results.power)
         costing.add_item("cooler", "plate_fin_exchanger", power=self.fs.cooler.heat_duty[0])
         costing.add_unit(self.fs.tube)

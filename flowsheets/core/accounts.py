@@ -6,7 +6,7 @@ from pyomo.environ import units
 
 from oxysep.data.gases import gas
 from oxysep.economics import MarketCosting, PlantCosting
-from oxysep.economics.costing import COLUMNS
+from oxysep.economics.costing import COLUMNS, PlantCostingData
 from oxysep.economics.market import YEARS
 from oxysep.flowsheets.core.gathering import Gathering
 from oxysep.flowsheets.core.hooks import Load
@@ -24,7 +24,7 @@ def _terms(sheet: Gathering[Any], section: str) -> dict[str, Any]:
     }
 
 
-def _add_fittings(sheet: Gathering[Any], costing: Any) -> None:
+def _add_fittings(sheet: Gathering[Any], costing: PlantCostingData) -> None:
     """What every real machine has beside its process units."""
     states = sheet.states
     if sheet.priced and sheet.is_machine and {"power", "feed_flow"} <= sheet.results.keys():
@@ -36,7 +36,7 @@ def _add_fittings(sheet: Gathering[Any], costing: Any) -> None:
         costing.add_item("casing", sheet.housing, bulk=costing.subtotal("volume") * units.m**3)
 
 
-def _levelise(sheet: Gathering[Any], costing: Any) -> dict[str, tuple[Any, ...]]:
+def _levelise(sheet: Gathering[Any], costing: PlantCostingData) -> dict[str, tuple[Any, ...]]:
     load = sheet.average_load()
     oxygen, energy = (load or Load()).oxygen, (load or Load()).energy
     power, heat = (0 if w is None else energy * w / units.W for w in sheet.energy_bought())
@@ -81,7 +81,7 @@ def add_accounts(sheet: Gathering[Any]) -> None:
         _add_market(sheet, sheet.market, costing)
 
 
-def _add_market(sheet: Gathering[Any], name: str, costing: Any) -> None:
+def _add_market(sheet: Gathering[Any], name: str, costing: PlantCostingData) -> None:
     market, terms = MarketCosting(market=name), _terms(sheet, "market")
     sheet.fs.market = market
     device = {column: costing.total[column] for column in ("mass", "volume")}

@@ -6,6 +6,7 @@ from typing import Any
 
 from pyomo.environ import value
 
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.builder import Builder, InputsT
 from oxysep.flowsheets.core.hooks import Hooks, Load
 from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
@@ -95,14 +96,14 @@ class Gathering(Builder[InputsT], Hooks):
         power, heat = (self.results.get(name, [None])[0] for name in ("power", "heat"))
         return power, heat
 
-    def fill_bill(self, costing: Any) -> None:
+    def fill_bill(self, costing: PlantCostingData) -> None:
         """Put everything that must be bought on the equipment list, a `PlantCosting` block."""
         for unit in self.units:
             self.bill_unit(costing, unit)
         for section in self.plant_sections:
             section.add_equipment(costing)
 
-    def bill_unit(self, costing: Any, unit: Unit) -> None:
+    def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
         """Put a unit on the equipment list, in the way that its section says."""
         owners = (s for s in self.plant_sections if any(unit is own for own in s.units))
         next(owners, Hooks()).bill_unit(costing, unit)

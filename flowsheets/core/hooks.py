@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
 
 
@@ -68,7 +69,7 @@ class Hooks:
         """Return the physical limits that the model has run into, to explain a failed solve."""
         return []
 
-    def bill_unit(self, costing: Any, unit: Unit) -> None:
+    def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
         """Put one of this scope's units on the equipment list, which is a `PlantCosting` block."""
         costing.add_unit(unit)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
+from oxysep.economics.costing import PlantCostingData
 from oxysep.errors import InputError
 from oxysep.flowsheets.core.hooks import Hooks
 from oxysep.flowsheets.core.scope import Scope
@@ -147,7 +148,7 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         for name, work in self.powers.items():
             self.add_result(f"{name}_power", work, "W")
 
-    def add_equipment(self, costing: Any) -> None:
+    def add_equipment(self, costing: PlantCostingData) -> None:
         """Put items that are not units of the model on the equipment list, a `PlantCosting`."""
 
     def by_product_income(self) -> Quantity:

@@ -12,7 +12,11 @@ from oxysep.flowsheets.inputs.bottle_filler import Sieve
 from oxysep.flowsheets.inputs.psa import PsaInputs
 from oxysep.flowsheets.sections.adsorption import cycles
 from oxysep.flowsheets.sections.adsorption.beds import CycleBeds
-from oxysep.flowsheets.sections.machines.equipment import add_compressor, machine_efficiency
+from oxysep.flowsheets.sections.machines.equipment import (
+    Efficiency,
+    add_compressor,
+    machine_efficiency,
+)
 from oxysep.unit_models import VacuumPump
 
 SettingsT = TypeVar("SettingsT", bound=BedSet)
@@ -139,7 +143,7 @@ class CarbonSieve(PlantSection[Sieve]):
         self,
         name: str,
         ambient: tuple[Quantity, Quantity],
-        machines: Any,
+        machines: Efficiency,
         stages: int = 1,
         **scope: Any,
     ) -> None:

@@ -8,6 +8,7 @@ from pyomo.environ import sqrt, units
 
 from oxysep.data.constants import ROOM_TEMPERATURE
 from oxysep.flowsheets.core.scope import MOL_PER_S
+from oxysep.flowsheets.core.types import Quantity
 from oxysep.flowsheets.inputs.adsorption import PRODUCT_FLUX
 from oxysep.inputs import Step
 from oxysep.property_packages.gas_mixture import R
@@ -26,7 +27,7 @@ RINSE_CYCLE_RANGES = {
 }
 
 
-def usual_diameter(product_flow: Any, beds: int, flux: float = PRODUCT_FLUX) -> Any:
+def usual_diameter(product_flow: Quantity, beds: int, flux: float = PRODUCT_FLUX) -> Quantity:
     return sqrt(product_flow / (flux * MOL_PER_S) / beds * 4 / pi) * units.m
 
 
@@ -46,7 +47,9 @@ def written_cycle(steps: list[Step], lookup: Lookup) -> Plan:
     return [variables(step.model_dump(exclude_none=True), f"step.{step.name}.") for step in steps]
 
 
-def named_cycle(name: str, lookup: Lookup, low: Any, flow_per_bed: Any, purge_ratio: Any) -> Plan:
+def named_cycle(
+    name: str, lookup: Lookup, low: Quantity, flow_per_bed: Quantity, purge_ratio: Quantity
+) -> Plan:
     """A cycle for the light gas. With two beds, one purges while the other produces."""
     period, high, share = (lookup(key) for key in ("time", "high_pressure", "pressurising_share"))
     equalising = lookup("equalising_share") * period / 2 if name == "equalisation" else 0 * units.s
@@ -79,7 +82,7 @@ def named_cycle(name: str, lookup: Lookup, low: Any, flow_per_bed: Any, purge_ra
 
 
 def with_losses(
-    plan: Plan, loss: Lookup, flow_per_train: Any, *, steady: bool, pumped: bool
+    plan: Plan, loss: Lookup, flow_per_train: Quantity, *, steady: bool, pumped: bool
 ) -> Plan:
     """A named cycle as real valves run it. A `steady` compressor has no receiver."""
     steps = {step["name"]: dict(step) for step in plan}
@@ -100,7 +103,7 @@ def with_losses(
     return found
 
 
-def rinse_cycle(lookup: Lookup, length: Any, diameter: Any) -> Plan:
+def rinse_cycle(lookup: Lookup, length: Quantity, diameter: Quantity) -> Plan:
     """The four steps of Rege and Yang (2000), for the heavy gas."""
     high = lookup("high_pressure")
     bed_full = pi / 4 * diameter**2 * length * high / (R * ROOM_TEMPERATURE * units.K)

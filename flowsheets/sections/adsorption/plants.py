@@ -1,12 +1,13 @@
 """Whole adsorption plants: the concentrator, the hospital plant and the industrial plant."""
 
 from dataclasses import replace
-from typing import Any, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 from pyomo.environ import units, value
 
 from oxysep.data.constants import GRAVITY, SCCM
 from oxysep.data.loader import read_table
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.scope import MOL_PER_S, Scope
 from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
 from oxysep.flowsheets.inputs.concentrator import PlantSettings
@@ -123,7 +124,7 @@ class PressureSwingPlant(AdsorptionPlant[PressureSwingSettings]):
         self.add_result("receiver_volume", receiver.volume, "m3")
         return receiver.outlet
 
-    def bill_unit(self, costing: Any, unit: Unit) -> None:
+    def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
         if unit is not self.fs.receiver:
             return super().bill_unit(costing, unit)
         held = unit.volume * unit.state("inlet").pressure

@@ -1,16 +1,18 @@
 """The equilibrium sizing of a bottle filler by Bortka and others (2005), with no cycle solved."""
 
-from typing import Any
-
 from idaes.models.unit_models import Separator, SplittingType
 from pyomo.environ import units
 
 from oxysep.data.loader import read_table
-from oxysep.economics.costing import parts_total
+from oxysep.economics.costing import PlantCostingData, parts_total
 from oxysep.flowsheets.core.scope import state_at
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.inputs.bottle_filler import BottleFillerInputs
-from oxysep.flowsheets.sections.machines.equipment import add_compressor, machine_efficiency
+from oxysep.flowsheets.sections.machines.equipment import (
+    Efficiency,
+    add_compressor,
+    machine_efficiency,
+)
 from oxysep.property_packages.atmosphere import pressure_at
 
 # The paper's sizing: air over product, the product's fractions, and the sieve's yield.
@@ -52,7 +54,7 @@ class PublishedSeparation(PlantSection[BottleFillerInputs]):
         self.notes.append("The paper's purity and air flow are taken as given; no cycle is solved.")
         self._add_results()
 
-    def machines(self) -> Any:
+    def machines(self) -> Efficiency:
         """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
         return machine_efficiency(self, "compressor.efficiency", ideal=self.inputs.ideal)
 
@@ -72,7 +74,7 @@ class PublishedSeparation(PlantSection[BottleFillerInputs]):
         self.add_result("published_cost", parts_total("filler_cost"), "USD")
         self.add_result("published_weight", parts_total("filler_weight"), "lb")
 
-    def add_equipment(self, costing: Any) -> None:
+    def add_equipment(self, costing: PlantCostingData) -> None:
         for name in ("zeolite", "sieve"):
             mass = self.result_named(f"{name}_bed_mass")
             costing.add_item(self.name_prefix + name, "adsorbent", solid=_BEDS * mass)

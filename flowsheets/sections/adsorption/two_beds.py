@@ -6,6 +6,7 @@ from idaes.models.unit_models import Heater
 from pyomo.environ import units, value
 
 from oxysep.data.gases import WATER
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.scope import pyomo_units
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
@@ -19,6 +20,7 @@ from oxysep.flowsheets.sections.adsorption.cycles import (
 )
 from oxysep.flowsheets.sections.machines.devices import specify_section
 from oxysep.flowsheets.sections.machines.equipment import (
+    Efficiency,
     add_compressor,
     machine_efficiency,
     start_stream,
@@ -146,11 +148,11 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
             return 0 * pyomo_units(unit) if unit else 0
         return self.input(f"losses.{name}")
 
-    def machines(self) -> Any:
+    def machines(self) -> Efficiency:
         """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
         return machine_efficiency(self, "compressor.efficiency", ideal=self.inputs.ideal)
 
-    def _add_vacuum_line(self, port: Any) -> Any:
+    def _add_vacuum_line(self, port: Port) -> Port:
         line = Heater(property_package=self.humid_gas, has_pressure_change=True)
         self.add("vacuum_line", line)
         self.connect("vent_gas", port, line.inlet)
@@ -158,7 +160,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         self.specify(line.deltaP[0], -self.loss("exhaust"))
         return line.outlet
 
-    def bill_unit(self, costing: Any, unit: Unit) -> None:
+    def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
         if unit is not self.fs.component("vacuum_line"):  # a pipe, although it is built as a heater
             super().bill_unit(costing, unit)
 
@@ -172,7 +174,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         self.powers[name] = train.work
         return train
 
-    def _add_air(self, product_flow: float) -> Any:
+    def _add_air(self, product_flow: float) -> Port:
         water = self.input("site.humidity") * water_vapour_pressure(self.temperature) / self.ambient
         fractions = {j: (1 - water) * x for j, x in self.fractions("feed.composition").items()}
         flow = self.unknown("air_flow", _AIR_PER_PRODUCT * product_flow)
@@ -185,7 +187,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
             self.humid_gas,
         )
 
-    def _add_dryer(self, flow: Any) -> Any:
+    def _add_dryer(self, flow: Quantity) -> Unit:
         if self.inputs.has_guard:
             dryer = self.add("trap", WaterTrap(wet_package=self.humid_gas))
             self.specify(dryer.peak_pressure, self.input("cycle.high_pressure"))
@@ -204,7 +206,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         start_stream(self, dryer.purge, waste, self.temperature, self.ambient)
         return dryer
 
-    def _add_beds(self, flow: Any) -> Any:
+    def _add_beds(self, flow: Quantity) -> Unit:
         inputs, cycle, count = self.inputs, self.inputs.cycle, _BEDS * self.trains
         low = self.input("cycle.low_pressure") if cycle.low_pressure else self.ambient
         if cycle.backwash:

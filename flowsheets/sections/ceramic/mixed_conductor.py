@@ -7,7 +7,7 @@ from pyomo.environ import units, value
 
 from oxysep.flowsheets.core.scope import state_at
 from oxysep.flowsheets.core.section import PlantSection
-from oxysep.flowsheets.core.types import Bounds
+from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
 from oxysep.flowsheets.inputs.miec import MiecInputs
 from oxysep.flowsheets.sections.machines import devices
 from oxysep.flowsheets.sections.machines.equipment import (
@@ -53,11 +53,11 @@ class MixedConductorPlant(PlantSection[MiecInputs]):
         devices.add_insulation(self, bundle + self.fs.recuperator.volume, self.hot, self.room)
         self._add_results()
 
-    def _add_machine(self, name: str, pressure: Any, **options: Any) -> Any:
+    def _add_machine(self, name: str, pressure: Quantity, **options: Any) -> Unit:
         efficiency = machine_efficiency(self, "compressor.efficiency")
         return add_compressor(self, name, pressure, efficiency, self.room, **options)
 
-    def _add_air_side(self) -> Any:
+    def _add_air_side(self) -> Port:
         product = self.input("product.flow")
         fan = self._add_machine("fan", 1.1 * self.ambient, aftercooler=False, pressure_follows=True)
         self.feed, air = fan.inlet, fan.state("inlet")
@@ -73,7 +73,7 @@ class MixedConductorPlant(PlantSection[MiecInputs]):
         self.connect("warm_air", recuperator.cold_outlet, heater.inlet)
         return heater.outlet
 
-    def _add_module(self, air: Any) -> Any:
+    def _add_module(self, air: Port) -> Unit:
         fibres = self.inputs.module
         module = self.add(
             "module",

@@ -4,10 +4,10 @@ from typing import Any
 
 from pyomo.environ import exp, units, value
 
-from oxysep.economics.costing import parts_total
+from oxysep.economics.costing import PlantCostingData, parts_total
 from oxysep.flowsheets.core.scope import MOL_PER_S, state_at
 from oxysep.flowsheets.core.section import PlantSection
-from oxysep.flowsheets.core.types import Bounds
+from oxysep.flowsheets.core.types import Bounds, Port
 from oxysep.flowsheets.inputs.ceramic_portable import CeramicPortableInputs
 from oxysep.flowsheets.sections.machines import devices
 from oxysep.flowsheets.sections.machines.equipment import (
@@ -53,7 +53,7 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
         self._add_results()
         self.notes.append("The air is taken as dry, and the stack's seals as perfect.")
 
-    def _add_air_side(self) -> Any:
+    def _add_air_side(self) -> Port:
         efficiency = machine_efficiency(self, "pump.efficiency", ideal=self.inputs.as_published)
         pump = add_compressor(
             self,
@@ -86,7 +86,7 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
             self.connect(f"{side}_side_warm_air", port, mixer.component(side))
         return mixer.outlet
 
-    def _add_stack(self, air: Any) -> None:
+    def _add_stack(self, air: Port) -> None:
         fs, electrolyte = self.fs, self.inputs.stack.electrolyte
         stack = self.add(
             "stack",
@@ -149,7 +149,7 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
         if self.inputs.as_published:
             self.add_result("published_cost", parts_total("ceramic_cost"), "USD")
 
-    def add_equipment(self, costing: Any) -> None:
+    def add_equipment(self, costing: PlantCostingData) -> None:
         costing.add_item(f"{self.name_prefix}cooler", "heat_exchanger", power=self.surplus)
 
     def design_variables(self) -> Bounds:

@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo.environ import units
 
+from oxysep.flowsheets.core.types import Package, Port, Quantity, Unit
 from oxysep.flowsheets.inputs.common import TONNES_A_DAY
 from oxysep.flowsheets.sections.cryogenic.layout import Layout
 from oxysep.flowsheets.sections.machines.equipment import Machine, add_mixer
@@ -28,7 +29,7 @@ _DENSE_SEGMENTS = 10
 _CLEAN_AIR = 5e5  # Pa, about
 
 
-def usual_boost(oxygen_pressure: Any) -> Any:
+def usual_boost(oxygen_pressure: Quantity) -> Quantity:
     """The air pressure that condenses a few kelvin above the oxygen's boiling point.
 
     The rule is assumed. The pinch then decides the air's flow, and `optimize` frees the pressure.
@@ -36,7 +37,7 @@ def usual_boost(oxygen_pressure: Any) -> Any:
     return 5.5e5 * units.Pa * (oxygen_pressure / (1e5 * units.Pa)) ** 0.66 + 2e5 * units.Pa
 
 
-def add_air_compressor(plant: Layout, stages: int | None) -> Any:
+def add_air_compressor(plant: Layout, stages: int | None) -> Port:
     """Add the air compressor, precooler and purifier, and return the port of the clean air."""
     efficiency = plant.efficiency
     kind = plant.values.get("compressor.kind", "auto")
@@ -68,7 +69,7 @@ def add_air_compressor(plant: Layout, stages: int | None) -> Any:
     return purifier.outlet
 
 
-def _add_boiling_air(plant: Layout, air: Any) -> tuple[Any, Any]:
+def _add_boiling_air(plant: Layout, air: Port) -> tuple[Any, Any]:
     """Returns the ports of the air that is left, and of that which boils the pumped oxygen."""
     shares = {"boosted": lambda guess: guess.boosted_share, "rest": None}
     splitter = plant.split("booster_splitter", air, "purified_air", shares, "vapour")
@@ -79,7 +80,7 @@ def _add_boiling_air(plant: Layout, air: Any) -> tuple[Any, Any]:
     return splitter.rest, plant.chill("booster_chiller", booster.outlet, "boosted_air", package)
 
 
-def add_refrigeration(plant: Layout, air: Any) -> tuple[Any, dict[str, Any]]:
+def add_refrigeration(plant: Layout, air: Port) -> tuple[Any, dict[str, Any]]:
     """Returns the port of the high-pressure column's air, and those of the other column's."""
     fs = plant.fs
     package = plant.dense_package if plant.pumped or plant.high_cycle else plant.package
@@ -145,7 +146,7 @@ def add_refrigeration(plant: Layout, air: Any) -> tuple[Any, dict[str, Any]]:
     return mixer.outlet, feeds
 
 
-def _add_main_exchanger(plant: Layout, hot: dict[str, Any], package: Any) -> Any:
+def _add_main_exchanger(plant: Layout, hot: dict[str, Any], package: Package) -> Unit:
     cold = dict.fromkeys(["oxygen", "waste", *plant.by_products], "vapour")
     cold["oxygen"] = "any" if plant.pumped else "vapour"
     exchanger = plant.add_cold(

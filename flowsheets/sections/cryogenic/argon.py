@@ -4,11 +4,10 @@ It rectifies vapour from where that column holds most argon, and returns the liq
 oxygen from the high-pressure column condenses its reflux.
 """
 
-from typing import Any
-
 from pyomo.environ import value
 
 from oxysep.errors import InputError
+from oxysep.flowsheets.core.types import Port, Quantity
 from oxysep.flowsheets.sections.cryogenic.layout import Layout
 from oxysep.unit_models import CondenserReboiler
 
@@ -16,12 +15,12 @@ FIRST_SHARE = 1 / 35  # of the vapour that leaves as product
 _LEAST_TOP_PRESSURE = 1e4  # Pa, assumed; argon then condenses far below its coolant's temperature
 
 
-def _top_pressure(plant: Layout) -> Any:
+def _top_pressure(plant: Layout) -> Quantity:
     drop = (plant.inputs.argon.stages - 1) * plant.input("column.pressure_drop")
     return plant.low_pressure_at("argon_return") - drop
 
 
-def add_condenser(plant: Layout, crude: Any) -> Any:
+def add_condenser(plant: Layout, crude: Port) -> Port:
     """Returns the port of the crude oxygen, which it partly boils."""
     if value(_top_pressure(plant)) < _LEAST_TOP_PRESSURE:
         raise InputError(

@@ -8,6 +8,7 @@ from typing import Any
 
 from pyomo.environ import units
 
+from oxysep.flowsheets.core.types import Port, Unit
 from oxysep.flowsheets.sections.cryogenic import argon
 from oxysep.flowsheets.sections.cryogenic.layout import Layout
 from oxysep.numerics.algebra import smooth_min
@@ -16,7 +17,7 @@ from oxysep.unit_models import CondenserReboiler, MultiStreamExchanger, Pump, Th
 _UPPER_REBOILER_QUALITY = 0.2  # a thermosiphon returns mostly liquid
 
 
-def add_high_column(plant: Layout, air: Any) -> None:
+def add_high_column(plant: Layout, air: Port) -> None:
     fs = plant.fs
     air = plant.leak_into("heat_leak", air, "cold_air").outlet
     if plant.dual:
@@ -47,7 +48,7 @@ def add_high_column(plant: Layout, air: Any) -> None:
     plant.specify(column.top_fraction["O2"], plant.input("column.reflux_oxygen"), at_start=False)
 
 
-def _draw_nitrogen(plant: Layout, top: Any) -> Any:
+def _draw_nitrogen(plant: Layout, top: Port) -> Port:
     shares = {"product": lambda guess: guess.streams["nitrogen"][0], "condensed": None}
     splitter = plant.split("nitrogen_splitter", top, "high_top", shares, "vapour")
     exchanger = plant.fs.main_exchanger
@@ -57,7 +58,7 @@ def _draw_nitrogen(plant: Layout, top: Any) -> Any:
     return splitter.condensed
 
 
-def _add_reboiler(plant: Layout, name: str, hot: Any, stream: str, boiled: str) -> Any:
+def _add_reboiler(plant: Layout, name: str, hot: Port, stream: str, boiled: str) -> Unit:
     unit = plant.add_cold(name, CondenserReboiler)
     plant.connect(stream, hot, unit.hot_inlet)
     quality = 1 if boiled == "sump" else _UPPER_REBOILER_QUALITY
@@ -140,12 +141,12 @@ def add_low_column(plant: Layout, air: dict[str, Any]) -> None:
         plant.start_at(column.draw_flow["circulation"], fs.condenser.state("cold_inlet").flow_mol)
 
 
-def _split_oxygen(plant: Layout, source: Any, stream: str, phase: str) -> Any:
+def _split_oxygen(plant: Layout, source: Port, stream: str, phase: str) -> Unit:
     shares = {"product": lambda guess: guess.product_share, "boilup": None}
     return plant.split("oxygen_splitter", source, stream, shares, phase)
 
 
-def _pump_oxygen(plant: Layout, sump: Any) -> Any:
+def _pump_oxygen(plant: Layout, sump: Port) -> Port:
     """Returns the port of the liquid that is left to boil."""
     splitter = _split_oxygen(plant, sump, "low_bottom", "liquid")
     pump = plant.add_cold("pump", Pump, plant.dense_package)

@@ -6,7 +6,7 @@ from pyomo.environ import units, value
 
 from oxysep.data.gases import gas
 from oxysep.flowsheets.core.scope import MOL_PER_S, state_at
-from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
+from oxysep.flowsheets.core.types import Bounds, Port, Quantity, State, Unit
 from oxysep.flowsheets.inputs.asu import DoubleColumnSettings
 from oxysep.flowsheets.inputs.common import TONNES_A_DAY
 from oxysep.flowsheets.sections.cryogenic import air_supply, columns
@@ -14,7 +14,7 @@ from oxysep.flowsheets.sections.cryogenic.guess import Guess
 from oxysep.flowsheets.sections.cryogenic.layout import Layout
 from oxysep.flowsheets.sections.cryogenic.liquefier import add_liquefier
 from oxysep.flowsheets.sections.cryogenic.parts import EXPANSION, REFERENCE_AIR
-from oxysep.flowsheets.sections.machines.equipment import machine_efficiency
+from oxysep.flowsheets.sections.machines.equipment import Efficiency, machine_efficiency
 from oxysep.flowsheets.sections.supply.delivery import SupplyTerms, Turndown
 from oxysep.numerics.expressions.compiled import Evaluator
 from oxysep.numerics.expressions.problem import translator_of
@@ -60,7 +60,7 @@ class DoubleColumn(Layout):
     inlets, outlets = ("feed",), ("product", "waste")
     has_few_decisions = True
 
-    def __init__(self, name: str = "", *, machines: Any = None, **scope: Any) -> None:
+    def __init__(self, name: str = "", *, machines: Efficiency | None = None, **scope: Any) -> None:
         super().__init__(name, **scope)
         self._machines = machines
 
@@ -112,7 +112,7 @@ class DoubleColumn(Layout):
         pressure = self.values.get("product.pressure")
         return SupplyTerms(blend_pressure=pressure, turndown=TURNDOWN, is_liquid=self.liquid)
 
-    def _deliver(self, oxygen: Any) -> Any:
+    def _deliver(self, oxygen: Port) -> Port:
         if self.liquid:
             return add_liquefier(self, oxygen)
         if self.pumped or "product.pressure" not in self.values:
@@ -155,7 +155,7 @@ class DoubleColumn(Layout):
         return str(unit.local_name.removeprefix(self.name_prefix))
 
     def _separation_exergy(self) -> Quantity:
-        def exergy(state: Any) -> Quantity:
+        def exergy(state: State) -> Quantity:
             return state.flow_mol * (state.enth_mol - self.temperature * state.entr_mol)
 
         leaving = [

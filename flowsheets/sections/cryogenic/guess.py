@@ -5,6 +5,7 @@ from typing import Any
 from pyomo.environ import value
 
 from oxysep.flowsheets.core.scope import Scope, state_at
+from oxysep.flowsheets.core.types import Port, Quantity
 from oxysep.flowsheets.sections.cryogenic.parts import REFERENCE_AIR
 from oxysep.property_packages import estimates
 
@@ -116,9 +117,9 @@ class Guess:
 
     def start(
         self,
-        port: Any,
+        port: Port,
         name: str,
-        pressure: Any,
+        pressure: Quantity,
         *,
         quality: float = 1,
         temperature: float | None = None,
@@ -138,10 +139,10 @@ class Guess:
 
 def start_real_stream(
     sheet: Scope,
-    port: Any,
-    flow: Any,
+    port: Port,
+    flow: Quantity,
     fractions: dict[str, Any],
-    pressure: Any,
+    pressure: Quantity,
     *,
     quality: float = 1,
     temperature: float | None = None,

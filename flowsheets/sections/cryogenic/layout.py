@@ -6,7 +6,7 @@ from typing import Any
 
 from pyomo.environ import Var, units, value
 
-from oxysep.flowsheets.core.types import Port, Quantity
+from oxysep.flowsheets.core.types import Port, Quantity, Unit
 from oxysep.flowsheets.inputs.asu import SMALL_PLANT
 from oxysep.flowsheets.sections.cryogenic.guess import Guess
 from oxysep.flowsheets.sections.cryogenic.parts import PlantParts
@@ -91,10 +91,10 @@ class Layout(PlantParts):
             "boilup": count,
         }
 
-    def low_pressure_at(self, feed: str) -> Any:
+    def low_pressure_at(self, feed: str) -> Quantity:
         return self.low_pressure + (self.places[feed] - 1) * self.input("column.pressure_drop")
 
-    def add_column(self, name: str, stages: int, feeds: dict[str, int], **config: Any) -> Any:
+    def add_column(self, name: str, stages: int, feeds: dict[str, int], **config: Any) -> Unit:
         column = self.add_cold(name, Column, stages=stages, feeds=feeds, ideal_top=True, **config)
         self.specify(column.pressure_drop, self.input("column.pressure_drop"))
         column.efficiency.unfix()

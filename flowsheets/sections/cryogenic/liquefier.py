@@ -6,11 +6,10 @@ what flow the pinch needs; the warm one makes up the balance. The loop is cut at
 flow round a closed loop has no balance of its own.
 """
 
-from typing import Any
-
 from pyomo.environ import value
 
 from oxysep.flowsheets.core.scope import state_at
+from oxysep.flowsheets.core.types import Port
 from oxysep.flowsheets.sections.cryogenic.guess import start_real_stream
 from oxysep.flowsheets.sections.cryogenic.parts import PlantParts
 from oxysep.flowsheets.sections.machines.equipment import add_mixer
@@ -24,7 +23,7 @@ _NITROGEN = {"N2": 1.0}
 _FLOW, _COLD_SHARE, _COLD_INLET, _WARM_EXHAUST, _BOOST = 5.5, 0.65, 160.0, 150.0, 1.9
 
 
-def add_liquefier(plant: PlantParts, oxygen: Any) -> Any:
+def add_liquefier(plant: PlantParts, oxygen: Port) -> Port:
     """Returns the port of the liquid."""
     fs, dense = plant.fs, plant.dense_package
     loop = fs.refrigerant = CryogenicAir(components=["N2"])
@@ -117,7 +116,7 @@ def add_liquefier(plant: PlantParts, oxygen: Any) -> Any:
     return _pump(plant, valve.outlet) if "product.pressure" in plant.values else valve.outlet
 
 
-def _pump(plant: PlantParts, liquid: Any) -> Any:
+def _pump(plant: PlantParts, liquid: Port) -> Port:
     pump = plant.add_cold("pump", Pump, plant.dense_package)
     plant.connect("stored_liquid", liquid, pump.inlet)
     plant.specify(pump.state("outlet").pressure, plant.at_least(state_at(liquid).pressure))

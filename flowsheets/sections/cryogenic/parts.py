@@ -11,7 +11,7 @@ from oxysep.data.constants import GAS_CONSTANT
 from oxysep.data.cryogens import CRYOGENS
 from oxysep.flowsheets.core.scope import MOL_PER_S
 from oxysep.flowsheets.core.section import PlantSection
-from oxysep.flowsheets.core.types import Quantity, Unit
+from oxysep.flowsheets.core.types import Package, Port, Quantity, Unit
 from oxysep.flowsheets.inputs.asu import LARGE_PLANT, DoubleColumnSettings
 from oxysep.flowsheets.sections.machines.equipment import Machine, add_compressor, add_splitter
 from oxysep.numerics.algebra import smooth_max, smooth_min
@@ -86,12 +86,12 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         self.switches: list[tuple[float, str]] = []
 
     @property
-    def dense_package(self) -> Any:
+    def dense_package(self) -> Package:
         if self.fs.component("dense_cryogens") is None:
             self.fs.dense_cryogens = CryogenicAir(components=self.gases)
         return self.fs.dense_cryogens
 
-    def by_size(self, key: str) -> Any:
+    def by_size(self, key: str) -> Quantity:
         """An input if it is given, and else what a plant of this size would have."""
         if key in self.values:
             return self.input(key)
@@ -117,7 +117,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         self.confine("product.flow", limits, "other machines serve beyond that")
         return bool(larger)
 
-    def add_cold(self, name: str, kind: Any, package: Any = None, **config: Any) -> Unit:
+    def add_cold(self, name: str, kind: Any, package: Package | None = None, **config: Any) -> Unit:
         """Add a unit of the class `kind` on the cryogenic package, and count its exergy loss."""
         unit = self.add(name, kind(property_package=package or self.package, **config))
         self.loss_kinds.append((unit, unit.loss_kind))
@@ -126,12 +126,12 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
     def split(
         self,
         name: str,
-        source: Any,
+        source: Port,
         stream: str,
         shares: dict[str, Any],
         phase: str,
-        package: Any = None,
-    ) -> Any:
+        package: Package | None = None,
+    ) -> Unit:
         """A splitter whose outlets start with these `shares`. The last takes the rest."""
         options = {
             "property_package": package or self.package,
@@ -146,8 +146,14 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         return splitter
 
     def compress(
-        self, name: str, source: Any, pressure: Any, efficiency: Any, stages: int, **config: Any
-    ) -> Any:
+        self,
+        name: str,
+        source: Port | None,
+        pressure: Quantity,
+        efficiency: Any,
+        stages: int,
+        **config: Any,
+    ) -> Unit:
         """A train that takes `source` to `pressure`, and cools it with water."""
         loss_kind = config.pop("loss_kind", None)
         train = add_compressor(
@@ -161,13 +167,13 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
     def boost(
         self,
         name: str,
-        source: Any,
-        pressure: Any,
+        source: Port,
+        pressure: Quantity,
         duty: tuple[float, float],
         stages: Any,
-        package: Any = None,
+        package: Package | None = None,
         **config: Any,
-    ) -> Any:
+    ) -> Unit:
         """A motor-driven compressor of clean gas.
 
         `duty` is about what it draws: moles for each of oxygen, and their pressure. `stages` is a
@@ -193,15 +199,20 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         self.powers[name] = train.work
         return train
 
-    def _vapour(self, package: Any) -> dict[str, Any]:
+    def _vapour(self, package: Package) -> dict[str, Any]:
         return {
             "property_package": package or self.package,
             "property_package_args": {"phase": "vapour"},
         }
 
     def drive_booster(
-        self, name: str, source: Any, pressure: Any, stages: int = 1, package: Any = None
-    ) -> Any:
+        self,
+        name: str,
+        source: Port,
+        pressure: Quantity,
+        stages: int = 1,
+        package: Package | None = None,
+    ) -> Unit:
         """A compressor on the expanders' shafts. `pressure` is a first guess; see `load_with`."""
         efficiency = _BOOSTER_OVER_EXPANDER * self.by_size("expander.efficiency")
         return self.compress(
@@ -224,7 +235,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         if not isinstance(load, str):
             self.specify(load.work, -used, at_start=False)
 
-    def chill(self, name: str, source: Any, stream: str, package: Any = None) -> Any:
+    def chill(self, name: str, source: Port, stream: str, package: Package | None = None) -> Port:
         """Returns the port of the gas, at the temperature of the cold box's warm end."""
         real = {} if package is self.gas_package else {"property_package_args": {"phase": "vapour"}}
         chiller = self.add_cold(name, Chiller, package, **real)
@@ -234,24 +245,26 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         self.powers["precooler"] = self.powers.get("precooler", 0) + chiller.work
         return chiller.outlet
 
-    def expand(self, name: str, source: Any, stream: str, package: Any = None) -> Any:
+    def expand(self, name: str, source: Port, stream: str, package: Package | None = None) -> Unit:
         expander = self.add_cold(name, Expander, package)
         self.connect(stream, source, expander.inlet)
         self.specify(expander.efficiency, self.by_size("expander.efficiency"))
         return expander
 
-    def leak_into(self, name: str, source: Any, stream: str, package: Any = None) -> Any:
+    def leak_into(
+        self, name: str, source: Port, stream: str, package: Package | None = None
+    ) -> Unit:
         leak = self.add_cold(name, HeatLeak, package)
         self.connect(stream, source, leak.inlet)
         self.specify(leak.reference_leak, self.input("heat_leak"))
         self.specify(leak.reference_flow, REFERENCE_AIR * MOL_PER_S)
         return leak
 
-    def at_least(self, pressure: Any) -> Any:
+    def at_least(self, pressure: Quantity) -> Quantity:
         """`product.pressure`, or this one if that is less."""
         return smooth_max(self.input("product.pressure"), pressure, 10 * units.Pa)
 
-    def cooling_power(self, machines: list[Any]) -> Any:
+    def cooling_power(self, machines: list[Any]) -> Quantity:
         """Of the pumps and fans that carry away these units' heat."""
         cooled = (u for u in machines if isinstance(u, CompressorTrain | Chiller))
         return -self.input("cooling.power") * sum(unit.heat_duty for unit in cooled)

@@ -1,7 +1,6 @@
 """The one-equation cryogenic plant of Burdyny and Struchtrup (2010)."""
 
-from typing import Any
-
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Unit
 from oxysep.flowsheets.inputs.common import TONNES_A_DAY
@@ -47,7 +46,7 @@ class ShortcutColdBox(PlantSection[HybridInputs]):
         self.specify(plant.outlet_temperature, self.input("feed.temperature"))
         return plant
 
-    def bill_unit(self, costing: Any, unit: Unit) -> None:
+    def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
         if unit is not self.fs.baseline:
             super().bill_unit(costing, unit)
 

@@ -7,12 +7,16 @@ from pyomo.environ import sqrt, units, value
 
 from oxysep.data.constants import SCCM
 from oxysep.data.cryogens import CRYOGENS
+from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.scope import MOL_PER_S, state_at
 from oxysep.flowsheets.core.section import PlantSection
-from oxysep.flowsheets.core.types import Bounds
+from oxysep.flowsheets.core.types import Bounds, Unit
 from oxysep.flowsheets.inputs.mini_cryo import MiniCryoInputs
 from oxysep.flowsheets.sections.cryogenic.guess import start_real_stream, with_oxygen
-from oxysep.flowsheets.sections.machines.equipment import add_compressor, machine_efficiency
+from oxysep.flowsheets.sections.machines.equipment import (
+    add_compressor,
+    machine_efficiency,
+)
 from oxysep.property_packages import CryogenicAir
 from oxysep.unit_models import Column, Expander, HeatLeak, MultiStreamExchanger, Purifier
 
@@ -45,7 +49,7 @@ class SingleColumn(PlantSection[MiniCryoInputs]):
         self._add_column()
         self._add_results()
 
-    def _add_cold(self, name: str, kind: Any, **config: Any) -> Any:
+    def _add_cold(self, name: str, kind: Any, **config: Any) -> Unit:
         return self.add(name, kind(property_package=self.fs.cryogens, **config))
 
     def _add_warm_end(self) -> None:
@@ -162,7 +166,7 @@ class SingleColumn(PlantSection[MiniCryoInputs]):
         self.add_result("column_height", height, "m")
         return _SHELL_COST + _PACKING_COST_A_STAGE * len(column.numbers)
 
-    def add_equipment(self, costing: Any) -> None:
+    def add_equipment(self, costing: PlantCostingData) -> None:
         if "cooler" in self.powers:
             costing.add_item(f"{self.name_prefix}cooler", "cryocooler", power=self.powers["cooler"])
 

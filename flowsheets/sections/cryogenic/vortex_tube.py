@@ -7,7 +7,7 @@ from pyomo.environ import log, units
 
 from oxysep.flowsheets.core.scope import state_at
 from oxysep.flowsheets.core.section import PlantSection
-from oxysep.flowsheets.core.types import Bounds, Quantity
+from oxysep.flowsheets.core.types import Bounds, Quantity, State, Unit
 from oxysep.flowsheets.inputs.vortex_tube import Tube
 from oxysep.flowsheets.sections.machines import devices
 from oxysep.property_packages.gas_mixture import R
@@ -68,10 +68,10 @@ class CooledVortexTube(PlantSection[Tube]):
         return tube_constraints(self.tube)
 
 
-def isothermal_work(air: Any, pressure: Any) -> Any:
+def isothermal_work(air: State, pressure: Quantity) -> Quantity:
     """The least work to raise this stream to a pressure."""
     return air.flow_mol * R * air.temperature * log(pressure / air.pressure)
 
 
-def tube_constraints(tube: Any) -> dict[str, list[Any]]:
+def tube_constraints(tube: Unit) -> dict[str, list[Any]]:
     return {"tube_approach": [tube.approach / _LEAST_APPROACH - 1]}

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from oxysep.flowsheets.core.types import Unit
 from oxysep.flowsheets.sections.cryogenic.condensation import ColdSeparation
 from oxysep.flowsheets.sections.cryogenic.vortex_tube import CooledVortexTube
 from oxysep.flowsheets.sections.flight.system import EFFICIENCY, FlightSystem
@@ -13,7 +14,7 @@ from oxysep.unit_models.cryogenic.flash import FlashData
 _PROCESSES = {"distillation": "column", "differential": "combined"}
 
 
-def _vapour_volume(unit: Any) -> Any:
+def _vapour_volume(unit: Unit) -> Any:
     """The flow of vapour that must part from liquid in a unit, over all of its stages."""
     if isinstance(unit, ColumnData):
         return sum(map(unit.vapour_volume, unit.numbers))

@@ -1,12 +1,10 @@
 """Membranes on ram air."""
 
-from typing import Any
-
 from pyomo.environ import units, value
 
 from oxysep.data import carrier
 from oxysep.flowsheets.core.scope import Scope
-from oxysep.flowsheets.core.types import Bounds, Port, Unit
+from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
 from oxysep.flowsheets.sections.flight.system import ROOM, FlightSystem
 from oxysep.flowsheets.sections.membrane.carrier import add_carrier_membrane
 from oxysep.flowsheets.sections.membrane.cascade import StagesInSeries
@@ -52,7 +50,7 @@ class HotMembrane(FlightSystem):
 class PolymerMembranes(FlightSystem):
     """One module or a recycle cascade, of a polymer on Robeson's bound."""
 
-    def temperature(self) -> Any:
+    def temperature(self) -> Quantity:
         return ROOM
 
     def build(self) -> None:
@@ -93,7 +91,7 @@ class PolymerMembranes(FlightSystem):
 class CarrierMembrane(PolymerMembranes):
     """One module whose carrier never saturates."""
 
-    def temperature(self) -> Any:
+    def temperature(self) -> Quantity:
         return carrier(self.inputs.carrier.material).temperature * units.K
 
     def add_stage(self, scope: Scope, name: str) -> Unit:

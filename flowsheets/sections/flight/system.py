@@ -49,19 +49,21 @@ class FlightSystem(PlantSection[FlightInputs]):
         """Put an item on the equipment list, by its `flight_` rule."""
         self.items.append((name, f"flight_{kind}", sizes))
 
-    def exchange(self, name: str, cooling: Any, temperature: Any) -> None:
+    def exchange(self, name: str, cooling: Quantity, temperature: Quantity) -> None:
         """An exchanger, whose hydrogen warms nearly to `temperature`. Heat is free."""
         rounding = _DUTY_ROUNDING * self.input("feed.flow")
         self.carry(name, "exchanger", power=sqrt(cooling**2 + rounding**2))
         warmed = heat_taken_up(temperature - self.input("hydrogen_approach"))
         self.hydrogen += ramp(cooling, rounding) / warmed
 
-    def add_conditioned_air(self) -> Any:
+    def add_conditioned_air(self) -> Port:
         self.use_gases(list(self.air), CryogenicAir, dense=False)
         self.notes.append("The feed comes cold and dry, and its conditioning is not counted.")
         return self.add_feed()
 
-    def add_ram_air(self, temperature: Any, flow: Any = None, *, throttled: bool = False) -> Any:
+    def add_ram_air(
+        self, temperature: Quantity, flow: Quantity | None = None, *, throttled: bool = False
+    ) -> Port:
         """Ram air, brought to `temperature`. If `throttled`, what follows decides its pressure."""
         path = self.inputs.path
         self.use_gases(list(self.air))
@@ -88,7 +90,7 @@ class FlightSystem(PlantSection[FlightInputs]):
         temperature: Quantity = ROOM,
         scope: Scope | None = None,
         **kind: Any,
-    ) -> Any:
+    ) -> Port:
         """Add a compressor after a port, in `scope` if one is given, and return its outlet."""
         scope = scope or self
         train = add_compressor(scope, name, pressure, EFFICIENCY, temperature, stages=2, **kind)

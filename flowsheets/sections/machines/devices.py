@@ -1,7 +1,5 @@
 """Recuperators, insulation and batteries, each added to a flowsheet with its specifications."""
 
-from typing import Any
-
 from pyomo.environ import units
 
 from oxysep.flowsheets.core.scope import Scope
@@ -14,20 +12,20 @@ from oxysep.unit_models import Battery, Insulation, Recuperator
 RECUPERATOR_RANGES = {"recuperator.diameter": (3e-4, 5e-3), "recuperator.velocity": (0.1, 20.0)}
 
 
-def specify_section(sheet: Scope, unit: Any, section: str, *names: str) -> None:
+def specify_section(sheet: Scope, unit: Unit, section: str, *names: str) -> None:
     """Tie these variables of a unit to the inputs of the same names."""
     for name in names:
         sheet.specify(unit.component(name), sheet.input(f"{section}.{name}".lstrip(".")))
 
 
-def add_recuperator(sheet: Scope, name: str) -> Any:
+def add_recuperator(sheet: Scope, name: str) -> Unit:
     unit = sheet.add(name, Recuperator(kind=sheet.values["recuperator.kind"]))
     sizes = ("diameter", "length", "velocity", "wall", "wall_conductivity")
     specify_section(sheet, unit, "recuperator", *sizes)
     return unit
 
 
-def add_insulation(sheet: Scope, volume: Any, inside: Any, outside: Any) -> Any:
+def add_insulation(sheet: Scope, volume: Quantity, inside: Quantity, outside: Quantity) -> Unit:
     unit = sheet.add("insulation", Insulation())
     specify_section(sheet, unit, "insulation", "thickness", "conductivity", "film_coefficient")
     sheet.specify(unit.hot_volume, volume)
@@ -36,7 +34,7 @@ def add_insulation(sheet: Scope, volume: Any, inside: Any, outside: Any) -> Any:
     return unit
 
 
-def add_battery(sheet: Scope, power: Any, heater: Any = None) -> None:
+def add_battery(sheet: Scope, power: Quantity, heater: Unit | None = None) -> None:
     """A battery for this steady load and start-up heater, if the inputs give a run time."""
     if not sheet.values["battery.run_time"]:
         return

@@ -1,8 +1,9 @@
 """Machines, mixers and splitters, each added to a flowsheet with its specifications."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from types import FunctionType
-from typing import Any
+from typing import Any, TypeAlias
 
 from idaes.models.unit_models import (
     EnergySplittingType,
@@ -15,7 +16,7 @@ from idaes.models.unit_models import (
 from pyomo.environ import Constraint, units
 
 from oxysep.flowsheets.core.scope import MOL_PER_S, Scope, state_at
-from oxysep.flowsheets.core.types import Port
+from oxysep.flowsheets.core.types import Port, Quantity, Unit
 from oxysep.numerics.algebra import smooth_max
 from oxysep.unit_models import CompressorTrain
 from oxysep.unit_models.machines import kinds
@@ -28,16 +29,16 @@ _IDEAL_NOTE = (
 _KINDS_NOTE = "Each machine is taken to be like the few of its kind that its model was fitted to."
 
 
-def efficiency_at(flow: Any) -> Any:
+def efficiency_at(flow: Quantity) -> Quantity:
     """Isentropic efficiency of a compressor or vacuum pump with its motor, from mol/s."""
     return _BEST_EFFICIENCY - _LOSS_WHEN_TINY / (1 + (flow / _HALF_LOSS_FLOW) ** _SIZE_EXPONENT)
 
 
-def efficiency_by_size(machine: Any) -> Any:
+def efficiency_by_size(machine: Unit) -> Quantity:
     return efficiency_at(machine.state("inlet").flow_mol / MOL_PER_S)
 
 
-def ideal_efficiency(train: Any) -> Any:
+def ideal_efficiency(train: Unit) -> Quantity:
     """Return the efficiency of an ideal machine, which is a bound on the real one.
 
     It follows the machine's size, unless a real machine of the train's kind would do better at the
@@ -57,10 +58,14 @@ class Machine:
     """A kind of machine, in place of an efficiency. `load` is the share of its capacity in use."""
 
     kind: str = "auto"
-    load: Any = None
+    load: Quantity | None = None
 
 
-def machine_efficiency(sheet: Scope, key: str, *, ideal: bool = False) -> Any:
+# An isentropic efficiency, a function of the train that gives one, or a kind of machine.
+Efficiency: TypeAlias = Quantity | Callable[[Unit], Quantity] | Machine
+
+
+def machine_efficiency(sheet: Scope, key: str, *, ideal: bool = False) -> Efficiency:
     """The input with this key, or where that is left out, the `kind` of machine beside it.
 
     An `ideal` machine has no loss but that of `ideal_efficiency`.
@@ -80,16 +85,16 @@ def machine_efficiency(sheet: Scope, key: str, *, ideal: bool = False) -> Any:
 def add_compressor(
     sheet: Scope,
     name: str,
-    pressure: Any,
-    efficiency: Any,
-    coolant: Any,
+    pressure: Quantity,
+    efficiency: Efficiency,
+    coolant: Quantity,
     *,
     stages: int = 1,
     aftercooler: bool = True,
     kind: Any = CompressorTrain,
     pressure_follows: bool = False,
     **config: Any,
-) -> Any:
+) -> Unit:
     """A train that delivers at `pressure`. Its coolers bring the gas to `coolant`, in K.
 
     `efficiency` may be a `Machine`, or a function of the train. With `pressure_follows`, `pressure`
@@ -113,21 +118,21 @@ def add_compressor(
     return train
 
 
-def add_turbine(sheet: Scope, name: str, pressure: Any, efficiency: Any) -> Any:
+def add_turbine(sheet: Scope, name: str, pressure: Quantity, efficiency: Quantity) -> Unit:
     turbine = sheet.add(name, Turbine())
     sheet.specify(state_at(turbine.outlet).pressure, pressure)
     sheet.specify(turbine.efficiency_isentropic[0], efficiency)
     return turbine
 
 
-def add_heater(sheet: Scope, name: str, temperature: Any, **config: Any) -> Any:
+def add_heater(sheet: Scope, name: str, temperature: Quantity, **config: Any) -> Unit:
     """A heater or a cooler, with its outlet at `temperature`."""
     heater = sheet.add(name, Heater(**config))
     sheet.specify(state_at(heater.outlet).temperature, temperature)
     return heater
 
 
-def add_mixer(sheet: Scope, name: str, inlets: list[str], **config: Any) -> Any:
+def add_mixer(sheet: Scope, name: str, inlets: list[str], **config: Any) -> Unit:
     """A mixer at the pressure of its first inlet. The others are throttled to it."""
     mixer = sheet.add(
         name, Mixer(inlet_list=inlets, momentum_mixing_type=MomentumMixingType.none, **config)
@@ -153,14 +158,14 @@ def add_vent(sheet: Scope, ports: dict[str, Port]) -> None:
     sheet.add_outlet("waste", gather_waste(sheet, ports))
 
 
-def add_splitter(sheet: Scope, name: str, outlets: list[str], **config: Any) -> Any:
+def add_splitter(sheet: Scope, name: str, outlets: list[str], **config: Any) -> Unit:
     same_enthalpy = EnergySplittingType.equal_molar_enthalpy
     basis = {"energy_split_basis": same_enthalpy} if config else {}
     return sheet.add(name, Separator(outlet_list=outlets, **basis, **config))
 
 
 def start_stream(
-    sheet: Scope, port: Any, flows: dict[str, Any], temperature: Any, pressure: Any
+    sheet: Scope, port: Port, flows: dict[str, Any], temperature: Quantity, pressure: Quantity
 ) -> None:
     """The first guess of a recycled stream, at the port that receives it."""
     state = state_at(port)

@@ -7,7 +7,7 @@ from pyomo.environ import Expression, units
 from oxysep.data import carrier
 from oxysep.flowsheets.core.scope import Scope
 from oxysep.flowsheets.core.section import PlantSection
-from oxysep.flowsheets.core.types import Bounds
+from oxysep.flowsheets.core.types import Bounds, Unit
 from oxysep.flowsheets.inputs.facilitated import CarrierChoice, FacilitatedInputs
 from oxysep.flowsheets.sections.membrane.permeances import ARGON_NOTE, argon_permeance
 from oxysep.unit_models.membrane.facilitated import FacilitatedMembrane
@@ -18,7 +18,7 @@ _NEVER_FULL = 1e12 * units.Pa
 
 def add_carrier_membrane(
     sheet: Scope, name: str, inputs: CarrierChoice, *, saturates: bool = True, **config: Any
-) -> Any:
+) -> Unit:
     """The inputs lie behind `carrier.`. Its `film_mass` is that of the carrier's layer."""
     material, unit = carrier(inputs.material), sheet.add(name, FacilitatedMembrane(**config))
     thickness = sheet.input_or("carrier.thickness", material.thickness)

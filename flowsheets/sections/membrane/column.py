@@ -125,7 +125,7 @@ class MembraneColumn(PlantSection[Column]):
         self.specify(module.state("permeate").pressure, self.low)
         return module
 
-    def capacity(self, numbers: range, pick: Any = max) -> Any:
+    def capacity(self, numbers: range, pick: Any = max) -> Quantity:
         """What these modules would permeate of the fastest gas alone, or the slowest."""
         fibres, length, diameter = (self.input(f"module.{name}") for name in _GEOMETRY)
         drive = pi * fibres * length * diameter * self.input("transmembrane_pressure")

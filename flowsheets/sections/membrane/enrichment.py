@@ -7,6 +7,7 @@ from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Bounds, Port, Quantity, Unit
 from oxysep.flowsheets.inputs.hybrid import HybridInputs
 from oxysep.flowsheets.sections.machines.equipment import (
+    Efficiency,
     Machine,
     add_compressor,
     add_heater,
@@ -54,7 +55,7 @@ class EnrichmentStage(PlantSection[HybridInputs]):
         self.waste_stream = self.name_prefix + ("retentate" if vacuum else "exhaust")
         self.report_powers()
 
-    def machines(self) -> Any:
+    def machines(self) -> Efficiency:
         """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
         kind = self.inputs.compressor_kind
         return Machine(kind) if kind else self.input("efficiency")

@@ -7,6 +7,7 @@ from pyomo.environ import sqrt, units, value
 from oxysep.data.constants import BARRER, ROOM_TEMPERATURE
 from oxysep.data.polymers import Polymer, polymer, robeson_permeability
 from oxysep.flowsheets.core.scope import Scope
+from oxysep.flowsheets.core.types import Quantity, Unit
 from oxysep.flowsheets.inputs.common import Membrane
 from oxysep.unit_models.membrane.permeator import PERMEANCE_UNITS
 
@@ -15,7 +16,7 @@ HOTTEST_POLYMER = 373.0  # K; assumed, as commercial modules are rated to about 
 _SAME_TEMPERATURE = 15.0  # K
 
 
-def argon_permeance(oxygen: Any, nitrogen: Any) -> Any:
+def argon_permeance(oxygen: Quantity, nitrogen: Quantity) -> Quantity:
     return oxygen * sqrt(nitrogen / oxygen)
 
 
@@ -26,7 +27,7 @@ def _material(membrane: Membrane, fallback: str) -> Polymer | None:
 
 def _permeance(
     sheet: Scope, membrane: Membrane, material: Polymer | None, gas: str, key: str
-) -> Any:
+) -> Quantity:
     if gas in membrane.permeance:
         return sheet.input(f"{key}.permeance.{gas}")
     if gas in membrane.permeability:
@@ -42,7 +43,7 @@ def _permeance(
 
 
 def specify_membrane(
-    sheet: Scope, unit: Any, membrane: Membrane, fallback: str, key: str = "membrane"
+    sheet: Scope, unit: Unit, membrane: Membrane, fallback: str, key: str = "membrane"
 ) -> dict[str, Any]:
     """Returns the permeances. `fallback` is the material when the inputs describe none."""
     material = _material(membrane, fallback)
@@ -60,7 +61,7 @@ def specify_membrane(
     return permeances
 
 
-def membrane_cautions(unit: Any, membrane: Membrane, fallback: str) -> list[str]:
+def membrane_cautions(unit: Unit, membrane: Membrane, fallback: str) -> list[str]:
     found = polymer_cautions(unit, membrane.thickness)
     temperature, reference = unit.state("inlet").temperature.value, unit.reference_temperature.value
     measured = membrane.reference_temperature or _material(membrane, fallback)
@@ -76,7 +77,7 @@ def membrane_cautions(unit: Any, membrane: Membrane, fallback: str) -> list[str]
     return found
 
 
-def polymer_cautions(unit: Any, thickness: float) -> list[str]:
+def polymer_cautions(unit: Unit, thickness: float) -> list[str]:
     """Whether the membrane is better, or hotter, than a polymer can be."""
     found = []
     if "O2" in unit.gases and "N2" in unit.gases:
@@ -96,12 +97,12 @@ def polymer_cautions(unit: Any, thickness: float) -> list[str]:
     return found
 
 
-def robeson_permeance(selectivity: Any, thickness: Any) -> Any:
+def robeson_permeance(selectivity: Quantity, thickness: Quantity) -> Quantity:
     """Of O2, through a polymer on the bound."""
     return robeson_permeability(selectivity) * PERMEANCE_UNITS * units.m / thickness
 
 
-def specify_selectivity(sheet: Scope, unit: Any, oxygen: Any, selectivity: Any) -> None:
+def specify_selectivity(sheet: Scope, unit: Unit, oxygen: Quantity, selectivity: Quantity) -> None:
     """For the gases of air, from the permeance of O2."""
     nitrogen = oxygen / selectivity
     permeances = {"O2": oxygen, "N2": nitrogen, "Ar": argon_permeance(oxygen, nitrogen)}

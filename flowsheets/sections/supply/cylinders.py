@@ -5,7 +5,7 @@ from typing import Any
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Quantity
 from oxysep.flowsheets.inputs.bottle_filler import Storage
-from oxysep.flowsheets.sections.machines.equipment import add_compressor
+from oxysep.flowsheets.sections.machines.equipment import Efficiency, add_compressor
 from oxysep.unit_models import Booster, CylinderFiller
 
 
@@ -27,7 +27,7 @@ class CylinderFilling(PlantSection[Storage]):
         self,
         name: str = "",
         *,
-        machines: Any,
+        machines: Efficiency,
         coolant: Quantity,
         real_gas: bool = True,
         **scope: Any,

@@ -1,11 +1,9 @@
 """Oxygen that others make, kept on the site in a store that is filled at intervals."""
 
-from typing import Any
-
 from pyomo.environ import units
 
 from oxysep.data.constants import KWH_PER_TONNE, OXYGEN_MOLAR_MASS, ROOM_TEMPERATURE
-from oxysep.economics.costing import HOURS_A_YEAR
+from oxysep.economics.costing import HOURS_A_YEAR, PlantCostingData
 from oxysep.flowsheets.core.scope import MOL_PER_S, state_at
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.core.types import Bounds, Quantity
@@ -71,7 +69,7 @@ class OxygenStore(PlantSection[BoughtInputs]):
             costs += rent / (3600 * HOURS_A_YEAR)
         return costs
 
-    def add_equipment(self, costing: Any) -> None:
+    def add_equipment(self, costing: PlantCostingData) -> None:
         if self.is_liquid:
             costing.add_item(
                 f"{self.name_prefix}tank", "liquid_tank", bulk=self.stock * _LIQUID_VOLUME
