@@ -59,7 +59,6 @@ class BottleFiller(Flowsheet[BottleFillerInputs]):
 
         zeolite.add_auxiliaries_for(sieve.power + filling.power)
         filling.report_powers()
-        self.add_result("sieve_pump_power", sieve.powers["pump"], "W")
         self.add_result("rinse_power", sieve.powers["rinse"], "W")
         self.add_result("zeolite_purity", crude.mole_frac_comp["O2"])
         for beds in (zeolite.beds, sieve.beds):

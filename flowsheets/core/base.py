@@ -43,6 +43,8 @@ class Flowsheet(Gathering[InputsT], ABC):
         super().__init__(inputs)
         self.solver_state, self.readout = SolverState(), Readout(self)
         self.build()
+        for section in self.plant_sections:
+            section.check_ports()
         self.has_few_decisions |= any(each.has_few_decisions for each in self.plant_sections)
         accounts.add_accounts(self)
         TransformationFactory("network.expand_arcs").apply_to(self.model)

@@ -155,6 +155,11 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         Args:
             power: The plant's electric power in W, or None if it takes none.
         """
+        if "product" not in self.states:
+            raise InputError(
+                'The flowsheet has no stream named "product", which purity and energy refer to; '
+                'give that name to an outlet, as in self.add_outlet("product", port).'
+            )
         earlier = dict(self.results)
         self.results.clear()  # so that these are listed first
         product, wanted = self.states["product"], self.inputs.product_gas

@@ -85,7 +85,10 @@ def find(name: str) -> Entry:
     for point in entry_points(group=ENTRY_POINT_GROUP):
         if point.name.lower() == key:
             return entry_for(point.load())
-    raise InputError(f"{name[:80]!r} is not a flowsheet or a case file; {suggest(name, names())}")
+    raise InputError(
+        f"{name[:80]!r} is not a flowsheet or a case file (for a flowsheet of your own, add "
+        f"--module FILE.py); {suggest(name, names())}"
+    )
 
 
 def load_module(path: Path) -> list[Entry]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 from oxysep.economics.costing import PlantCostingData
 from oxysep.errors import InputError
@@ -54,13 +54,14 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
             flowsheet's. A key may be that of a whole table, as in `{"ambient": "site"}`.
 
     Attributes:
-        powers: The electric power of each of the section's parts, in W.
+        powers: A dict that gives the electric power of each of the section's parts, in W.
         heat: The heat that the section buys, in W, or None.
     """
 
     Inputs: ClassVar[type[Section]] = Section
     inlets: ClassVar[tuple[str, ...]] = ()
     outlets: ClassVar[tuple[str, ...]] = ()
+    lacks_free_flow = False  # whether it would draw its own feed, and found every flow fixed
     has_few_decisions = False  # whether an optimiser should solve the model at each of its steps
 
     def __init__(
@@ -77,6 +78,31 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         self.build()
         for port in (port for port in (*self.inlets, *self.outlets) if not hasattr(self, port)):
             raise TypeError(f"{type(self).__name__}.build must set its port `{port}`.")
+        if self.name:
+            self.report_powers()
+
+    def check_ports(self) -> None:
+        """Raise an `InputError` if a port of the section has not been connected."""
+        arcs = self.contents.streams.values()
+        joined = {id(port) for arc in arcs for port in (arc.source, arc.destination)}
+        for port in (*self.inlets, *self.outlets):
+            if id(getattr(self, port)) not in joined:
+                way = (
+                    "connect a stream to it"
+                    if port in self.inlets
+                    else "connect it, or pass it to add_outlet"
+                )
+                label = self.name or type(self).__name__
+                raise InputError(f"The port {label}.{port} is not connected; {way}.")
+
+    if not TYPE_CHECKING:  # so that a type checker still finds misspelt attributes
+
+        def __getattr__(self, name: str) -> Any:
+            ports = ", ".join((*self.inlets, *self.outlets)) or "none"
+            raise AttributeError(
+                f"{type(self).__name__} has no attribute {name!r}. Its ports, which exist once it "
+                f"has been added with add_section, are: {ports}."
+            )
 
     def _attach(self, parent: Scope) -> None:
         if self._parent is not None:
@@ -110,6 +136,7 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         During a cold start, the latest `free_flow` is scaled until the inlet carries about
         `flow()` mol/s. The function is called after `guess`.
         """
+        self.lacks_free_flow = not self.contents.free_flows
         if self.contents.free_flows:
             self.draws.append(Draw(port, flow, self.contents.free_flows.pop()))
 
@@ -144,9 +171,13 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         return sum(self.powers.values())
 
     def report_powers(self) -> None:
-        """Add a result called `NAME_power` for each entry of `powers`."""
+        """Add a result called `NAME_power` for each entry of `powers`.
+
+        This is done for you in a section that has a name.
+        """
         for name, work in self.powers.items():
-            self.add_result(f"{name}_power", work, "W")
+            if f"{self.name_prefix}{name}_power" not in self.contents.results:
+                self.add_result(f"{name}_power", work, "W")
 
     def add_equipment(self, costing: PlantCostingData) -> None:
         """Put items that are not units of the model on the equipment list, a `PlantCosting`."""

@@ -95,6 +95,12 @@ def _too_many(flowsheet: Flowsheet, count: int, conflicting: list[Any]) -> str:
             f"{_listed(names.get(id(v)) or _name(v) for v in fixed)}. Call unfix() on them first, "
             "or do not specify them."
         )
+    for section in flowsheet.plant_sections:
+        if section.lacks_free_flow and section.name:
+            opening += (
+                f" The section {section.name} may decide the flow of its own feed; if so, leave "
+                "out a flow upstream of it."
+            )
     # The latest specifications come first, as the feed's are seldom the ones to remove.
     suspects = [names.get(id(v)) or _name(v) for v in reversed(specified)]
     if not suspects:
@@ -147,7 +153,7 @@ def _variables_at(port: Any) -> Iterator[tuple[str, str, Any]]:
 
 def _name(component: Any) -> str:
     text = component.name if hasattr(component, "parent_block") else str(component)
-    return str(text.replace("fs.", "", 1))
+    return str(text.replace("fs.", ""))
 
 
 def _specifications(count: int) -> str:

@@ -165,6 +165,8 @@ def test_the_examples_are_short_and_use_public_names_only(script):
 
 def test_two_columns_in_one_flowsheet_are_each_like_a_column_alone():
     both = oxysep.run(EXAMPLES / "two_membrane_columns.py")
+    parts = [x for name, x in both.results.items() if name.endswith("compressor_power")]
+    assert both["power"] == pytest.approx(sum(parts))
     for name, inlet, outlet in (("first", "feed", "enriched"), ("second", "boosted", "product")):
         feed = {key: both.streams[inlet][key] for key in ("flow", "composition")}
         alone = oxysep.run("cmc", feed=feed, stage_cut=both.inputs[name]["stage_cut"])
@@ -202,3 +204,25 @@ def test_every_flowsheet_is_composed_of_exported_sections(name):
     owned = {id(unit) for section in flowsheet.plant_sections for unit in section.units}
     loose = {type(unit).__name__ for unit in flowsheet.units if id(unit) not in owned}
     assert loose <= {"_ScalarFeed", "_ScalarProduct", "_ScalarMixer"}
+
+
+@pytest.mark.parametrize(
+    ("outlets", "words"),
+    [
+        ({"product": "product"}, r"first\.waste is not connected"),
+        ({"oxygen": "product", "waste": "waste"}, 'no stream named "product"'),
+    ],
+)
+def test_an_open_port_or_a_missing_product_is_named(outlets, words):
+    class Unfinished(Recycle):
+        def build(self):
+            air, first = self.add_section(GasFeed("air")), self.add_section(Module("first"))
+            self.connect("feed", air.product, first.feed)
+            with pytest.raises(AttributeError, match="feed, product, waste"):
+                _ = first.inlet
+            for stream, port in outlets.items():
+                self.add_outlet(stream, getattr(first, port))
+            self.add_plant_results()
+
+    with pytest.raises(oxysep.InputError, match=words):
+        oxysep.run(Unfinished)

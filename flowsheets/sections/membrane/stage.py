@@ -36,6 +36,8 @@ class MembraneStage(PlantSection[PermeatorInputs]):
         self.is_compressed = inputs.feed.pressure > ambient
         side = (ambient, PRESSURES[1]) if self.is_compressed else (0, ambient)
         self.confine("feed.pressure", side, "a compressor is needed only above ambient.pressure")
+        if self.name:  # the section upstream decides these
+            self.ignore_inputs("feed.flow", "feed.composition")
         compressor = None
         if self.is_compressed:
             compressor = self._add_machine("compressor", self.input("feed.pressure"))
