@@ -1,6 +1,6 @@
 """A cycle's streams as a function of its design, and why a cycle cannot close."""
 
-from oxysep.errors import SolveError
+from oxysep.errors import Cause, SolveError
 from oxysep.inputs.steps import END_NAMES
 from oxysep.numerics.cycles.cycle_map import StepError
 from oxysep.numerics.expressions.compiled import Array
@@ -50,9 +50,18 @@ class CycleFunction(MarchedFunction[Shooter]):
         if not outputs["product", "net"] > 0:
             raise cannot_close("no product leaves the bed.")
 
-    def _explained(self, fault: SolveError) -> SolveError:
+    def _explained(self, fault: SolveError, design: Array) -> SolveError:
         if isinstance(fault, StepError) and (
             friction_share(self.unit) > _CHOKING or drains(self.unit, fault.step)
         ):
             return cannot_close(_EMPTIED)
+        if fault.cause is Cause.ITERATION_LIMIT and self.unit.plumbing.returns_product:
+            # The last cycle is not periodic, so what it shows is a hint and not a physical cause.
+            stalled = self.coarse if self.coarse.state is None else self.fine
+            if stalled.outputs(design)[self.output_names.index(("product", "net"))] < 0:
+                return SolveError(
+                    f"{fault.detail} In its last cycle the bed takes back more product than it "
+                    "makes, so try less purge or rinse, or more outflow.",
+                    fault.cause,
+                )
         return fault

@@ -92,8 +92,9 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
                 _check_heat(self.fine)
                 self._check_closure()
             except SolveError as fault:
-                self._design, self.failure = None, (arguments.copy(), self._explained(fault))
-                raise self.failure[1] from None
+                explained = self._explained(fault, arguments)
+                self._design, self.failure = None, (arguments.copy(), explained)
+                raise explained from None
             except BaseException:  # stopped halfway, so the bed is no longer at the last design
                 self._design = None
                 raise
@@ -150,6 +151,6 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
     def _check_closure(self) -> None:
         """Raise `SolveError` if the solution just found cannot happen."""
 
-    def _explained(self, fault: SolveError) -> SolveError:
+    def _explained(self, fault: SolveError, design: Array) -> SolveError:
         """Return an error with the physical cause of a failure if it is known, or else `fault`."""
         return fault
