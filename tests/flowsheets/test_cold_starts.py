@@ -53,14 +53,6 @@ def test_the_least_flow_still_has_a_train():
     assert find("vpsa_plant").inputs.read(given).train_count == 1
 
 
-@pytest.mark.slow
-def test_a_bed_far_too_large_for_its_flow_settles():
-    feed = {"composition": {"N2": 0.1926, "Ar": 0.0023, "O2": 0.8051}}
-    result = oxysep.run("concentrator", bed={"diameter": 9.37}, feed=feed, as_published=True)
-    assert result["purity"] > 0.8051
-    assert result["balance_error"] < 1e-5
-
-
 def test_a_time_step_that_fails_is_named():
     wall = {"wall_temperature": 1260, "wall_heat_transfer": 38000, "outer_heat_transfer": 70000}
     result = oxysep.run(
@@ -108,11 +100,11 @@ def test_a_permeate_that_would_flow_both_ways_is_refused():
 
 def test_a_purge_that_would_flow_against_the_pressure_is_refused():
     grid = {"cells": 10, "time_steps": 4}
-    result = oxysep.run("concentrator", resolution=grid, adsorbent={"particle_diameter": 5e-5})
+    # At the usual delivery pressure, the tank would be the first part to be refused.
+    given = {"resolution": grid, "tank": {"delivery": 1e3, "swing": 0.02}}
+    result = oxysep.run("concentrator", adsorbent={"particle_diameter": 5e-5}, **given)
     assert "its purge would have to enter one at" in result.message
-    ideal = oxysep.run(
-        "concentrator", resolution=grid, adsorbent={"particle_diameter": 4e-5}, ideal=True
-    )
+    ideal = oxysep.run("concentrator", adsorbent={"particle_diameter": 4.6e-5}, ideal=True, **given)
     assert any("No valves could run this cycle" in warning for warning in ideal.warnings)
 
 

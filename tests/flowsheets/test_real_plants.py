@@ -126,8 +126,9 @@ def test_a_rig_file_that_the_user_has_taken_over_is_kept(home, tmp_path):
 
 def test_a_cycle_that_no_valves_could_run_is_refused_and_has_no_rig_file():
     """The purge keeps the low bed above the high one, so equalising would run uphill too."""
-    case = cases.read("concentrator", {"cycle": {"purge_ratio": 60}, **ROUGH})
-    plant = KeptModel(Solver(None)).solved(case)
+    model = KeptModel(Solver(None))
+    for ratio in (15, 60):  # a bed at rest cannot give the larger purge, so it is reached in steps
+        plant = model.solved(cases.read("concentrator", {"cycle": {"purge_ratio": ratio}, **ROUGH}))
     assert "its purge would have to enter" in plant.faults()[0]
     assert plant.files() == {}
 

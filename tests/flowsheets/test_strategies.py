@@ -141,3 +141,14 @@ def test_an_optimisation_does_not_keep_the_refined_mesh_as_an_input():
 def test_a_rig_with_a_starved_tank_is_refused_with_that_cause():
     starved = {"layout.check_valve.kv": 1e-7, "resolution": COARSE}
     assert "more product than" in oxysep.run("psa_rig", **starved).message
+
+
+@pytest.mark.slow
+def test_the_second_choice_of_equipment_is_explained_and_is_not_kept_as_an_input():
+    small = {"product": {"flow": "4.2 t/d", "purity": 0.9}, "heat_leak": 80}
+    plant = oxysep.Simulation("asu", column={"high_stages": 14, "low_stages": 24}, **small)
+    result = plant.run()
+    assert "uses cycle=high_pressure" in result.warnings[0]
+    assert "main_exchanger cross" in result.warnings[0]
+    assert (result.inputs["cycle"], plant.inputs["cycle"]) == ("high_pressure", "auto")
+    assert "cycle" not in result.given
