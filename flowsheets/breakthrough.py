@@ -22,10 +22,6 @@ class Breakthrough(Flowsheet[BreakthroughInputs]):
         self.add_outlet("waste", bed.waste)
         self.add_plant_results()
 
-    def fails_from_any_start(self) -> bool:
-        """Every run begins with the bed at rest, whatever was solved before it."""
-        return self.fs.bed.cycle_function.failure is not None
-
 
 if __name__ == "__main__":
     Breakthrough.main()

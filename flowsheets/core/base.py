@@ -54,7 +54,7 @@ class Flowsheet(Gathering[InputsT], ABC):
         """Add the sections, units, streams, specifications and results."""
 
     def fails_from_any_start(self) -> bool:
-        """Return whether the solve that has just failed would also fail from a nearby solution."""
+        """Return False. oxysep no longer calls this, and keeps it for programs of release 0.2.0."""
         return False
 
     def market_variables(self) -> Bounds:
