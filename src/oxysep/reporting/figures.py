@@ -23,9 +23,9 @@ def _by_unit(columns: list[str]) -> dict[str, list[str]]:
 
 def _plot_cycle(frame: Any, groups: dict[str, list[str]], measures: Measures) -> Any:
     """A timing chart of the valves, and below it a panel for each unit."""
-    from matplotlib.figure import Figure
+    from oxysep.reporting.canvas import NotebookFigure
 
-    figure = Figure(figsize=(2 * _PANEL[0], 2.3 * len(groups)), layout="constrained")
+    figure = NotebookFigure(figsize=(2 * _PANEL[0], 2.3 * len(groups)), layout="constrained")
     panels = figure.subplots(len(groups), sharex=True, squeeze=False)[:, 0]
     for axes, (unit, names) in zip(panels, groups.items(), strict=True):
         labels = [name.partition(" [")[0] for name in names]
@@ -53,13 +53,13 @@ def _plot_cycle(frame: Any, groups: dict[str, list[str]], measures: Measures) ->
 
 def plot_profiles(profiles: dict[str, Any], measures: Measures | None = None) -> Any:
     """A row of panels for each DataFrame, against its index. `measures` serve a timing chart."""
-    from matplotlib.figure import Figure
+    from oxysep.reporting.canvas import NotebookFigure
 
     groups = {name: _by_unit(list(frame.columns)) for name, frame in profiles.items()}
     if len(groups) == 1 and _OPEN in (only := next(iter(groups.values()))):
         return _plot_cycle(next(iter(profiles.values())), only, measures or Measures("si"))
     rows, columns = max(len(groups), 1), max(map(len, groups.values()), default=1)
-    figure = Figure(figsize=(_PANEL[0] * columns, _PANEL[1] * rows), layout="constrained")
+    figure = NotebookFigure(figsize=(_PANEL[0] * columns, _PANEL[1] * rows), layout="constrained")
     for row, (name, frame) in enumerate(profiles.items()):
         for column, (unit, names) in enumerate(groups[name].items()):
             axes = figure.add_subplot(rows, columns, row * columns + column + 1)
@@ -85,7 +85,7 @@ def plot_main_profiles(
     profiles: dict[str, Any], measures: Measures, count: int
 ) -> list[tuple[Any, str]]:
     """Up to `count` large figures and their titles: each profile's first, before any second."""
-    from matplotlib.figure import Figure
+    from oxysep.reporting.canvas import NotebookFigure
 
     panels = [
         (rank, name, si, columns)
@@ -94,7 +94,7 @@ def plot_main_profiles(
     ]
     found = []
     for _, name, si, columns in sorted(panels, key=lambda panel: panel[0])[:count]:
-        frame, figure = profiles[name], Figure(figsize=(8, 4), layout="constrained")
+        frame, figure = profiles[name], NotebookFigure(figsize=(8, 4), layout="constrained")
         axes, what = figure.add_subplot(), _QUANTITIES.get(si, si)
         x, x_unit = _converted(frame.index, frame.index.name, measures)
         lines, unit = _converted(frame[columns], _heading(si), measures)
@@ -126,7 +126,7 @@ def plot_sweep(
     rows: list[dict[str, Any]], swept: list[str], shown: list[str], units: dict[str, str]
 ) -> Any:
     """Lines against the input with the most values, or a map if a second has many too."""
-    from matplotlib.figure import Figure
+    from oxysep.reporting.canvas import NotebookFigure
 
     rows = [row for row in rows if row["status"] == "converged"]
     spread = {key: len({str(row[key]) for row in rows}) for key in swept}
@@ -142,7 +142,7 @@ def plot_sweep(
         ).append(row)
     is_map = len(groups) > _MOST_LINES and numeric[others[0]]
     height, width = -(-len(shown) // 2), min(len(shown), 2)
-    figure = Figure(figsize=(width * _PANEL[0], height * _PANEL[1]), layout="constrained")
+    figure = NotebookFigure(figsize=(width * _PANEL[0], height * _PANEL[1]), layout="constrained")
     for n, name in enumerate(shown, start=1):
         axes = figure.add_subplot(height, width, n, title=name.replace("_", " ").capitalize())
         axes.set(xlabel=labelled(x, units), ylabel=labelled(others[0] if is_map else name, units))
@@ -163,9 +163,9 @@ def plot_sweep(
 
 def plot_parity(pairs: dict[str, tuple[list[float], list[float]]]) -> Any:
     """A panel for each quantity, from its measured and its fitted values."""
-    from matplotlib.figure import Figure
+    from oxysep.reporting.canvas import NotebookFigure
 
-    figure = Figure(figsize=(_PANEL[0] * len(pairs), _PANEL[0]), layout="constrained")
+    figure = NotebookFigure(figsize=(_PANEL[0] * len(pairs), _PANEL[0]), layout="constrained")
     for n, (name, (measured, fitted)) in enumerate(pairs.items(), start=1):
         axes = figure.add_subplot(1, len(pairs), n)
         axes.axline((measured[0], measured[0]), slope=1, color="0.7")
@@ -178,9 +178,11 @@ def plot_sizes(
     designs: dict[str, tuple[float, float, bool]], most_mass: float, most_volume: float
 ) -> Any:
     """Each design's mass and volume beside their limits. Those not pure enough are pale."""
-    from matplotlib.figure import Figure
+    from oxysep.reporting.canvas import NotebookFigure
 
-    figure = Figure(figsize=(2 * _PANEL[0], 1.3 + 0.25 * len(designs)), layout="constrained")
+    figure = NotebookFigure(
+        figsize=(2 * _PANEL[0], 1.3 + 0.25 * len(designs)), layout="constrained"
+    )
     panels = figure.subplots(1, 2, sharey=True)
     colours = ["C0" if pure else "lightgrey" for *_, pure in designs.values()]
     limits = {"mass [kg]": most_mass, "volume [m3]": most_volume}
@@ -196,11 +198,12 @@ def plot_sizes(
 
 def plot_comparison(candidates: list[dict[str, Any]], units: dict[str, str]) -> Any:
     """Plot each candidate's cost and energy with their ranges, and the energy of sold machines."""
-    from matplotlib.figure import Figure
     from matplotlib.ticker import LogLocator, NullFormatter
 
+    from oxysep.reporting.canvas import NotebookFigure
+
     rows = sorted(candidates, key=lambda entry: entry["maturity"] != "commercial")
-    figure = Figure(figsize=(2 * _PANEL[0], 1.4 + 0.4 * len(rows)), layout="constrained")
+    figure = NotebookFigure(figsize=(2 * _PANEL[0], 1.4 + 0.4 * len(rows)), layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
     for axes, name in zip(panels, ("cost", "energy"), strict=True):
         for n, entry in enumerate(rows):
