@@ -108,6 +108,11 @@ class Fit:
         notes = "\n".join(f"- {line}" for line in self.warnings)
         return "\n\n".join([*map(str, self._tables()), notes]).rstrip()
 
+    def _repr_html_(self) -> str:
+        tables = "".join(pages.html(_to_four_figures(table)) for table in self._tables())
+        lead = "The columns low and high are the ends of each parameter's 95 % confidence interval."
+        return pages.paragraph(lead) + tables + pages.bullets(self.warnings)
+
     def _tables(self) -> list[Table]:
         return [table for table in (self.ranking, self.parameters, self.errors()) if table]
 

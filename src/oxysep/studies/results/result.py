@@ -158,9 +158,24 @@ class Result:
         return files.frame(files.profile_rows(self.profiles[name]))
 
     def plot(self, *names: str) -> Any:
-        """A matplotlib figure of these profiles, or of all."""
+        """Plot the result's profiles, or its energy use and equipment costs if it has none.
+
+        Args:
+            *names: The keys of `profiles` to plot. By default all profiles are plotted.
+
+        Returns:
+            A matplotlib figure, which a notebook displays and `savefig` writes to a file.
+
+        Raises:
+            SolveError: The solve failed, so there is nothing to plot.
+            KeyError: A name is not one of the profiles.
+        """
         if not self.results:
             raise SolveError(self.message)
+        if not (names or self.profiles):
+            from oxysep.reporting.notebook import plot_breakdown
+
+            return plot_breakdown(self.as_dict())
         return figures.plot_profiles({name: self.profile(name) for name in names or self.profiles})
 
     def unit_reports(self) -> str:

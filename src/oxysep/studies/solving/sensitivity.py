@@ -12,9 +12,23 @@ from oxysep.studies.solving.simulation import Simulation
 _USUAL = ("purity", "recovery", "specific_energy", "oxygen_cost", "mass")
 
 
+class Sensitivities(Table):
+    """The table that `sensitivities` returns, with a row for each pair of result and input."""
+
+    def plot(self) -> Any:
+        """Plot the twelve largest elasticities of each result as bars.
+
+        Returns:
+            A matplotlib figure, which a notebook displays and `savefig` writes to a file.
+        """
+        from oxysep.reporting.notebook import plot_elasticities
+
+        return plot_elasticities(self)
+
+
 def sensitivities(
     case: CaseLike, /, *, of: Iterable[str] = (), to: Iterable[str] = (), **inputs: Any
-) -> Table:
+) -> Sensitivities:
     """The derivative of each result in `of` by each input in `to`, in their own units.
 
     `elasticity` is the per cent change of the result for one per cent of the input. By default
@@ -40,7 +54,7 @@ def sensitivities(
     keys = keys or usable
     expressions = [flowsheet.results[name][0] for name in names]
     slopes = total_derivatives(flowsheet.model, expressions, [flowsheet.input(k) for k in keys])
-    values, table = flowsheet.evaluate_results(), Table()
+    values, table = flowsheet.evaluate_results(), Sensitivities()
     for name, row in zip(names, slopes.tolist(), strict=True):
         entries = [
             {

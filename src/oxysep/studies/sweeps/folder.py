@@ -10,22 +10,26 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from oxysep.errors import InputError
+from oxysep.errors import InputError, SolveError, suggest
 from oxysep.inputs import Inputs
 from oxysep.inputs.files import check_format, read_table
 from oxysep.inputs.keys import flatten, with_changes
-from oxysep.reporting import files, pages
+from oxysep.reporting import figures, files, pages
 from oxysep.reporting.folder import OutputFolder
+from oxysep.reporting.text import Table
 
 REQUEST_FILE, POINTS_FILE, TABLE_FILE = "sweep.json", "points.jsonl", "results.csv"
 _LOCK_FILE = ".oxysep.lock"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
+_MAIN_RESULTS = ("specific_energy", "purity", "recovery", "oxygen_cost", "mass", "area")
+_MOST_PANELS, _MOST_LISTED, _MOST_PLOTTED = 4, 20, 2500
 Record = dict[str, Any]
 
 
@@ -92,6 +96,10 @@ def check_folder(
         )
     OutputFolder(folder, "sweep").check([TABLE_FILE, files.REPORT_FILE])
     return stored
+
+
+def _varies(column: list[float | None]) -> bool:
+    return len({f"{number:.6g}" for number in column if number is not None}) > 1
 
 
 class Sweep:
@@ -185,6 +193,77 @@ class Sweep:
     def notes(self) -> list[str]:
         """What was left out of the tables of cases, and whether points were solved again."""
         return list(self.request.get("notes", []))
+
+    def _swept(self) -> list[str]:
+        """Return the swept inputs, or the limited result of a Pareto front."""
+        front = self.request["asked"]["pareto"]
+        return [front[1]] if front else list(self.request["columns"])
+
+    def _main_results(self) -> list[str]:
+        """Return the objective and the main results that the points have."""
+        goal, swept = self.request["asked"]["goal"] or {}, self._swept()
+        results = [f"result.{k}" if f"result.{k}" in self.units else k for k in self._summary[1]]
+        wanted = dict.fromkeys((goal.get("minimize"), goal.get("maximize"), *_MAIN_RESULTS))
+        main = [name for name in wanted if name in self.units and name not in swept]
+        return main or [name for name in results if name not in swept][:_MOST_PANELS]
+
+    def plot(self, *names: str) -> Any:
+        """Plot results against the swept inputs, in units that suit their size.
+
+        Failed points are left out. A sweep of more than 2500 points is thinned evenly.
+
+        Args:
+            *names: The columns of `table` to plot, one in each panel. By default up to four of
+                the main results are plotted, with the objective first.
+
+        Returns:
+            A matplotlib figure, which a notebook displays and `savefig` writes to a file.
+
+        Raises:
+            SolveError: No point has converged.
+            KeyError: A name is not a column of the sweep.
+        """
+        from oxysep.reporting.notebook import in_readable_units
+
+        if not self.counts["converged"]:
+            raise SolveError("No point of the sweep converged; see the messages in its table().")
+        for name in (name for name in names if name not in self.units):
+            raise KeyError(f"{name} is not a column of the sweep; {suggest(name, self.units)}")
+        swept, shown = self._swept(), list(names) or self._main_results()
+        converged = (row for row in self.rows() if row["status"] == "converged")
+        # An odd stride avoids picking the same value of an input that has an even number of them.
+        stride = (self.counts["converged"] // _MOST_PLOTTED) | 1
+        rows = [
+            {name: row.get(name) for name in (*swept, *shown, "status")}
+            for row in islice(converged, 0, None, stride)
+        ]
+        if not names:
+            varying = [name for name in shown if _varies([row[name] for row in rows])]
+            shown = (varying or shown)[:_MOST_PANELS]
+        rows, units = in_readable_units(rows, self.units)
+        return figures.plot_sweep(rows, swept, shown, units)
+
+    def _repr_html_(self) -> str:
+        from oxysep.reporting.notebook import in_readable_units
+
+        columns = [*self._swept(), *self._summary[0], *self._main_results(), "status"]
+        columns += ["message"] * bool(self.counts["failed"])
+        first = [{k: row.get(k) for k in columns} for row in islice(self.rows(), _MOST_LISTED)]
+        rows, units = in_readable_units(first, self.units)
+        table = Table(
+            {
+                figures.labelled(name, units): float(f"{x:.4g}") if type(x) is float else x
+                for name, x in row.items()
+            }
+            for row in rows
+        )
+        if sum(self.counts.values()) > _MOST_LISTED:
+            table.title = f"The first {_MOST_LISTED} points. table() returns all of them."
+        lead = (
+            f"Sweep of {self.request['asked']['flowsheet']}: {self.counts['converged']} of "
+            f"{len(self)} points converged."
+        )
+        return pages.paragraph(lead) + pages.html(table) + pages.bullets(self.notes)
 
     def __repr__(self) -> str:
         return (
