@@ -1,17 +1,19 @@
 """A column of equilibrium stages, numbered from 1 at the top.
 
 Ports
-    The feeds and draws; `top`, which is vapour but for a total condenser; and `bottom`, liquid.
+    One for each feed and each side draw; `top`, which is vapour unless the condenser is total; and
+    `bottom`, which is liquid.
 
 Degrees of freedom, besides the feeds
     `top_pressure`, `pressure_drop` (of each stage), and `draw_flow[name]`.
-    One more for a condenser and one for a reboiler, from `reflux_ratio`, `boilup_ratio`,
+    A condenser and a reboiler each need one more, chosen from `reflux_ratio`, `boilup_ratio`,
     `condenser_duty`, `reboiler_duty`, `top_flow`, `bottom_flow`, `top_fraction[gas]` and
     `bottom_fraction[gas]`.
-    `efficiency` (Murphree's, of the vapour) starts fixed at one.
+    `efficiency`, the Murphree vapour efficiency, is fixed at one unless you change it.
 
 Each stage has its component balances, its enthalpy balance, and y = K x with both phases summing
-to one. `diameter(capacity)` is from the Souders-Brown velocity, at the ends and beside each feed.
+to one. `diameter(capacity)` gives the diameter from the Souders-Brown velocity, which is checked
+at both ends of the column and beside each feed.
 """
 
 from math import pi
@@ -64,7 +66,7 @@ class ColumnData(SteadyUnitData):
         ConfigValue(
             default=10,
             domain=PositiveInt,
-            description="Equilibrium stages, with any condenser and reboiler counted",
+            description="The number of stages, including any condenser and reboiler",
         ),
     )
     CONFIG.declare(
@@ -72,7 +74,7 @@ class ColumnData(SteadyUnitData):
         ConfigValue(
             default={"feed": 5},
             domain=dict,
-            description="{port name: stage}; a reflux or boil-up from outside is a feed too",
+            description="The stage of each feed, by port name. External reflux or boil-up is a feed",
         ),
     )
     CONFIG.declare(
@@ -88,7 +90,7 @@ class ColumnData(SteadyUnitData):
         ConfigValue(
             default=None,
             domain=In([None, "partial", "total"]),
-            description="None, `partial` or `total`",
+            description="The kind of condenser: None, `partial` or `total`",
         ),
     )
     CONFIG.declare(
@@ -100,7 +102,7 @@ class ColumnData(SteadyUnitData):
         ConfigValue(
             default=False,
             domain=Bool,
-            description="Whether stage 1 is at equilibrium like the last, so that `top` is not wet",
+            description="Whether stage 1 reaches equilibrium, so that `top` is a saturated vapour",
         ),
     )
 
@@ -159,13 +161,24 @@ class ColumnData(SteadyUnitData):
             self.ends.add(self.vapour_flow[config.stages] == self.boilup_ratio * self.bottom_flow)
         self.heat_duty = Expression(expr=sum(self.duties.values()) if self.duties else 0 * units.W)
 
+    def is_ideal_stage(self, n: int) -> bool:
+        """Return whether stage `n` reaches equilibrium, whatever the Murphree efficiency."""
+        return n == self.config.stages or n in self.duties or (n == 1 and self.config.ideal_top)
+
+    def _equilibrium_vapour(self, n: int, j: str) -> float:
+        """Return the fraction of a gas in vapour at equilibrium with the liquid of stage `n`."""
+        if self.is_ideal_stage(n):
+            return float(self.y[n, j].value)
+        below = self.y[n + 1, j].value
+        return float(below + (self.y[n, j].value - below) / self.efficiency.value)
+
     def _add_equilibrium(self) -> None:
-        ratios, last = self.stages.ratios, self.config.stages
+        ratios = self.stages.ratios
 
         @self.Constraint(self.numbers, self.gases)
         def equilibrium(b: Any, n: int, j: str) -> Any:
             ideal = ratios[n][j] * b.x[n, j]
-            if n == last or n in b.duties or (n == 1 and b.config.ideal_top):
+            if b.is_ideal_stage(n):
                 return b.y[n, j] == ideal
             return b.y[n, j] == b.y[n + 1, j] + b.efficiency * (ideal - b.y[n + 1, j])
 
@@ -178,7 +191,7 @@ class ColumnData(SteadyUnitData):
             return sum(ratios[n][j] * b.x[n, j] for j in b.gases) == 1
 
     def outlets(self) -> dict[str, tuple[int, str, Any]]:
-        """Each outlet's stage, phase and flow."""
+        """Return the stage, phase and flow of each outlet, by the name of its port."""
         top = "liquid" if self.config.condenser == "total" else "vapour"
         found = {"top": (1, top, self.vapour_flow[1])}
         found["bottom"] = (self.config.stages, "liquid", self.liquid_flow[self.config.stages])
@@ -232,7 +245,7 @@ class ColumnData(SteadyUnitData):
                     self.leaving.add(fractions[j] == phase.x[j])
 
     def density(self, kind: str, n: int) -> Any:
-        """In kg/m3."""
+        """Return the density of the `liquid` or the `vapour` on stage `n`, in kg/m3."""
         phase, params = self.stages.phases[kind][n], self.config.property_package
         return sum(x * params.molar_mass(j) for j, x in phase.x.items()) / phase.volume
 
@@ -240,7 +253,7 @@ class ColumnData(SteadyUnitData):
         return self.vapour_flow[n] * self.stages.vapour[n].volume
 
     def diameter(self, capacity: Any) -> Any:
-        """For a Souders-Brown `capacity` factor, in m/s."""
+        """Return the column's diameter for a Souders-Brown `capacity` factor, given in m/s."""
         beside = {
             n + step
             for n in (1, self.config.stages, *self.config.feeds.values())
@@ -252,7 +265,7 @@ class ColumnData(SteadyUnitData):
             for n in sorted(beside & set(self.numbers[bool(self.config.condenser) :]))
         ]
         total = sum(areas)
-        # A weighted mean that leans wholly on the largest.
+        # This weighted mean is a smooth approximation of the largest area.
         weights = [(area / total * len(areas)) ** _SHARPNESS for area in areas]
         return sqrt(
             4 / pi * sum(w * area for w, area in zip(weights, areas, strict=True)) / sum(weights)
@@ -274,5 +287,9 @@ class ColumnData(SteadyUnitData):
         for kind in ("liquid", "vapour"):
             table[f"{kind} flow [mol/s]"] = [
                 flow.value for flow in self.component(f"{kind}_flow").values()
+            ]
+        for j in self.gases:
+            table[f"equilibrium vapour {j}"] = [
+                self._equilibrium_vapour(n, j) for n in self.numbers
             ]
         return {self.local_name: table}
