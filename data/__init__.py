@@ -1,4 +1,4 @@
-"""Cited parameter sets and measurements, and their typed loaders."""
+"""Loads the properties of gases, adsorbents, membranes and sorbents, with their sources."""
 
 from oxysep.data.adsorbent_sets import Adsorbent, adsorbent, adsorbents
 from oxysep.data.gases import Gas, gas

@@ -1,4 +1,4 @@
-"""Named adsorbents."""
+"""Loads the named adsorbents, with their isotherm parameters and physical properties."""
 
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,7 +8,8 @@ from oxysep.data.gases import WATER
 from oxysep.data.loader import named, read_materials, read_table
 
 PerGas = dict[str, float]
-MOST_WATER = 67e-6  # in a product, by moles; assumed, as vendors quote it for medical oxygen
+# Highest mole fraction of water in a product; assumed, as vendors quote it for medical oxygen.
+MOST_WATER = 67e-6
 
 # The parameters that a site of each isotherm needs, and those that it may have.
 SITE_PARAMETERS = {
@@ -23,13 +24,24 @@ SITE_PARAMETERS = {
 
 @dataclass(frozen=True)
 class Adsorbent:
-    """An adsorbent, in SI. `oxysep.property_packages.isotherms` says what a site holds.
+    """The isotherm and physical properties of an adsorbent, in SI units.
 
-    A gas's uptake rate is its `ldf_rate`; or else 15 `diffusivity` / radius^2; or else that of
-    diffusion through the macropores. `temperature` is set if the isotherm holds there alone.
-    `min_temperature`, `max_temperature` and `max_pressure` bound each gas's measurements.
-    `mixture` is `competitive`, the form's own rule, or `iast`, for `langmuir` sites.
-    Water spoils a `zeolite`, so a run must keep it away from one that has no isotherm for it.
+    A gas's uptake rate is its `ldf_rate` if that is given, or else 15 `diffusivity` / radius^2, or
+    else the rate of diffusion through the macropores.
+
+    Attributes:
+        isotherm: The form of the isotherm, such as `langmuir`.
+        site: The parameters of each adsorption site, by parameter and then by gas. The module
+            `oxysep.property_packages.isotherms` defines them.
+        ldf_rate: The linear driving force coefficient of each gas, in 1/s.
+        temperature: The only temperature at which the isotherm holds, if there is one.
+        min_temperature: The lowest temperature at which each gas was measured.
+        max_temperature: The highest temperature at which each gas was measured.
+        max_pressure: The highest pressure at which each gas was measured.
+        mixture: The mixture rule: `competitive` for the isotherm's own, or `iast` (ideal adsorbed
+            solution theory) for `langmuir` sites.
+        zeolite: Whether it is a zeolite. Water deactivates a zeolite, so wet gas must not reach one
+            that has no isotherm for water.
     """
 
     isotherm: str
@@ -53,7 +65,7 @@ class Adsorbent:
     zeolite: bool = False
 
     def mixture_flaw(self) -> str:
-        """Why the mixture rule cannot serve these sites, if it cannot."""
+        """Return why the mixture rule cannot be used with this isotherm, or "" if it can."""
         if self.mixture == "competitive":
             return ""
         if self.mixture != "iast" or self.isotherm != "langmuir":
@@ -66,18 +78,21 @@ class Adsorbent:
 
     @property
     def adsorbed(self) -> list[str]:
-        """The gases that some site names."""
+        """The gases for which at least one site has parameters."""
         key = SITE_PARAMETERS[self.isotherm][0][0]
         return list(dict.fromkeys(j for site in self.site for j in site[key]))
 
     @property
     def fears_water(self) -> bool:
-        """Whether water would spoil it in a way that its isotherm does not show."""
+        """Whether this is a zeolite with no isotherm for water, which must therefore stay dry."""
         return self.zeolite and WATER not in self.adsorbed
 
 
 def guard_flaw(materials: list[Adsorbent], gases: list[str]) -> str:
-    """Why these layers, from the bottom up, cannot take these gases, if they cannot."""
+    """Return a message if water would reach an unprotected zeolite layer, or "" if it would not.
+
+    `materials` lists the bed's layers from the feed end.
+    """
     first = next((m for m in materials if m.fears_water or WATER in m.adsorbed), None)
     if WATER in gases and first and first.fears_water:
         return (
@@ -96,10 +111,17 @@ def _read(name: str, same_as: str = "", **entry: Any) -> Adsorbent:
 
 @cache
 def adsorbents() -> dict[str, Adsorbent]:
-    """Every named adsorbent."""
+    """Return every named adsorbent by name, including those that installed packages add."""
     return read_materials("adsorbents", _read)
 
 
 def adsorbent(name: str) -> Adsorbent:
-    """The adsorbent of this name, in any letter case and spacing."""
+    """Return a named adsorbent.
+
+    Args:
+        name: Its name. Letter case, spaces, hyphens and underscores are ignored.
+
+    Raises:
+        InputError: If no adsorbent has this name.
+    """
     return named(adsorbents(), name, "adsorbent")

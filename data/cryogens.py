@@ -24,5 +24,5 @@ def cryogen(name: str) -> Cryogen:
 
 @cache
 def interaction(first: str, second: str) -> float:
-    """The binary parameter kij."""
+    """Return the Peng-Robinson binary interaction parameter kij of two gases."""
     return float(read_table("cryogens")["interaction"].get(" ".join(sorted((first, second))), 0.0))

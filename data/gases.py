@@ -1,4 +1,4 @@
-"""Gases by name, with their constants from the `chemicals` library."""
+"""Looks up gases by name, and takes their constants from the `chemicals` library."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -9,10 +9,11 @@ from oxysep.errors import InputError
 
 TEMPERATURE_RANGE = (200.0, 1400.0)  # K
 WATER = "H2O"
-HOTTEST_GAS = 2000.0  # K; the heat capacity of nitrogen is a sixth too high here
+# K; at this temperature the fitted heat capacity of nitrogen is a sixth too high.
+HOTTEST_GAS = 2000.0
 CP_POWERS = (-2, -1, 0, 1, 2, 3, 4)  # the seven-term form of McBride, Zehe and Gordon (2002)
 CP_TEMPERATURE = 1000.0  # K
-_MONATOMIC_CP = 2.5  # over R
+_MONATOMIC_CP = 2.5  # heat capacity over the gas constant
 # The library takes these formulas for their isomers, or does not know them.
 _SHORTHAND = {"C2H5OH": "ethanol", "CH3CH2OH": "ethanol", "C3H7OH": "1-propanol"}
 _SHORTHAND |= {"DCM": "dichloromethane", "IPA": "isopropanol"}
@@ -20,7 +21,14 @@ _SHORTHAND |= {"DCM": "dichloromethane", "IPA": "isopropanol"}
 
 @dataclass(frozen=True)
 class Gas:
-    """A pure gas. `molar_mass` is in kg/mol."""
+    """The identity and molar mass of a pure gas.
+
+    Attributes:
+        name: The gas's formula or name.
+        cas: Its CAS registry number.
+        molar_mass: Its molar mass, in kg/mol.
+        monatomic: Whether its molecule is a single atom.
+    """
 
     name: str
     cas: str
@@ -30,7 +38,21 @@ class Gas:
 
 @cache
 def gas(name: str) -> Gas:
-    """The gas with this formula, name or CAS number. `oxygen` and `o2` both give O2."""
+    """Look up a gas by its formula, common name or CAS number.
+
+    Args:
+        name: The gas to find. Both `oxygen` and `o2` give O2.
+
+    Returns:
+        The gas's identity and molar mass.
+
+    Raises:
+        InputError: If the gas is unknown, or there are no data for its heat capacity or viscosity.
+
+    Example:
+        >>> gas("oxygen").name
+        'O2'
+    """
     known = [Gas(formula, **entry) for formula, entry in read_table("gases").items()]
     for candidate in known:
         if candidate.name.lower() == name.strip().lower():
@@ -58,7 +80,7 @@ def _look_up(name: str) -> Gas:
 
 @cache
 def heat_capacity_terms(species: Gas) -> dict[int, float]:
-    """cp / R as {power: coefficient} in T / 1000 K.
+    """Return cp / R as a polynomial in T / 1000 K, in the form {power: coefficient}.
 
     Fitted over `TEMPERATURE_RANGE` to the TRC ideal-gas correlation (Kabo and Roganov, 1994),
     whose own form has a switch and is slow to integrate.
@@ -79,7 +101,10 @@ def heat_capacity_terms(species: Gas) -> dict[int, float]:
 
 @cache
 def viscosity_terms(species: Gas) -> tuple[float, ...]:
-    """a, b, c, d of a T^b / (1 + c/T + d/T^2), in Pa s (Perry's Handbook, 8th ed., Table 2-312)."""
+    """Return the coefficients of the gas's viscosity in Pa s, a T^b / (1 + c/T + d/T^2).
+
+    They come from Perry's Handbook, 8th edition, Table 2-312.
+    """
     from chemicals import viscosity
 
     row = viscosity.mu_data_Perrys_8E_2_312.loc[species.cas]

@@ -17,7 +17,7 @@ MaterialT = TypeVar("MaterialT")
 
 @cache
 def read_table(name: str) -> dict[str, Any]:
-    """The contents of `name`.toml. The result is shared: do not change it."""
+    """Return the contents of the data file `name`.toml. The result is cached: do not change it."""
     return tomllib.loads(files("oxysep.data").joinpath(f"{name}.toml").read_text("utf-8"))
 
 
@@ -27,10 +27,11 @@ def tables_in(folder: str) -> list[str]:
 
 
 def read_materials(kind: str, make: Callable[..., MaterialT]) -> dict[str, MaterialT]:
-    """`make(name, **entry)` for each entry of `kind`.toml, and for those of installed packages.
+    """Return all the materials of one kind by name, each built by `make(name, **entry)`.
 
-    An entry point gives a mapping from kinds to tables like those files. One that is broken is left
-    out with a warning, so that it cannot stop work that does not use it.
+    They come from `kind`.toml and from the entry points of installed packages. An entry point gives
+    a mapping from kinds to tables like those files. A broken entry point is skipped with a warning,
+    so that it cannot stop work that does not use it.
     """
     found = {name: make(name, **entry) for name, entry in read_table(kind).items()}
     for point in entry_points(group=ENTRY_POINT_GROUP):
@@ -39,7 +40,7 @@ def read_materials(kind: str, make: Callable[..., MaterialT]) -> dict[str, Mater
             if taken := {_plain(name) for name in added} & {_plain(name) for name in found}:
                 raise ValueError(f"the name {min(taken)} is taken")
             found |= added
-        except Exception as fault:  # it is another package's code
+        except Exception as fault:  # another package's code may raise anything
             warnings.warn(f"The {kind} of {point.name} are left out: {fault!r}", stacklevel=2)
     return found
 
@@ -49,7 +50,7 @@ def _plain(name: str) -> str:
 
 
 def named(materials: Mapping[str, MaterialT], name: str, kind: str) -> MaterialT:
-    """The material of this name, in any letter case and spacing."""
+    """Return the material with this name, ignoring letter case, spaces, hyphens and underscores."""
     for known, material in materials.items():
         if _plain(known) == _plain(name):
             return material

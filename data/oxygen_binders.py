@@ -1,4 +1,4 @@
-"""Named carriers and sorbents: the materials that bind oxygen chemically."""
+"""Loads the named carriers and sorbents, which are the materials that bind oxygen chemically."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -10,7 +10,10 @@ from oxysep.data.loader import named, read_materials
 
 @dataclass(frozen=True)
 class Carrier:
-    """A facilitated-transport membrane, in SI. `carriers.toml` says what each number is."""
+    """The properties of a facilitated-transport membrane, in SI units.
+
+    The data file `carriers.toml` defines each field.
+    """
 
     name: str
     source: str
@@ -25,7 +28,10 @@ class Carrier:
 
 @dataclass(frozen=True)
 class Sorbent:
-    """A reversible absorbent, in SI. `sorbents.toml` says what each number is."""
+    """The properties of a material that absorbs oxygen reversibly, in SI units.
+
+    The data file `sorbents.toml` defines each field.
+    """
 
     name: str
     source: str
@@ -41,7 +47,7 @@ class Sorbent:
 
 @cache
 def carriers() -> dict[str, Carrier]:
-    """Every named carrier."""
+    """Return every named facilitated-transport membrane, by name."""
     return read_materials("carriers", _in_si)
 
 
@@ -52,13 +58,29 @@ def _in_si(name: str, permeability: dict[str, float], carried: float, **rest: An
 
 @cache
 def sorbents() -> dict[str, Sorbent]:
-    """Every named sorbent."""
+    """Return every named oxygen sorbent, by name."""
     return read_materials("sorbents", Sorbent)
 
 
 def carrier(name: str) -> Carrier:
+    """Return a named facilitated-transport membrane.
+
+    Args:
+        name: Its name. Letter case, spaces, hyphens and underscores are ignored.
+
+    Raises:
+        InputError: If no carrier has this name.
+    """
     return named(carriers(), name, "carrier")
 
 
 def sorbent(name: str) -> Sorbent:
+    """Return a named oxygen sorbent.
+
+    Args:
+        name: Its name. Letter case, spaces, hyphens and underscores are ignored.
+
+    Raises:
+        InputError: If no sorbent has this name.
+    """
     return named(sorbents(), name, "sorbent")

@@ -1,4 +1,4 @@
-"""Named polymer membranes, and Robeson's bound on what a polymer can do."""
+"""Loads the named polymer membranes, and gives Robeson's upper bound on their performance."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -14,7 +14,15 @@ _BOUND_EXPONENT = -5.666
 
 @dataclass(frozen=True)
 class Polymer:
-    """A dense polymer's permeabilities, mol/(m s Pa), or a membrane's permeances, mol/(m2 s Pa)."""
+    """The gas transport properties of a dense polymer or of a finished membrane.
+
+    Attributes:
+        name: The material's name.
+        source: Where the data come from.
+        temperature: The temperature at which the data hold, in K.
+        permeability: For a dense polymer, the permeability of each gas in mol/(m s Pa).
+        permeance: For a finished membrane, the permeance of each gas in mol/(m2 s Pa).
+    """
 
     name: str
     source: str
@@ -25,7 +33,7 @@ class Polymer:
 
 @cache
 def polymers() -> dict[str, Polymer]:
-    """Every named polymer."""
+    """Return every named polymer membrane, by name."""
     return read_materials("polymers", _in_si)
 
 
@@ -38,10 +46,17 @@ def _in_si(name: str, source: str, temperature: float, **tables: dict[str, float
 
 
 def polymer(name: str) -> Polymer:
-    """The polymer of this name, in any letter case."""
+    """Return a named polymer membrane.
+
+    Args:
+        name: Its name. Letter case, spaces, hyphens and underscores are ignored.
+
+    Raises:
+        InputError: If no polymer has this name.
+    """
     return named(polymers(), name, "polymer")
 
 
 def robeson_permeability(selectivity: Any) -> Any:
-    """The greatest O2 permeability known at this O2/N2 selectivity, in mol/(m s Pa)."""
+    """Return the O2 permeability on Robeson's upper bound at a selectivity, in mol/(m s Pa)."""
     return _BOUND_PERMEABILITY * selectivity**_BOUND_EXPONENT

@@ -1,4 +1,4 @@
-"""IDAES costing blocks. They hold only expressions, so they add nothing to solve."""
+"""IDAES costing blocks for plants and markets. They add only expressions, and no equations."""
 
 from oxysep.economics.costing import PlantCosting
 from oxysep.economics.market import MarketCosting

@@ -1,4 +1,7 @@
-"""The equipment list, CAPEX, and the levelised cost of oxygen. Money is a plain number."""
+"""Builds a plant's equipment list, its capital cost and its levelised cost of oxygen.
+
+Amounts of money are plain numbers in USD, without Pyomo units.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,11 +28,13 @@ __all__ = ["COLUMNS", "PlantCosting", "capital_recovery", "escalation", "parts_t
 
 HOURS_A_YEAR = 8766
 PLANT_FACTOR = 3.97  # fixed capital over equipment (Bortka and others, 2005, Table 11)
-# Assumed: what a skid's hook-up adds, and the USD of equipment at which half of it is needed, and
-# at which half of a plant is built on its site.
+# All three are assumed: the fraction that installing a packaged unit adds to its price, the
+# equipment cost in USD at which half of that fraction applies, and the equipment cost at which half
+# of a plant is built on its site.
 _HOOK_UP, _HALF_HOOKED_UP, _HALF_BUILT_ON_SITE = 0.38, 1e4, 1e6
-# Ten people run a plant of 550 million USD (BIC Magazine, 2022). The square root is assumed, and so
-# is the capital at which a machine needs half of that share.
+# Ten people run a plant of 550 million USD (BIC Magazine, 2022). Staff is assumed to scale with the
+# square root of the capital. The last number, also assumed, is the capital in USD at which a small
+# machine needs only half of that staff.
 _STAFF, _STAFFED_PLANT, _HALF_ATTENDED = 10, 550e6, 2e4
 _MEASURE_UNITS = {
     "power": units.W,
@@ -44,13 +49,17 @@ _MEASURE_UNITS = {
     "conductance": units.W / units.K,
 }
 BEYOND_RANGE = "Priced beyond the range of its rule: "
-_NEXT_TO_NONE = 0.01  # of one machine; `auto` gives every kind a small share
-_WORTH_A_WORD = 0.02  # of the total cost
+# A smaller count is not bought; `auto` gives every kind of machine a small share.
+_NEXT_TO_NONE = 0.01
+_WORTH_A_WORD = 0.02  # least fraction of the total cost that merits a warning
 
 
 @dataclass
 class _Line:
-    """The part of an item that one rule prices. `large` is its large rule's share."""
+    """The part of an equipment item that one cost correlation prices.
+
+    `large` is the weight of the correlation for large sizes, from 0 to 1.
+    """
 
     item: str
     kind: str
@@ -63,20 +72,42 @@ class _Line:
 
 
 def capital_recovery(rate: Any, years: Any) -> Any:
-    """The share of a sum that must be earned each year to repay it."""
+    """Return the capital recovery factor: the fraction of a loan that is repaid each year.
+
+    Args:
+        rate: The yearly discount rate, as a fraction above zero.
+        years: The number of equal yearly payments.
+
+    Example:
+        >>> round(capital_recovery(0.1, 10), 4)
+        0.1627
+    """
     return rate / (1 - (1 + rate) ** -years)
 
 
 def parts_total(name: str) -> float:
-    """The sum of one of the published parts lists."""
+    """Return the total cost or weight of a published parts list.
+
+    Args:
+        name: A table of `parts_lists.toml`, such as `filler_cost`.
+
+    Raises:
+        KeyError: If there is no such list.
+    """
     return float(sum(each * number for each, number in read_table("parts_lists")[name]["parts"]))
 
 
 @declare_process_block_class("PlantCosting")
 class PlantCostingData(FlowsheetCostingBlockData):
-    """Add units and items, then call `build_process_costs`.
+    """An IDAES costing block that lists a plant's equipment with its mass, volume and cost.
 
-    `item[name, column]` and `total[column]` are plain numbers in kg, m3 and USD of `year`.
+    Create it as `PlantCosting(year=2023)`. Call `add_unit` and `add_item`, then
+    `build_process_costs`, and then `levelise` for the cost of oxygen.
+
+    Attributes:
+        item: The `mass`, `volume` and `cost` of each item, as `item[name, column]`. They are plain
+            numbers in kg, m3 and USD of `year`.
+        total: The sums over all items, as `total[column]`.
     """
 
     CONFIG = FlowsheetCostingBlockData.CONFIG()
@@ -109,7 +140,11 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self._evaluators = Evaluators()
 
     def add_unit(self, unit: Any) -> None:
-        """List a unit by its type. One with no rule, such as a mixer, adds nothing."""
+        """Add the equipment that a unit model stands for to the list.
+
+        Args:
+            unit: The unit model. One with no cost correlation, such as a mixer, adds nothing.
+        """
         # IDAES makes a new class for each block, which the dispatcher would be slow to place.
         known = next(kind for kind in type(unit).__mro__ if kind in items_of.registry)
         for part, kind, sizes in items_of.registry[known](unit):
@@ -118,9 +153,13 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def add_item(
         self, name: str, kind: str | Mapping[str, Any], count: Any = 1, **sizes: Any
     ) -> None:
-        """`kind` is a table of `equipment.toml`, or the shares of several.
+        """Add an item of equipment to the list.
 
-        `sizes` are the measures of one, with units.
+        Args:
+            name: The item's name.
+            kind: A table of `equipment.toml`, or a map from several tables to their shares.
+            count: The number of identical pieces.
+            **sizes: The sizes of one piece with Pyomo units, such as `power` or `area`.
         """
         measures = {key: size / _MEASURE_UNITS[key] for key, size in sizes.items()}
         shares = {kind: 1} if isinstance(kind, str) else kind
@@ -130,7 +169,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             total = sum(part[column] for part in parts)
             self.item.add((name, column), own.get("mass", total) if column == "mass" else total)
         self.item_names.append(name)
-        if "cost" in own:  # for all of it, however many pieces the rule would have
+        if "cost" in own:  # a quote covers the whole item, however many pieces it has
             lines = [line for line in self.lines if line.item == name]
             whole = self.item[name, "cost"] = own["cost"] * own.get("factor", 1)
             for line in lines:
@@ -214,7 +253,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return found
 
     def rules_in_use(self) -> list[tuple[str, str, float, dict[str, Any], float]]:
-        """Each priced part's item, kind, cost, main rule and size, at the present solution."""
+        """Return the item, kind, cost, main correlation and size of each part with no quote."""
         lines = [line for line in self.lines if not line.is_quoted]
         if "lines" not in self._evaluators:
             expressions = [x for n in lines for x in (n.cost, n.size, n.large)]
@@ -227,7 +266,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return found
 
     def cautions(self) -> list[str]:
-        """Which costs that matter rest on an assumed rule, or on one beyond its range."""
+        """Return warnings about major costs whose correlations are assumed or extrapolated."""
         used = self.rules_in_use()
         total = sum(cost for _, _, cost, _, _ in used) or 1.0
         assumed: dict[str, float] = {}
@@ -256,15 +295,22 @@ class PlantCostingData(FlowsheetCostingBlockData):
         molar_mass: float = OXYGEN_MOLAR_MASS,
         running: Any = 0,
     ) -> None:
-        """Add `purchase_price`, `capital_cost`, and `oxygen_cost` in USD/t, from W, W and mol/s.
+        """Add the expressions `purchase_price`, `capital_cost` and `oxygen_cost`.
 
-        `terms` holds the inputs of the `economics` section, as plain numbers. For another
-        product than oxygen, give its `molar_mass`. `running` is any other cost, in USD/s.
-        `costs` splits `oxygen_cost` by its causes.
+        The first two are in USD. `oxygen_cost` is in USD/t, and `costs` splits it by cause. All the
+        arguments are numbers or expressions without Pyomo units.
+
+        Args:
+            terms: The inputs of the `economics` table, by key.
+            power: The electric power, in W.
+            heat: The heat that is bought, in W.
+            oxygen: The flow of the product gas, in mol/s.
+            molar_mass: The molar mass of the product gas, in kg/mol.
+            running: Any other running cost, in USD/s.
         """
         equipment, markup = self.total["cost"], terms.get("markup", 1)
         self.purchase_price = Expression(expr=markup * equipment)
-        # Each large sum is written as few times as may be, since Pyomo walks it every time.
+        # Each large sum appears as few times as possible, since Pyomo traverses it every time.
         packaged = markup * (1 + _HOOK_UP - _HOOK_UP / (1 + equipment / _HALF_HOOKED_UP))
         usual = PLANT_FACTOR + (packaged - PLANT_FACTOR) / (1 + equipment / _HALF_BUILT_ON_SITE)
         installed = terms.get("installation", usual) * equipment

@@ -1,4 +1,6 @@
-"""Demand against price, and the worth of a factory (Bortka and others, 2005, section 7).
+"""Models the demand for a device, and the net present worth of the factory that makes it.
+
+The model is that of Bortka and others (2005, section 7).
 
 With t the years since launch, H the product's happiness over its competitor's, and r the ratio of
 their prices,
@@ -24,19 +26,23 @@ if TYPE_CHECKING:
     MarketCosting: Any = ...
 
 YEARS = range(10)
-_WORKING_SHARE = 0.15  # of the total capital
-_DEAR, _DEAR_WIDTH = 1.5, 0.3  # the width is assumed
+_WORKING_SHARE = 0.15  # working capital as a fraction of the total capital
+_DEAR, _DEAR_WIDTH = 1.5, 0.3  # price ratio of the step in preference, and its assumed width
 _SCORE_ROUNDING = 0.02
 
 
 def score(amount: Any, worst: float, best: float) -> Any:
-    """From 0 at `worst` to 1 at `best`, and level beyond."""
+    """Return a score that rises linearly from 0 at `worst` to 1 at `best`, and is flat beyond."""
     share = (amount - worst) / (best - worst)
     return ramp(share, _SCORE_ROUNDING) - ramp(share - 1, _SCORE_ROUNDING)
 
 
 def happiness(market: str, device: Mapping[str, Any] | None = None, *, rival: bool = False) -> Any:
-    """The weighted mean score. `device` holds values that take the place of the paper's scores."""
+    """Return the buyers' satisfaction with a device, as the weighted mean of its attribute scores.
+
+    `device` holds the attributes of a design, whose scores replace those in the paper. With
+    `rival`, the competitor's scores are used.
+    """
     table = read_table("market")[market]
     scores = {name: row[2 if rival else 1] for name, row in table["attributes"].items()}
     if device:
@@ -50,7 +56,10 @@ def awareness(year: float, advertising: Any) -> Any:
 
 
 def preference(year: float, happiness_ratio: Any, price_ratio: Any, tolerance: Any) -> Any:
-    """The competitor's hold on buyers: 1 at launch, and less as the product proves itself."""
+    """Return the buyers' preference for the competitor, which falls as the product proves itself.
+
+    It is 1 at launch, unless the product is much more expensive than the competitor's.
+    """
     dear = (1 + tanh((price_ratio - _DEAR) / (2 * _DEAR_WIDTH))) / 2
     return 1 / (happiness_ratio * year + 1) + dear * price_ratio / tolerance
 
@@ -60,13 +69,17 @@ def market_share(gamma: Any, price_ratio: Any) -> Any:
 
 
 def capital_investment(equipment: Any) -> Any:
-    """Fixed and working capital."""
+    """Return the fixed plus working capital of a factory, from the cost of its equipment."""
     return equipment * PLANT_FACTOR / (1 - _WORKING_SHARE)
 
 
 @declare_process_block_class("MarketCosting")
 class MarketCostingData(FlowsheetCostingBlockData):
-    """Ten years of making and selling one device. Money is a plain number."""
+    """An IDAES costing block for ten years of making and selling one device.
+
+    Create it as `MarketCosting(market="portable")`. Call `add_demand` and then
+    `build_process_costs`. Amounts of money are plain numbers in USD.
+    """
 
     CONFIG = FlowsheetCostingBlockData.CONFIG()
     CONFIG.declare(
@@ -82,7 +95,13 @@ class MarketCostingData(FlowsheetCostingBlockData):
         self.base_currency, self.base_period = units.dimensionless, units.year
 
     def add_demand(self, terms: Mapping[str, Any], device: Mapping[str, Any] | None) -> None:
-        """`terms` holds the inputs of the `market` section, as plain numbers."""
+        """Add the expressions `happiness` and `demand`, the number of devices sold in each year.
+
+        Args:
+            terms: The inputs of the `market` table, as plain numbers.
+            device: The design's `mass`, `volume`, `purity` and `run_time`, or None to use the
+                scores of Bortka and others (2005).
+        """
         self.happiness = Expression(expr=happiness(self.config.market, device))
         liking = self.happiness / happiness(self.config.market, rival=True)
         dearness = terms["price"] / terms["competitor_price"]
@@ -95,7 +114,16 @@ class MarketCostingData(FlowsheetCostingBlockData):
             )
 
     def build_process_costs(self, terms: Mapping[str, Any], unit_cost: Any, rate: Any) -> None:
-        """As in the paper, the factory's equipment costs as much as its best year's parts."""
+        """Add the expressions `investment`, `cash_flow` and `net_present_worth`.
+
+        As in Bortka and others (2005), the factory's equipment costs as much as the parts for the
+        devices sold in its last year.
+
+        Args:
+            terms: The inputs of the `market` table, as plain numbers.
+            unit_cost: The cost of making one device, in USD.
+            rate: The yearly discount rate.
+        """
         self.investment = Expression(expr=capital_investment(unit_cost * self.demand[YEARS[-1]]))
         depreciation = (1 - _WORKING_SHARE) * self.investment / len(YEARS)
 
@@ -109,4 +137,4 @@ class MarketCostingData(FlowsheetCostingBlockData):
         self.net_present_worth = Expression(expr=worth - self.investment)
 
     def initialize_build(self, **_: Any) -> None:
-        """There are no variables to give values to."""
+        """Do nothing, as the block has no variables to initialise."""

@@ -1,4 +1,4 @@
-"""The rules of `data/equipment.toml`, as expressions. Money is a plain number."""
+"""Evaluates the mass, volume and cost correlations of `data/equipment.toml` as expressions."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -19,13 +19,20 @@ SIZE_UNITS = {
     "amount": "mol",
     "stored_energy": "J",
 }
-_NOTHING = 1e-9  # a size of zero has a slope of zero, not of infinity
+_NOTHING = 1e-9  # keeps the derivative of a power law finite at zero size
 _LINKING_YEAR = 2023
 
 
 @cache
 def escalation(from_year: int, to_year: int) -> float:
-    """By the Chemical Engineering Plant Cost Index."""
+    """Return the factor that converts a cost from one year's US dollars to another's.
+
+    The factor comes from the Chemical Engineering Plant Cost Index.
+
+    Args:
+        from_year: The year of the known cost.
+        to_year: The year to convert it to.
+    """
     register_idaes_currency_units()
     later = read_table("cost_index")
 
@@ -40,7 +47,10 @@ def escalation(from_year: int, to_year: int) -> float:
 
 @dataclass
 class Sized:
-    """One item by its rule. `size` is that of one piece, and `large` the large rule's share."""
+    """The mass, volume and cost that a correlation gives for one item of equipment.
+
+    `size` is the size of one piece, and `large` is the weight of the correlation for large sizes.
+    """
 
     amounts: dict[str, Any]
     size: Any
@@ -66,7 +76,7 @@ def _total(terms: dict[str, list[float]], measures: dict[str, Any], size: Any = 
 
 
 def apply_rule(rule: dict[str, Any], measures: dict[str, Any], year: int) -> Sized:
-    """`measures` are plain numbers in SI."""
+    """Return an item's mass, volume and cost from its sizes, given as plain numbers in SI units."""
     if "bulk" in rule:
         measures = measures | {"bulk": _total(rule["bulk"], measures)}
     size, pieces = measures.get(rule.get("size", ""), 1.0), 1

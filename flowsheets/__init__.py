@@ -1,4 +1,4 @@
-"""The processes, one a file, and what a user needs to write another."""
+"""The built-in flowsheets, one in each module, and the classes needed to write a new one."""
 
 from typing import TYPE_CHECKING
 

@@ -1,5 +1,7 @@
-"""Oxygen enters a carbon molecular sieve (CMS) some thirty times faster than argon, so a short
-cycle takes it up and leaves the argon behind (Bortka and others, 2005, section 6.2.2).
+"""Models the removal of argon from oxygen with a carbon molecular sieve (CMS).
+
+Oxygen diffuses into the sieve about thirty times faster than argon, so a short cycle adsorbs the
+oxygen and leaves the argon in the gas (Bortka and others, 2005, section 6.2.2).
 """
 
 from oxysep.flowsheets.core.base import Flowsheet

@@ -1,4 +1,4 @@
-"""A cryogenic air separation unit."""
+"""Models a cryogenic air separation unit (ASU) with a double distillation column."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.asu import AsuInputs

@@ -1,8 +1,10 @@
-"""A concentrator feeds a CMS cycle, whose oxygen is pumped off and compressed into a tank
-that fills cylinders (Bortka and others, 2005, section 6).
+"""Models a home device that fills cylinders with high-purity oxygen.
 
-Each cycle is solved for model beds, and multiplied to the flow that is needed. So the flow changes
-neither cycle's purity, and the two need not be iterated together.
+A zeolite concentrator feeds a carbon molecular sieve cycle. The oxygen from that cycle is pumped
+off and compressed into a tank that fills cylinders (Bortka and others, 2005, section 6).
+
+Each cycle is solved for beds of a reference size and then scaled to the required flow. The flow
+therefore affects the purity of neither cycle, and the two need not be iterated together.
 """
 
 from typing import Any

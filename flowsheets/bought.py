@@ -1,4 +1,4 @@
-"""Oxygen that others make and deliver to a store on the site."""
+"""Models oxygen that is bought from a supplier and delivered to a store on the site."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.types import Quantity
@@ -19,7 +19,10 @@ class Bought(Flowsheet[BoughtInputs]):
         self.add_plant_results()
 
     def energy_bought(self) -> tuple[Quantity | None, Quantity | None]:
-        """The supplier's energy is paid for in the price of the oxygen."""
+        """Return the power of the site's own equipment, and None for the heat.
+
+        The energy that the supplier used is left out, because the price of the oxygen covers it.
+        """
         return self.supply.power if self.supply.powers else None, None
 
 

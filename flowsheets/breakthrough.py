@@ -1,4 +1,4 @@
-"""One pass of a feed through a bed."""
+"""Models a breakthrough experiment, in which a feed gas passes once through an adsorbent bed."""
 
 from oxysep.data.constants import ATMOSPHERE
 from oxysep.flowsheets.core.base import Flowsheet

@@ -1,4 +1,4 @@
-"""Membrane stages in series, with or without a counter-current recycle."""
+"""Models a cascade of membrane stages in series, with or without a counter-current recycle."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.cascade import CascadeInputs

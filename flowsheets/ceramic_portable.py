@@ -1,4 +1,4 @@
-"""A battery device that pumps pure oxygen through hot ceramic cells."""
+"""Models a battery-powered device that pumps pure oxygen through hot ceramic cells."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.ceramic_portable import CeramicPortableInputs

@@ -1,4 +1,7 @@
-"""Hwang's continuous membrane column. The feed arrives at the pressure of the top of the column."""
+"""Models Hwang's continuous membrane column (CMC).
+
+The feed is taken to arrive at the pressure of the top of the column.
+"""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.cmc import CmcInputs

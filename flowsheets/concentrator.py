@@ -1,4 +1,4 @@
-"""A two-bed concentrator: outdoor air, compressor and cooler, dryer, beds, tank and battery."""
+"""Models a two-bed oxygen concentrator, with its compressor, cooler, dryer, tank and battery."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,7 +21,8 @@ class Concentrator(Flowsheet[ConcentratorInputs]):
     market = "home"
 
     def build(self) -> None:
-        # In a portable unit, a whole bolus may leave just before a bed begins to produce.
+        # A portable unit gives one pulse of oxygen (a bolus) per breath. Its tank must allow for a
+        # whole pulse leaving just before a bed begins to produce.
         breath = 1 / self.input("pulse.breaths") if self.inputs.portable else 0
         plant = self.plant = self.add_section(AdsorptionPlant[ConcentratorInputs](extra_gap=breath))
         self.add_section(Supply(plant.product, replace(plant.supply_terms(), turndown=_TURNDOWN)))

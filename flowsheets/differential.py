@@ -1,4 +1,4 @@
-"""Cold air separated by condensation, with the heat that this takes out and puts in."""
+"""Models the separation of cold air by condensation, and the cooling and heating that it needs."""
 
 from pyomo.environ import units
 
@@ -13,7 +13,7 @@ from oxysep.moves import moved_from
 from oxysep.property_packages import CryogenicAir
 
 __getattr__ = moved_from(__name__)
-_COOLER_EFFICIENCY = 0.3  # of Carnot's; assumed
+_COOLER_EFFICIENCY = 0.3  # fraction of the Carnot efficiency; assumed
 
 
 class Differential(Flowsheet[DifferentialInputs]):

@@ -1,4 +1,4 @@
-"""A facilitated-transport membrane, at its carrier's temperature."""
+"""Models a facilitated-transport membrane that runs at its oxygen carrier's working temperature."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.common import present

@@ -1,7 +1,8 @@
-"""Oxygen collected in flight (Binau, 1997), by any technology.
+"""Models the collection of oxygen aboard an aircraft by any one technology (Binau, 1997).
 
-The equipment is only what the physics calls for, each item as light and small as it could be made.
-So a technology that misses a limit here is ruled out, and one that meets them all is not proved.
+Only the physically necessary equipment is counted, and each item is as light and small as it could
+be made. A technology that misses a limit here is therefore ruled out, but one that meets every
+limit has not been shown to be feasible.
 """
 
 from oxysep.economics import PlantCosting
@@ -49,7 +50,7 @@ class Flight(Flowsheet[FlightInputs]):
         )
 
     def _add_ground_bill(self) -> None:
-        """The same units, by the rules for plants on land."""
+        """Report the mass and volume that the same units would have in a plant on the ground."""
         ground = self.fs.ground_costing = PlantCosting()
         super().fill_bill(ground)
         self.add_result("ground_mass", ground.subtotal("mass"), "kg")

@@ -1,4 +1,4 @@
-"""The seven membrane and cryogenic plants of Burdyny and Struchtrup (2010)."""
+"""Models the seven hybrid membrane and cryogenic plants of Burdyny and Struchtrup (2010)."""
 
 from contextlib import suppress
 from typing import Any
@@ -22,9 +22,10 @@ from oxysep.flowsheets.sections.supply.delivery import Supply, SupplyTerms
 
 _TWO_MEMBRANES = (3, 4, 7)
 _PAPER_HEAT_CAPACITY_RATIO = 1.4
-# Oxygen at 220 kWh/t costs a combined cycle 6.4 points (Kvamsdal and others, 2007, in the paper).
+# Oxygen made at 220 kWh/t lowers the efficiency of a combined-cycle power plant by 6.4 percentage
+# points (Kvamsdal and others, 2007, as cited by Burdyny and Struchtrup).
 _PENALTY_PER_ENERGY = 6.4 / 220
-_AIR_PER_OXYGEN = 20  # a first guess
+_AIR_PER_OXYGEN = 20  # initial guess of the molar ratio
 
 
 _COMPARISON_UNITS = {
@@ -104,7 +105,7 @@ class Hybrid(Flowsheet[HybridInputs]):
         )
 
     def _baseline_energy(self) -> float:
-        """Return the energy of the same double column on plain air, which is solved apart."""
+        """Solve the same double column on plain air, and return its specific energy in kWh/t."""
         own = self.inputs.as_data()
         data = {key: own["cryo"][key] for key in ColdBox.model_fields} | {
             key: own[key] for key in ("product", "feed", "supply")
@@ -124,7 +125,7 @@ class Hybrid(Flowsheet[HybridInputs]):
 
     def take_readings(self) -> dict[str, float]:
         if self.inputs.cryo.model == "column":
-            with suppress(SolveError):  # enriched air may allow what plain air does not
+            with suppress(SolveError):  # the column may have no solution on plain air
                 energy = value(self.result_named("specific_energy"))
                 return super().take_readings() | _comparison(energy, self._baseline_energy())
         return super().take_readings()

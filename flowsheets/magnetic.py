@@ -1,4 +1,4 @@
-"""Air passes a strong magnet, and part of it is drawn from the field."""
+"""Models magnetic separation, in which part of an air stream is drawn from a strong field."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.types import Bounds

@@ -1,4 +1,7 @@
-"""Mixed ionic-electronic conducting (MIEC) fibres, with heat recovery and a vacuum pump."""
+"""Models a plant of mixed ionic-electronic conducting (MIEC) ceramic fibres.
+
+The plant includes heat recovery and a vacuum pump.
+"""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.common import present

@@ -1,4 +1,4 @@
-"""A single cryogenic column for the home."""
+"""Models a home oxygen generator that has a single cryogenic distillation column."""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.common import present

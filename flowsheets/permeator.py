@@ -1,6 +1,8 @@
-"""One membrane module. The feed is compressed from ambient pressure, and a permeate under vacuum
-is pumped back to it. The stream `product` is the permeate, or with `product.stream` the
-retentate, as it leaves the module.
+"""Models one membrane module with its compressor and vacuum pump.
+
+The feed is compressed from ambient pressure, and a permeate under vacuum is pumped back to ambient
+pressure. The stream `product` is the permeate as it leaves the module, or the retentate if the
+input `product.stream` asks for that.
 """
 
 from pyomo.environ import units

@@ -1,7 +1,7 @@
-"""An adsorption cycle between a compressor and vacuum pumps.
+"""Models a pressure swing adsorption (PSA) cycle with its compressor and vacuum pumps.
 
-Gas enters and leaves at ambient pressure, except that a light product leaves at the bed's. The
-streams `feed`, `product` and `waste` are those at the beds.
+Gas enters and leaves at ambient pressure, except that a light (weakly adsorbed) product leaves at
+the pressure of the bed. The streams `feed`, `product` and `waste` are those at the beds.
 """
 
 from oxysep.flowsheets.core.base import Flowsheet

@@ -1,5 +1,6 @@
-"""Hwang's two stages as one flowsheet: a concentrator's tank feeds a membrane column, which takes
-out the argon.
+"""Models Hwang's two-stage process, in which a membrane column purifies a concentrator's oxygen.
+
+The concentrator's product tank feeds the membrane column, which removes the argon.
 """
 
 from pyomo.environ import value
@@ -32,7 +33,8 @@ class PsaCmc(Flowsheet[PsaCmcInputs]):
         self.add_outlet("column_waste", column.waste)
         self.hold_contained_flow(self.states["product"])
 
-        # Both start small by the same factor, so the beds' flow stays the same as they grow.
+        # The product flow and the stage cut start out reduced by the same factor, so the flow from
+        # the beds stays constant while continuation raises them to their true values.
         if (factor := column.easy_product_flow() / value(flow)) < 1:
             for key in ("product.flow", "column.stage_cut"):
                 self.ease(key, factor * self.values[key])
@@ -43,7 +45,7 @@ class PsaCmc(Flowsheet[PsaCmcInputs]):
     def design_variables(self) -> Bounds:
         fibres = self.inputs.column.module.fibres
         free = super().design_variables()
-        del free["column.transmembrane_pressure"]  # the beds must reach it
+        del free["column.transmembrane_pressure"]  # the beds would have to reach this pressure
         return free | {
             "column.stage_cut": (0.05, 0.9),
             "column.module.fibres": (fibres / 5, fibres * 5),

@@ -1,5 +1,7 @@
-"""A hospital's plant: outdoor air, screw compressor, refrigerated dryer, air receiver, two beds
-above the pipeline's pressure, and a product tank.
+"""Models a hospital's pressure swing adsorption (PSA) oxygen plant.
+
+Outdoor air passes through a screw compressor, a refrigerated dryer and an air receiver to two beds,
+which run above the pipeline pressure and feed a product tank.
 """
 
 from oxysep.flowsheets.core.base import Flowsheet

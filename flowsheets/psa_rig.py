@@ -1,4 +1,7 @@
-"""An adsorption machine as it is built. It draws outdoor air, and lets out `waste`."""
+"""Models an adsorption machine from its real hardware: beds, tanks, valves and compressors.
+
+The machine draws in outdoor air, and its exhaust is the stream `waste`.
+"""
 
 from pyomo.environ import units
 

@@ -1,4 +1,7 @@
-"""Hot compressed air along a silver film (Binau, 1997, chapter 2)."""
+"""Models oxygen permeation from hot compressed air through a silver film.
+
+The model follows Binau (1997, chapter 2).
+"""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.common import present

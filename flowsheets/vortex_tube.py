@@ -1,4 +1,4 @@
-"""Air is compressed, cooled until it is wet, and separated in a vortex tube."""
+"""Models a vortex tube that separates air which has been compressed and partly condensed."""
 
 from oxysep.economics.costing import PlantCostingData
 from oxysep.errors import InputError

@@ -1,4 +1,7 @@
-"""An industrial plant: trains of two beds, each between a lobe blower and a lobe vacuum pump."""
+"""Models an industrial vacuum pressure swing adsorption (VPSA) plant.
+
+The plant has parallel trains of two beds, each with a lobe blower and a lobe vacuum pump.
+"""
 
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.inputs.vpsa_plant import VpsaPlantInputs

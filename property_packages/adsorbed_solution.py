@@ -1,13 +1,15 @@
-"""Ideal adsorbed solution theory (IAST) for Langmuir sites, as Pyomo algebra.
+"""Writes ideal adsorbed solution theory (IAST) for Langmuir sites as Pyomo expressions.
 
-Each gas is as it would be alone at the pressure p0 that gives all gases one spreading pressure:
+In IAST, each gas behaves as the pure gas would at a pressure p0, and the p0 are such that all gases
+have the same spreading pressure:
 
     spreading = sum over sites of capacity ln(1 + b p0)
     x = p / p0, and the x sum to one
     1 / total loading = sum of x / (the gas's own loading at p0)
 
-A fixed number of Newton steps in ln p0 is written out. So the result is an explicit function with
-exact derivatives, and a bed has no more unknowns than with competitive sites.
+A fixed number of Newton steps in ln p0 is written out as expressions. The result is therefore an
+explicit function with exact derivatives, and a bed has no more unknowns than it has with the
+competitive Langmuir isotherm.
 """
 
 from collections.abc import Callable
@@ -26,7 +28,10 @@ _LOADING = units.mol / units.kg
 def ideal_solution(
     sites: dict[str, list[tuple[Any, Any]]], pressures: Table, name: Namer, steps: int = STEPS
 ) -> Table:
-    """Each gas's loading over its pressure. `sites` has its pairs of capacity and affinity b."""
+    """Return each gas's loading divided by its partial pressure, by IAST.
+
+    `sites` gives the capacity and the affinity b of each site, by gas.
+    """
     partial = {j: name(sqrt(pressures[j] ** 2 + _TRACE**2)) for j in sites}
     henry = {j: name(sum(capacity * b for capacity, b in pairs)) for j, pairs in sites.items()}
     # This start is exact in Henry's region, and for one site of the same capacity for every gas.

@@ -1,4 +1,4 @@
-"""Outdoor air at a site, as Pyomo algebra."""
+"""Gives the pressure, temperature and water vapour pressure of outdoor air and of air in flight."""
 
 from typing import Any
 
@@ -20,19 +20,22 @@ _HEAT_RATIO = 1.4
 
 
 def pressure_at(altitude: Any) -> Any:
-    """Up to 11 km."""
+    """Return the pressure of the standard atmosphere at an altitude of up to 11 km."""
     geopotential = altitude / units.m * _EARTH_RADIUS / (_EARTH_RADIUS + altitude / units.m)
     cooling = 1 - _LAPSE_RATE * geopotential / _SEA_LEVEL_TEMPERATURE
     return ATMOSPHERE * units.Pa * cooling**_PRESSURE_EXPONENT
 
 
 def stagnation_temperature(mach: float, altitude: float) -> float:
-    """Of the standard atmosphere brought to rest, with a heat capacity ratio of 1.4."""
+    """Return the temperature in K of standard air brought to rest from a Mach number.
+
+    The altitude is in m, and the heat capacity ratio is taken as 1.4.
+    """
     return float(ATMOSPHERE_1976(altitude).T * (1 + (_HEAT_RATIO - 1) / 2 * mach**2))
 
 
 def stagnation_pressure(mach: float, altitude: float) -> float:
-    """With no loss in shocks."""
+    """Return the pressure in Pa of standard air brought to rest with no shock losses."""
     air = ATMOSPHERE_1976(altitude)
     warming = stagnation_temperature(mach, altitude) / air.T
     return float(air.P * warming ** (_HEAT_RATIO / (_HEAT_RATIO - 1)))
@@ -45,10 +48,13 @@ def water_vapour_pressure(temperature: Any) -> Any:
 
 
 def outside_pressure(altitude: float) -> float:
-    """Of the standard atmosphere, up to 86 km."""
+    """Return the pressure in Pa of the standard atmosphere, at an altitude in m of up to 86 km."""
     return float(ATMOSPHERE_1976(altitude).P)
 
 
 def inlet_recovery(mach: float) -> float:
-    """The share of the stagnation pressure that an inlet keeps (MIL-E-5008B, up to Mach 5)."""
+    """Return the fraction of the stagnation pressure that an aircraft's inlet recovers.
+
+    The correlation is that of MIL-E-5008B, which holds up to Mach 5.
+    """
     return float(1 - 0.075 * max(mach - 1, 0) ** 1.35)

@@ -1,8 +1,8 @@
-"""N2, O2 and Ar as liquid and vapour, from 65 to 400 K, by the Peng-Robinson equation.
+"""A Peng-Robinson property package for liquid and gaseous N2, O2 and Ar, from 65 to 400 K.
 
 Configuration
     `components`: any of N2, O2 and Ar.
-    `dense`: whether phase `any` serves up to 200 bar. If not, it is quicker, and serves to 25 bar.
+    `dense`: whether phase `any` is valid up to 200 bar. If not, it is faster and valid to 25 bar.
     A state block's `phase`, given in `property_package_args`:
         any         liquid, vapour, both, or dense gas (the default)
         vapour      known to be vapour
@@ -69,14 +69,19 @@ PHASES = ("any", "vapour", "liquid", "saturated")
 TEMPERATURE_BOUNDS = (45.0, 1000.0)  # K; wide, so that a solver may pass outside the range
 FRACTION_BOUNDS = (-0.01, 1.01)
 _ROUNDING = 1e-4
-_SHARP_ROUNDING = 1e-8  # of `vapor_frac`, which no balance uses
-_BLEND = 0.01  # of the pressure at which the dense phase takes over
-_MOST_METASTABLE = 0.1  # K past saturation that a forced phase may lie
+_SHARP_ROUNDING = 1e-8  # smoothing of `vapor_frac`, which no balance uses
+_BLEND = 0.01  # relative width in pressure of the transition to the dense phase
+_MOST_METASTABLE = 0.1  # K by which an imposed phase may lie past saturation
 
 
 @declare_process_block_class("CryogenicAir")
 class CryogenicAirData(PhysicalParameterBlock):
-    """Parameters of the Peng-Robinson package."""
+    """A property package for liquid and gaseous N2, O2 and Ar, by the Peng-Robinson equation.
+
+    Create it as `CryogenicAir(components=["N2", "O2", "Ar"], dense=True)`. It is valid from 65 to
+    400 K. With `dense=False` it solves faster, but a stream of unknown phase is valid only up to 25
+    bar instead of 200 bar.
+    """
 
     CONFIG = PhysicalParameterBlock.CONFIG()
     CONFIG.declare(
@@ -92,14 +97,14 @@ class CryogenicAirData(PhysicalParameterBlock):
         ConfigValue(
             default=True,
             domain=Bool,
-            description="Whether phase `any` serves to 200 bar, and not only to 25",
+            description="Whether phase `any` is valid up to 200 bar, instead of 25 bar",
         ),
     )
 
     def build(self) -> None:
         super().build()
         self._state_block_class = CryogenicState
-        self.Mix = AnyPhase()  # to IDAES's balances a stream is one phase, whatever it holds
+        self.Mix = AnyPhase()  # IDAES's balances treat a stream as one phase, even if it holds two
         for name in self.config.components:
             self.add_component(name, Component())
 
@@ -149,7 +154,7 @@ class _CryogenicState(GasStateMethods):
 
 @declare_process_block_class("CryogenicState", block_class=_CryogenicState)
 class CryogenicStateData(MolarStateData):
-    """One stream of air's gases, as liquid, vapour or both."""
+    """The state of one stream of N2, O2 and Ar, which may be liquid, vapour or both."""
 
     CONFIG = MolarStateData.CONFIG()
     CONFIG.declare(
@@ -198,8 +203,11 @@ class CryogenicStateData(MolarStateData):
         return phase
 
     def _add_blend(self) -> None:
-        """Both the boiling fluid and the dense one have this enthalpy, each at a pressure at which
-        it exists. `_density` passes from the first to the second."""
+        """Add the smooth transition from a fluid that can boil to a dense fluid.
+
+        Both fluids have the stream's enthalpy, each at a pressure at which it exists. The weight
+        `_density` goes from 0 for the first to 1 for the second.
+        """
         self._limit = shared(self, two_phase_limit(dict(self.mole_frac_comp.items())) * units.Pa)
         weight = self._density = shared(
             self, (1 + tanh((self.pressure / self._limit - 1) / _BLEND)) / 2
@@ -240,7 +248,7 @@ class CryogenicStateData(MolarStateData):
         return [(share, vapour), (1 - share, liquid)]
 
     def _add_progress(self) -> tuple[Any, Any]:
-        """Returns the saturation temperature, and the share of vapour that the balances use."""
+        """Add `progress`, and return the saturation temperature and the vapour fraction."""
         self.saturation_temperature = Var(initialize=80.0, bounds=(45, 160), units=units.K)
         self.progress = Var(initialize=2.0)
         level, progress = self.saturation_temperature, self.progress
@@ -255,7 +263,8 @@ class CryogenicStateData(MolarStateData):
         if self.may_be_dense:
             temperature += self._density * (self.dense_temperature - temperature)
         self.sensible = Constraint(expr=self.temperature == temperature)
-        # Stretched a little, so that it is 0 and 1 at the bubble and dew points and nowhere else.
+        # `vapor_frac` is stretched slightly, so that it is exactly 0 only at the bubble point and
+        # exactly 1 only at the dew point.
         sharp = progress - ramp(progress - 1, _SHARP_ROUNDING) + ramp(-progress, _SHARP_ROUNDING)
         self.phase_split = Constraint(
             expr=self.vapor_frac * (1 - _SHARP_ROUNDING) == sharp - _SHARP_ROUNDING / 2
@@ -264,17 +273,17 @@ class CryogenicStateData(MolarStateData):
 
     @property
     def is_given_by_temperature(self) -> bool:
-        """Or by vapour fraction: that is, by anything but its enthalpy."""
+        """Whether the temperature or the vapour fraction is fixed, in place of the enthalpy."""
         share = self.component("vapor_frac")
         return bool(self.temperature.fixed or (share is not None and share.fixed))
 
     @property
     def is_dense(self) -> bool:
-        """Whether it is too near its critical pressure, or above it, to have two phases here."""
+        """Whether the pressure is too near the critical pressure, or above it, for two phases."""
         return bool(self.pressure.value > two_phase_limit(self.present_fractions()))
 
     def faults(self) -> list[str]:
-        """A phase that was forced, where the state lies outside it."""
+        """Return a message if the phase imposed on this state is not the one that it would have."""
         kind = self.config.phase
         if kind not in ROOT_BOUNDS:
             if self.may_be_dense and self.vapor_frac.fixed and self.is_dense:
@@ -295,14 +304,14 @@ class CryogenicStateData(MolarStateData):
         return {j: n / sum(flows.values()) for j, n in flows.items()}
 
     def hold(self) -> None:
-        """Fix what decides this state."""
+        """Fix the flows and the pressure, and the enthalpy unless another variable replaces it."""
         self.flow_mol_comp.fix()
         self.pressure.fix()
         if not self.is_given_by_temperature:
             self.enth_mol.fix()
 
     def settle(self) -> None:
-        """Solve this state alone. What decides it must be fixed."""
+        """Solve this state on its own. Its state variables must be fixed, as `hold` does."""
         self.estimate()
         if follow_path(self) < 1:
             raise InitializationError(f"{self.name} has no state at these conditions.")

@@ -1,6 +1,6 @@
-"""Rough phase equilibrium of air, in floats.
+"""Estimates the phase equilibrium and enthalpy of air roughly, with plain numbers.
 
-It serves for first guesses, and never for a result.
+These estimates are used as initial guesses, and never as results.
 """
 
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from oxysep.data.cryogens import cryogen
 
 Fractions = dict[str, float]
 _WILSON = 5.373
-_LATENT_HEAT = 7.5  # over R Tc, extrapolated to 0 K by Watson's law
+_LATENT_HEAT = 7.5  # latent heat over R Tc, extrapolated to 0 K by Watson's law
 _WATSON = 0.38
 LIQUID_HEAT_CAPACITY = 55.0  # J/(mol K)
 
 
 def ratios(gases: Fractions, temperature: float, pressure: float) -> Fractions:
-    """Wilson's y over x."""
+    """Return the equilibrium ratio y/x of each gas, by Wilson's correlation."""
     found = {}
     for j in gases:
         gas = cryogen(j)

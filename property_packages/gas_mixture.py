@@ -1,4 +1,4 @@
-"""Ideal gas mixtures from 200 to 1400 K.
+"""A property package for ideal gas mixtures from 200 to 1400 K.
 
 Configuration
     `components`: gas names. Any gas that the `chemicals` library knows will do.
@@ -42,13 +42,17 @@ _TEMPERATURE_BOUNDS = (50.0, 2500.0)  # K; wide, so that a solver may pass outsi
 
 
 def mixing_entropy(fractions: Iterable[Any]) -> Any:
-    """Over R."""
+    """Return the molar entropy of ideal mixing, divided by the gas constant."""
     return -sum(x * log(x**2 + _TRACE**2) / 2 for x in fractions)
 
 
 @declare_process_block_class("GasMixture")
 class GasMixtureData(PureGases, PhysicalParameterBlock):
-    """Parameters of an ideal gas mixture, and its pure-gas properties at any temperature."""
+    """A property package for mixtures of ideal gases from 200 to 1400 K.
+
+    Create it as `GasMixture(components=["N2", "O2", "Ar"])`. The option `heat_capacity_ratio` gives
+    every gas a constant cp/cv, in place of a heat capacity that depends on temperature.
+    """
 
     CONFIG = PhysicalParameterBlock.CONFIG()
     CONFIG.declare(
@@ -82,7 +86,7 @@ class GasMixtureData(PureGases, PhysicalParameterBlock):
 
 @declare_process_block_class("GasState", block_class=GasStateMethods)
 class GasStateData(MolarStateData):
-    """One stream of an ideal gas mixture."""
+    """The state of one stream of an ideal gas mixture: its flows, temperature and pressure."""
 
     def build(self) -> None:
         super().build()

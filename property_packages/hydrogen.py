@@ -1,4 +1,4 @@
-"""Liquid hydrogen as a refrigerant."""
+"""Gives the cooling capacity of liquid hydrogen that is used as a refrigerant."""
 
 from typing import Any
 
@@ -12,7 +12,10 @@ _ROTATION_TEMPERATURE, _ROUNDING = 87.7, 2.8
 
 
 def heat_taken_up(temperature: Any) -> Any:
-    """By a kilogram that comes as liquid at 25 degrees Rankine, and leaves as gas this warm."""
+    """Return the heat in J/kg that liquid hydrogen absorbs as it boils and warms to `temperature`.
+
+    The liquid starts at 25 degrees Rankine.
+    """
     kelvin = temperature / units.K
     warm = _GAINED_HEAT_CAPACITY * ramp(kelvin - _ROTATION_TEMPERATURE, _ROUNDING)
     return (_BOILED + _COLD_HEAT_CAPACITY * kelvin + warm) * units.J / units.kg

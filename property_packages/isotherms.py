@@ -1,4 +1,4 @@
-"""Adsorption equilibria of gas mixtures, as Pyomo algebra.
+"""Writes the adsorption isotherms of gas mixtures as Pyomo expressions.
 
 Each form gives the secant, loading over partial pressure, in mol/(kg Pa). That stays finite for a
 gas that is absent, or that a solver takes slightly below zero.
@@ -28,8 +28,8 @@ from oxysep.property_packages.gas_mixture import R
 
 __getattr__ = moved_from(__name__)
 
-Table = dict[str, Any]  # by gas
-SiteParameters = dict[str, Table]  # by parameter
+Table = dict[str, Any]  # values by gas
+SiteParameters = dict[str, Table]  # tables by parameter name
 Secants = Callable[[Table], Table]
 
 SITE_UNITS = {
@@ -42,7 +42,8 @@ SITE_UNITS = {
     "multilayer_affinity": units.Pa**-1,
     "multilayer_energy": units.J / units.mol,
 }
-# Sips and Dubinin-Radushkevich have no Henry limit, so below this they are rounded into a line.
+# The Sips and Dubinin-Radushkevich isotherms have no Henry's law limit, so they are smoothed into a
+# straight line below this pressure.
 _LEAST_PRESSURE = 50.0  # Pa
 _LEAST_COVERAGE = 1e-9  # Toth's slope has no derivative at zero
 # GAB has a pole at k p = 1, where the vapour condenses. Past it the loading would be negative.
@@ -126,7 +127,7 @@ _FORMS = {
 
 
 def isotherm(form: str, sites: list[SiteParameters], temperature: Any) -> Secants:
-    """The secants at this temperature, as a function of the partial pressures.
+    """Return a function from the partial pressures to each gas's loading over its pressure.
 
     A gas that no site names is not adsorbed, and has no entry.
     """
@@ -145,7 +146,10 @@ def isotherm(form: str, sites: list[SiteParameters], temperature: Any) -> Secant
 def iast_isotherm(
     sites: list[SiteParameters], temperature: Any, name: Namer, steps: int = STEPS
 ) -> Secants:
-    """As `isotherm` for `langmuir`, but the gases mix as an ideal adsorbed solution."""
+    """Return the same kind of function as `isotherm`, for Langmuir sites mixed by IAST.
+
+    IAST is ideal adsorbed solution theory.
+    """
     pairs: dict[str, list[tuple[Any, Any]]] = {}
     for site in sites:
         for j, b in _warmed(site, "affinity", temperature).items():
@@ -156,7 +160,10 @@ def iast_isotherm(
 def isotherm_of_material(
     material: Adsorbent, sites: list[SiteParameters], temperature: Any, name: Namer
 ) -> Secants:
-    """By the material's form and mixture rule. `sites` has its numbers, or variables for them."""
+    """Return the isotherm function for an adsorbent's own isotherm form and mixture rule.
+
+    `sites` holds the adsorbent's parameters, as numbers or as Pyomo variables.
+    """
     if material.mixture == "iast":
         return iast_isotherm(sites, temperature, name)
     return isotherm(material.isotherm, sites, temperature)
@@ -169,7 +176,10 @@ def equilibrium_loading(
     pressures: dict[str, float],
     mixture: str = "competitive",
 ) -> float:
-    """In mol/kg, on a named adsorbent, from K and the partial pressures in Pa."""
+    """Return the equilibrium loading of a gas on a named adsorbent, in mol/kg.
+
+    The temperature is in K, and `pressures` holds the partial pressures in Pa.
+    """
     solid = replace(adsorbent(material), mixture=mixture)
     if flaw := solid.mixture_flaw():
         raise InputError(flaw)

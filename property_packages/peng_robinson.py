@@ -1,8 +1,9 @@
-"""One phase of N2, O2 and Ar by the equation of Peng and Robinson (1976), as plain algebra.
+"""Writes the equation of Peng and Robinson (1976) for one phase of N2, O2 and Ar.
 
-The cubic's root is a variable, and its bounds hold the right one. The three roots sum to less than
-one, so only the vapour's compressibility can be above a half. A liquid is packed more densely than
-the critical point, which no other root is near saturation. A dense fluid's root has no such bounds.
+The root of the cubic equation is a variable, and its bounds select the right root. The three roots
+sum to less than one, so only the vapour's compressibility can exceed one half. A liquid is denser
+than the fluid at its critical point, which near saturation is true of no other root. The root of a
+dense fluid has no such bounds.
 """
 
 from functools import cached_property, partial
@@ -16,7 +17,7 @@ from oxysep.data.cryogens import Cryogen, cryogen, interaction
 from oxysep.numerics.algebra import shared
 from oxysep.property_packages.gas_mixture import R, mixing_entropy
 
-# The root variable: compressibility for a vapour, and else covolume over volume.
+# The root variable is the compressibility for a vapour, and otherwise the covolume over the volume.
 ROOT_BOUNDS = {"vapour": (0.5, 2.0), "liquid": (0.33, 0.98)}
 NEAR_CRITICAL_BOUNDS = {"vapour": (0.36, 2.0), "liquid": (0.3, 0.98), "dense": (1e-4, 0.98)}
 ROOT_GUESS = {"vapour": 0.95, "liquid": 0.75}
@@ -25,7 +26,10 @@ _KAPPA = (0.37464, 1.54226, -0.26992)
 
 
 def _ideal(gas: Cryogen, kelvin: Any) -> tuple[Any, Any]:
-    """Enthalpy over R in K, and entropy over R, of a rigid rotor with one harmonic vibration."""
+    """Return the ideal gas's enthalpy over R, in K, and its entropy over R.
+
+    A diatomic gas is treated as a rigid rotor with one harmonic vibration.
+    """
     if gas.vibration is None:
         return 2.5 * kelvin, 2.5 * log(kelvin)
     quantum = gas.vibration / kelvin
@@ -35,9 +39,10 @@ def _ideal(gas: Cryogen, kelvin: Any) -> tuple[Any, Any]:
 
 
 class Phase:
-    """Properties at a temperature, a pressure and mole fractions.
+    """Gives the properties of one fluid phase from its temperature, pressure and composition.
 
-    `equation` must be made to hold. With no `block`, all arguments are plain numbers in SI.
+    The caller must add `equation` to the model as a constraint. If `block` is None, all the
+    arguments are plain numbers in SI units.
     """
 
     def __init__(
@@ -92,7 +97,7 @@ class Phase:
 
     @cached_property
     def _softening(self) -> Any:
-        """d ln(attraction) / d ln(T)."""
+        """The logarithmic derivative of the attraction parameter with respect to temperature."""
         slopes = sum(x * self._root_a_slope[j] * self._partner[j] for j, x in self.x.items())
         return self.share(slopes / self.attraction)
 
@@ -108,19 +113,19 @@ class Phase:
 
     @property
     def _shift(self) -> Any:
-        """In m3/mol. It mends the equation's liquid density, which is 13 to 15 % too high."""
+        """The volume shift in m3/mol, without which the liquid density is 13 to 15 % too high."""
         return sum(x * self.gases[j].volume_shift for j, x in self.x.items())
 
     @property
     def plain_enthalpy(self) -> Any:
-        """In J/mol, with no units."""
+        """The molar enthalpy in J/mol, without Pyomo units."""
         departure = self.z - 1 - (1 - self._softening) * self._cohesion
         thermal = self._ideal_part(0) + self.kelvin * departure
         return GAS_CONSTANT * thermal + self._shift * self.pascal
 
     @cached_property
     def enthalpy(self) -> Any:
-        """Zero for the ideal gas at 298.15 K, as in `GasMixture`."""
+        """The molar enthalpy, which is zero for the ideal gas at 298.15 K, as in `GasMixture`."""
         return self.share(self.plain_enthalpy * units.J / units.mol)
 
     @cached_property
@@ -131,12 +136,12 @@ class Phase:
 
     @property
     def volume(self) -> Any:
-        """Molar."""
+        """The molar volume, including the volume shift."""
         return self.z * R * self.temperature / self.pressure + self._shift * units.m**3 / units.mol
 
 
 def equilibrium_ratios(liquid: Phase, vapour: Phase) -> dict[str, Any]:
-    """y over x, for each gas."""
+    """Return the equilibrium ratio y/x of each gas, from the fugacity coefficients."""
     return {
         j: liquid.share(
             exp(liquid.log_fugacity_coefficient(j) - vapour.log_fugacity_coefficient(j))

@@ -1,4 +1,4 @@
-"""The Peng-Robinson fluid on plain numbers, for first guesses and for judging a forced phase."""
+"""Evaluates the Peng-Robinson equation with plain numbers, for initial guesses and phase checks."""
 
 from math import log
 
@@ -11,12 +11,12 @@ from oxysep.property_packages.estimates import Fractions
 from oxysep.property_packages.peng_robinson import Phase, equilibrium_ratios
 
 _TEMPERATURES = (30.0, 1100.0)  # K
-_WILSON_ERROR = 3.0  # K, of its dew and bubble points
+_WILSON_ERROR = 3.0  # error in K of the dew and bubble points from Wilson's correlation
 _SLOPE = 5.4  # d ln(K) / d(1/T) over the critical temperature, as in Wilson's rule
 
 
 def root(kind: str, z: Fractions, temperature: float, pressure: float) -> float:
-    """The root variable of the lightest or the densest state."""
+    """Solve the cubic equation, and return the root variable of the vapour or of the liquid."""
     trial = Phase(None, "liquid", 0.5, temperature, pressure, z)
     b, a = trial.reduced_pressure, trial.strength * trial.reduced_pressure
     roots = np.roots([1, b - 1, a - 2 * b - 3 * b**2, b**3 + b**2 - a * b])
@@ -29,7 +29,7 @@ def phase(kind: str, z: Fractions, temperature: float, pressure: float) -> Phase
 
 
 def one_phase(z: Fractions, enthalpy: float, pressure: float) -> tuple[float, float]:
-    """The temperature, and the covolume over the volume, of a fluid that does not boil."""
+    """Return the temperature, and the covolume over the volume, of a single-phase fluid."""
 
     def excess(temperature: float) -> float:
         kind = "vapour" if temperature > boiling else "liquid"
@@ -45,7 +45,10 @@ def one_phase(z: Fractions, enthalpy: float, pressure: float) -> tuple[float, fl
 
 
 def saturated_roots(z: Fractions, pressure: float) -> dict[str, float]:
-    """Rough, but of the right branch, which the cubic's own are not at a rough temperature."""
+    """Return rough root variables of the saturated vapour and liquid, from a correlation.
+
+    Solving the cubic at an estimated temperature could give a root of the wrong phase.
+    """
     reduced = min(pressure / sum(x * cryogen(j).critical_pressure for j, x in z.items()), 0.95)
     closeness = (1 - reduced) ** 0.5
     return {"vapour": 0.26 + 0.67 * closeness**1.1, "liquid": 0.25 + 0.46 * closeness**1.1}
@@ -59,7 +62,7 @@ def saturated_enthalpy(z: Fractions, pressure: float, vapour_fraction: int) -> f
 
 
 def past_saturation(kind: str, z: Fractions, temperature: float, pressure: float) -> float:
-    """How far a vapour lies below its dew point, or a liquid above its bubble point, in K."""
+    """Return how far a vapour is below its dew point, or a liquid above its bubble point, in K."""
     is_vapour = kind == "vapour"
     edge = estimates.split(z, pressure, is_vapour)
     rough = (edge.temperature - temperature) * (1 if is_vapour else -1)

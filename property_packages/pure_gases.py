@@ -1,4 +1,4 @@
-"""Properties of pure ideal gases at any temperature, as Pyomo algebra."""
+"""Gives the heat capacity, enthalpy, entropy and viscosity of ideal gases as Pyomo expressions."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,7 +12,7 @@ R = GAS_CONSTANT * units.J / units.mol / units.K
 
 
 def _integral(terms: Mapping[int, float], shift: int, reduced: Any) -> Any:
-    """The integral of sum(a t^(power + shift)) from room temperature to `reduced`."""
+    """Return the integral of sum(a t^(power + shift)) from room temperature to `reduced`."""
 
     def antiderivative(t: Any) -> Any:
         raised = {power + shift + 1: a for power, a in terms.items()}
@@ -22,7 +22,10 @@ def _integral(terms: Mapping[int, float], shift: int, reduced: Any) -> Any:
 
 
 class PureGases:
-    """The mix-in of `GasMixture`. Alone, it serves a unit on a package that lacks these."""
+    """Provides the properties of pure ideal gases, as a mix-in for `GasMixture`.
+
+    A unit can also use it on its own, if the unit's property package lacks these properties.
+    """
 
     def name_gases(self, names: Iterable[str], heat_capacity_ratio: float | None = None) -> None:
         self._gases = {name: gas(name) for name in names}
@@ -44,7 +47,7 @@ class PureGases:
         return R * scale * _integral(self._cp_terms(name), 0, temperature / scale)
 
     def pure_entropy(self, name: str, temperature: Any) -> Any:
-        """At 1 atm."""
+        """Return the molar entropy of a pure gas at 1 atm, relative to that at 298.15 K."""
         return R * _integral(self._cp_terms(name), -1, temperature / (CP_TEMPERATURE * units.K))
 
     def pure_viscosity(self, name: str, temperature: Any) -> Any:
@@ -53,7 +56,7 @@ class PureGases:
         return a * units.Pa * units.s * kelvin**b / (1 + c / kelvin + d / kelvin**2)
 
     def viscosity_rule(self, temperature: Any) -> Any:
-        """The mixture's viscosity at this temperature, as a function of its mole fractions."""
+        """Return a function that gives the mixture's viscosity from its mole fractions."""
         pure = {j: self.pure_viscosity(j, temperature) for j in self._gases}
 
         def interaction(i: str, j: str) -> Any:

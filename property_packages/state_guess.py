@@ -1,4 +1,4 @@
-"""First guesses of a `CryogenicAir` state's variables, from what is fixed in it."""
+"""Makes initial guesses for the variables of a `CryogenicAir` state, from those that are fixed."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ from oxysep.data.cryogens import cryogen
 from oxysep.property_packages import estimates, plain_fluid
 from oxysep.property_packages.peng_robinson import ROOT_BOUNDS, ROOT_GUESS
 
-# K for a unit of `progress`. These make enthalpy rise at about the same rate in all three regions.
+# Kelvin of superheat and of subcooling per unit of `progress`. With these values the enthalpy rises
+# with `progress` at about the same rate for liquid, two phases and vapour.
 SUPERHEAT, SUBCOOLING = 170.0, 100.0
-_TWO_PHASE_LIMIT = 0.9  # of the critical pressure
+_TWO_PHASE_LIMIT = 0.9  # fraction of the critical pressure
 _ROUGH_ESTIMATES = 10e5  # Pa, up to which Wilson's and Watson's rules give good first guesses
 
 
@@ -73,7 +74,7 @@ def _estimate_split(
 def _estimate_roots(
     state: Any, z: dict[str, float], pressure: float, temperature: float, ends: list[float]
 ) -> list[tuple[Any, float]]:
-    """Of the phase that is present, where it is clear of saturation."""
+    """Return a guess of the root variable of a single phase that is not close to saturation."""
     kind = state.config.phase
     if kind in ROOT_BOUNDS:
         root = state.component(f"{kind}_root")
@@ -88,12 +89,15 @@ def _estimate_roots(
 
 
 def two_phase_limit(fractions: dict[str, Any]) -> Any:
-    """The highest pressure with two phases, in Pa. The critical pressure is by Kay's rule."""
+    """Return the highest pressure at which the model has two phases, in Pa.
+
+    The mixture's critical pressure is estimated by Kay's rule.
+    """
     return _TWO_PHASE_LIMIT * sum(x * cryogen(j).critical_pressure for j, x in fractions.items())
 
 
 def _along(x: float, xs: list[float], ys: list[float], slopes: tuple[float, float]) -> float:
-    """A broken line through two points, with these slopes before and after them."""
+    """Interpolate linearly between two points, and extrapolate beyond them with `slopes`."""
     if x <= xs[0]:
         return ys[0] + slopes[0] * (x - xs[0])
     if x >= xs[1]:

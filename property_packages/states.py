@@ -1,4 +1,4 @@
-"""What the state blocks of the property packages share."""
+"""Base classes for the state blocks of both property packages."""
 
 from typing import Any
 
@@ -27,14 +27,14 @@ SI_UNITS = {
 
 
 class GasStateInitializer(InitializerBase):
-    """Every property is explicit, so there is nothing to solve."""
+    """Initialises an ideal gas state, which needs no solve because its properties are explicit."""
 
     def initialization_routine(self, model: Any) -> None:
         return None
 
 
 class GasStateScaler(CustomScalerBase):
-    """Scales flows by the present total flow, and the rest by their own sizes."""
+    """Scales each component flow by the total flow, and every other variable by its own value."""
 
     def variable_scaling_routine(
         self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
@@ -71,7 +71,7 @@ class GasStateMethods(StateBlock):
 
 
 class MolarStateData(Checked, StateBlockData):
-    """A stream whose size and composition are the molar flow of each gas."""
+    """Base class for a stream that is described by the molar flow of each gas."""
 
     def build(self) -> None:
         super().build()

@@ -1,1 +1,1 @@
-"""What every flowsheet is built, found, initialised and costed with. It knows no technology."""
+"""The framework that builds, finds, initialises and costs flowsheets, whatever their technology."""

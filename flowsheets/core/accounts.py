@@ -17,7 +17,7 @@ _MARKET_NOTE = "Assumed: the scales that turn mass, volume, purity and run time 
 
 
 def _terms(sheet: Gathering[Any], section: str) -> dict[str, Any]:
-    """A section's real inputs, as plain numbers that follow their variables."""
+    """Return a table's real-valued inputs as expressions of their variables, without units."""
     variables = sheet.section_inputs(section)
     return {
         name: v if v.get_units() is None else v / v.get_units() for name, v in variables.items()
@@ -25,7 +25,7 @@ def _terms(sheet: Gathering[Any], section: str) -> dict[str, Any]:
 
 
 def _add_fittings(sheet: Gathering[Any], costing: PlantCostingData) -> None:
-    """What every real machine has beside its process units."""
+    """Add the intake filter, instruments, frame, controls and casing to the equipment list."""
     states = sheet.states
     if sheet.priced and sheet.is_machine and {"power", "feed_flow"} <= sheet.results.keys():
         costing.add_item("intake filter", "filter", flow=sheet.result_named("feed_flow"))
@@ -102,7 +102,10 @@ def _add_market(sheet: Gathering[Any], name: str, costing: PlantCostingData) -> 
 
 
 def market_variables(sheet: Gathering[Any]) -> Bounds:
-    """Return the inputs that a search for `npw` frees as well: the price, and what units offer."""
+    """Return the extra design variables for maximising net present worth, with their bounds.
+
+    They are the selling price, and the inputs that units name as affecting demand.
+    """
     if not sheet.market:
         return {}
     rival = sheet.values["market.competitor_price"]

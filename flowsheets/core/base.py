@@ -1,4 +1,4 @@
-"""`Flowsheet`: a whole process that is built, costed, and ready for any command."""
+"""Defines `Flowsheet`, the base class of every process that oxysep can run."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -54,11 +54,11 @@ class Flowsheet(Gathering[InputsT], ABC):
         """Add the sections, units, streams, specifications and results."""
 
     def fails_from_any_start(self) -> bool:
-        """Return False. oxysep no longer calls this, and keeps it for programs of release 0.2.0."""
+        """Return False. oxysep no longer calls this method; it remains for 0.2.0 programs."""
         return False
 
     def market_variables(self) -> Bounds:
-        """Return the inputs that are free as well when the objective is `npw`, with bounds."""
+        """Return the extra design variables for the objective `npw`, with their bounds by key."""
         return accounts.market_variables(self)
 
     def usual_starts(self) -> int:
@@ -77,16 +77,26 @@ class Flowsheet(Gathering[InputsT], ABC):
         return mesh.mesh_cautions(self)
 
     def share_model(self) -> ConcreteModel:
-        """Return the model for a user, who may change it, so that each solve must read it anew."""
+        """Return the Pyomo model for a user to change, and make later solves read it afresh."""
         self.solver_state.model_was_shared = True
         return self.model
 
     def adopt(self, inputs: InputsT, changes: dict[str, float]) -> None:
-        """Record new inputs, which differ from the old ones by `changes`."""
+        """Record new inputs without rebuilding the model or changing its variables.
+
+        Args:
+            inputs: The new validated inputs.
+            changes: The values that differ from the old inputs, by dotted key.
+        """
         self.inputs, self.values = inputs, self.values | changes
 
     def can_take(self, key: str, number: Any) -> bool:
-        """Return whether the model, as it was built, is valid for this value of an input."""
+        """Return whether an input can take a new value without the model being rebuilt.
+
+        Args:
+            key: The input's dotted key.
+            number: The new value, in SI units.
+        """
         limits = self.confinements.get(key)
         return key in self.input_variables and (not limits or limits.low <= number <= limits.high)
 
@@ -115,9 +125,14 @@ class Flowsheet(Gathering[InputsT], ABC):
 
     @classmethod
     def main(cls, arguments: Sequence[str] | None = None) -> None:
-        """`oxysep run` on this flowsheet. A failure exits with that command's status.
+        """Run this flowsheet as the command `oxysep run` would.
 
-        The flags are `arguments`, or else the command line's if the flowsheet's file is the script.
+        Args:
+            arguments: The command-line flags. If left out, they are the program's own flags when
+                the flowsheet's file is run as a script, and otherwise there are none.
+
+        Raises:
+            SystemExit: If the run fails. The exit status is that of `oxysep run`.
         """
         if arguments is None:
             script = cls.__module__ == "__main__" and hasattr(sys.modules["__main__"], "__file__")

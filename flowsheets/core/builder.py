@@ -1,4 +1,4 @@
-"""The top-level scope of a flowsheet: its inputs, and the results that every plant gives."""
+"""Holds a flowsheet's inputs while it is built, and adds the results that every plant reports."""
 
 from abc import ABCMeta
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ class _RecordsReads(ABCMeta):
 
 
 class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
-    """A flowsheet while it is being built. It owns the inputs, and all that its sections add."""
+    """Base class that owns a flowsheet's inputs, and everything that its sections add."""
 
     name: ClassVar[str]
     Inputs: ClassVar[type[Inputs]]
@@ -103,7 +103,7 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
             _, about = locate(self.Inputs, key)
             if not dict.__contains__(self.values, key):
                 raise InputError(f"{key} is needed here and has no default; give it a value.")
-            # This is no read of the input: the variable may yet go unused.
+            # Creating the variable does not count as reading the input, as it may never be used.
             number = dict.__getitem__(self.values, key)
             variable = InputVariable(
                 initialize=number, units=pyomo_units(about.unit), doc=about.meaning
@@ -115,7 +115,12 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         return self.input_variables[key]
 
     def input_or(self, key: str, usual: float) -> Quantity:
-        """Return the variable of an optional input, or `usual` in its units if it is left out."""
+        """Return the variable of an optional input, or a default value if it was left out.
+
+        Args:
+            key: The input's dotted key.
+            usual: The default value, in the input's SI unit.
+        """
         if dict.__contains__(self.values, key):
             return self.input(key)
         self.input_reads.keys.add(key)
@@ -123,13 +128,20 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         return usual if unit is None else usual * unit
 
     def ignore_inputs(self, *keys: str) -> None:
-        """Record that these inputs have no effect, although they were read."""
+        """Record that these inputs have no effect, although they were read.
+
+        Args:
+            *keys: Dotted keys of inputs, or of whole tables.
+        """
         self.input_reads.ignored.update(keys)
 
     def section_inputs(self, section: str) -> dict[str, Variable]:
         """Return the variables of all the real inputs in a section, by their keys within it.
 
         Unlike a loop over `values.items()`, this does not make every input count as used.
+
+        Args:
+            section: The key of a table of inputs, such as `economics`.
         """
         prefix = f"{section}."
         return {
@@ -154,6 +166,9 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
 
         Args:
             power: The plant's electric power in W, or None if it takes none.
+
+        Raises:
+            InputError: If the flowsheet has no stream named `product`.
         """
         if "product" not in self.states:
             raise InputError(
@@ -163,7 +178,7 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         earlier = dict(self.results)
         self.results.clear()  # so that these are listed first
         product, wanted = self.states["product"], self.inputs.product_gas
-        # A single pass also gives up what the units held at first.
+        # In a run that is not steady, the gas that the units held at the start counts as an inlet.
         names = self.streams if self.runs_steadily else self.states
         names_in = [n for n in names if self.boundary.get(n) == 1]
         inlets = [self.states[n] for n in names_in if n not in self.contents.side_feeds]
@@ -193,7 +208,11 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         return any(self.boundary.get(f"{prefix}feed") == 1 for prefix in prefixes)
 
     def add_heat_results(self, heat: Quantity) -> None:
-        """Add the results of a plant that buys heat, in W, as well as electricity."""
+        """Add the results of a plant that buys heat as well as electricity.
+
+        Args:
+            heat: The heat that the plant buys, in W.
+        """
         oxygen = self.states["product"].flow_mol_comp["O2"]
         heat = self.add_result("heat", heat, "W")
         self.add_result("specific_heat", specific_energy(heat, oxygen), "kWh/t")

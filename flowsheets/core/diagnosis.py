@@ -1,4 +1,4 @@
-"""Why a flowsheet has no solution, and where a solution leaves its property models."""
+"""Explains why a flowsheet has no solution, and warns when a property model is out of range."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def _owner(flowsheet: Flowsheet, state: Any) -> str:
 
 
 def too_hot(flowsheet: Flowsheet) -> list[str]:
-    """Name the first gas that is too hot for the property model, if there is one."""
+    """Return a message about the first gas that is too hot for the property model, if any is."""
     for state, temperature in flowsheet.temperatures:
         if temperature.value > HOTTEST_GAS:
             return [
@@ -90,7 +90,7 @@ def _open_tear(flowsheet: Flowsheet) -> str | None:
 
 
 def stall_error(flowsheet: Flowsheet, *, name_targets: bool) -> SolveError:
-    """Return an error that says what was unmet, and why, at the furthest point that was solved."""
+    """Return a `SolveError` that says which specifications a stalled solve missed, and why."""
     keys = {id(variable): key for key, variable in flowsheet.input_variables.items()}
     unmet = {}
     for spec in flowsheet.specifications:

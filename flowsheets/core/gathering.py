@@ -13,7 +13,7 @@ from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
 
 
 class Gathering(Builder[InputsT], Hooks):
-    """Answers each of `Hooks` with the answers of all the sections, under their full names."""
+    """Implements each method of `Hooks` by combining the results of all the sections."""
 
     def design_variables(self) -> Bounds:
         """Return the sections' design variables. Override this to add, narrow or remove some."""
@@ -22,7 +22,7 @@ class Gathering(Builder[InputsT], Hooks):
         }
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
-        """Return the sections' reasons for their bounds."""
+        """Return the physical or commercial reason for each bound that the sections set."""
         return {
             (section.full_key(key), bound): why
             for section in self.plant_sections
@@ -30,17 +30,17 @@ class Gathering(Builder[InputsT], Hooks):
         }
 
     def usual_requirements(self) -> list[str]:
-        """Return the sections' usual requirements."""
+        """Return the requirements that the sections apply to an optimisation by default."""
         return [
             s.name_prefix + text for s in self.plant_sections for text in s.usual_requirements()
         ]
 
     def design_limits(self) -> list[str]:
-        """Return the sections' design limits."""
+        """Return the requirements that the sections place on every optimised design."""
         return [s.name_prefix + text for s in self.plant_sections for text in s.design_limits()]
 
     def design_constraints(self) -> dict[str, list[Quantity]]:
-        """Return the sections' design constraints."""
+        """Return the sections' expressions that an optimum must keep above zero, by name."""
         return {
             s.name_prefix + k: x
             for s in self.plant_sections
@@ -48,7 +48,7 @@ class Gathering(Builder[InputsT], Hooks):
         }
 
     def take_readings(self) -> dict[str, float]:
-        """Return the sections' readings."""
+        """Return the results that the sections calculate after a solve, by name."""
         return {
             s.name_prefix + k: x for s in self.plant_sections for k, x in s.take_readings().items()
         }
@@ -67,15 +67,15 @@ class Gathering(Builder[InputsT], Hooks):
         return found if is_whole else {}
 
     def files(self) -> dict[str, dict[str, Any]]:
-        """Return the sections' files."""
+        """Return the case files that the sections want written beside the result, by file name."""
         return {s.name_prefix + k: x for s in self.plant_sections for k, x in s.files().items()}
 
     def faults(self) -> list[str]:
-        """Return the sections' faults."""
+        """Return the reasons that the sections give for why the solution cannot happen."""
         return [fault for section in self.plant_sections for fault in section.faults()]
 
     def cautions(self) -> list[str]:
-        """Return the sections' warnings."""
+        """Return the warnings that the sections give about the solution."""
         return [caution for section in self.plant_sections for caution in section.cautions()]
 
     def limits_reached(self) -> list[str]:
@@ -83,7 +83,7 @@ class Gathering(Builder[InputsT], Hooks):
         return next(filter(None, (section.limits_reached() for section in self.plant_sections)), [])
 
     def average_load(self) -> Load | None:
-        """Return the mean load that a section gives, if one does."""
+        """Return the plant's average load over the year, if a section gives one, or else None."""
         return next(filter(None, (section.average_load() for section in self.plant_sections)), None)
 
     def running_costs(self) -> Quantity:
@@ -97,22 +97,32 @@ class Gathering(Builder[InputsT], Hooks):
         return power, heat
 
     def fill_bill(self, costing: PlantCostingData) -> None:
-        """Put everything that must be bought on the equipment list, a `PlantCosting` block."""
+        """Put everything that must be bought on the equipment list.
+
+        Args:
+            costing: The `PlantCosting` block that holds the list.
+        """
         for unit in self.units:
             self.bill_unit(costing, unit)
         for section in self.plant_sections:
             section.add_equipment(costing)
 
     def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
-        """Put a unit on the equipment list, in the way that its section says."""
+        """Put a unit on the equipment list, by the method of the section that contains it.
+
+        Args:
+            costing: The `PlantCosting` block that holds the list.
+            unit: The unit to add.
+        """
         owners = (s for s in self.plant_sections if any(unit is own for own in s.units))
         next(owners, Hooks()).bill_unit(costing, unit)
 
 
 def answers(flowsheet: Gathering[Any], check: str) -> Iterator[Any]:
-    """Yield a flowsheet's own answer to a check, and its sections' answer if it overrides that.
+    """Yield the result of the flowsheet's method `check`, and then the sections' if it differs.
 
-    Studies ask through this function, so that an override cannot hide the check of a section.
+    The sections are asked separately when the flowsheet overrides the method, so that an override
+    cannot hide a section's check.
     """
     yield getattr(flowsheet, check)()
     of_sections = getattr(Gathering, check)

@@ -1,4 +1,4 @@
-"""First guesses for a flowsheet, taken from another build of it."""
+"""Takes the initial guess for a flowsheet from its solution on a coarser mesh."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -31,7 +31,10 @@ def start_from_coarse(fine: Flowsheet, coarse: Flowsheet) -> bool:
 
 
 def _profiles(family: Any, grid: Grid) -> dict[Any, dict[float, Any]]:
-    """Variables whose first index is a node: by the rest of the index, and then by position."""
+    """Group variables whose first index is a mesh node into profiles along the mesh.
+
+    The result is keyed by the rest of the index, and each profile by the node's position.
+    """
     found: dict[Any, dict[float, Any]] = {}
     for index, variable in family.items():
         node, *rest = index if isinstance(index, tuple) else (index,)

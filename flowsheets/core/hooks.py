@@ -1,4 +1,4 @@
-"""The questions that a study asks of a flowsheet, and of each of its sections."""
+"""Defines the methods through which flowsheets and sections report limits, checks and costs."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,14 +23,17 @@ class Load:
 
 
 class Hooks:
-    """Methods that a flowsheet or a section may override. Names and keys in them are local."""
+    """Methods that a flowsheet or a section may override to report its limits, checks and costs.
+
+    In a section, result names and input keys are written without the section's prefix.
+    """
 
     def design_variables(self) -> Bounds:
         """Return the inputs that `optimize` frees unless the user names others, with bounds."""
         return {}
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
-        """Return why a bound is a physical or commercial limit, by the input's key and bound."""
+        """Return the physical or commercial reason for a bound, keyed by input key and bound."""
         return {}
 
     def usual_requirements(self) -> list[str]:
@@ -50,7 +53,7 @@ class Hooks:
         return {}
 
     def waterfall(self) -> dict[str, float]:
-        """Return where the power goes, in W, from the least work of separation to each loss."""
+        """Return a breakdown of the power in W, into the least work of separation and each loss."""
         return {}
 
     def files(self) -> dict[str, dict[str, Any]]:
@@ -58,7 +61,7 @@ class Hooks:
         return {}
 
     def faults(self) -> list[str]:
-        """Return the reasons why the solution cannot happen in practice. Any one refuses it."""
+        """Return the reasons why the solution cannot happen. If there are any, it is rejected."""
         return []
 
     def cautions(self) -> list[str]:
@@ -70,7 +73,12 @@ class Hooks:
         return []
 
     def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
-        """Put one of this scope's units on the equipment list, which is a `PlantCosting` block."""
+        """Put one of the units of this flowsheet or section on the equipment list.
+
+        Args:
+            costing: The `PlantCosting` block that holds the list.
+            unit: The unit to add.
+        """
         costing.add_unit(unit)
 
     def running_costs(self) -> Quantity:

@@ -1,4 +1,4 @@
-"""Takes a flowsheet to its solution: from nothing, or from the solution of a neighbouring case."""
+"""Solves a flowsheet, either from scratch or from the solution of a similar case."""
 
 import logging
 from collections.abc import Iterator
@@ -29,17 +29,18 @@ def solve_cold(flowsheet: Flowsheet) -> None:
         closed = flowsheet.solver_state.loops_closed = follow_path(flowsheet.model) == 1
         moved = move_inputs(flowsheet, wanted, solve=closed and bool(wanted))
     if not (moved and closed):
-        # If a unit failed alone, the continuation never set out, and every target is unmet alike.
+        # If a unit failed on its own, continuation never started. Every target is then unmet, so
+        # naming the targets would not help.
         raise stall_error(flowsheet, name_targets=closed or solved_alone)
-    # The first guesses may have been far from the true sizes, and the tolerance rests on those.
+    # The tolerances depend on the scaling, which so far came from rough initial guesses.
     scale_variables(flowsheet)
     if not move_inputs(flowsheet, {}):
         raise stall_error(flowsheet, name_targets=bool(flowsheet.held_back))
 
 
 def solve_near(flowsheet: Flowsheet) -> bool:
-    """Solve the whole from guesses that are close already. Returns whether it got there."""
-    for _ in range(2):  # the second time, at the true sizes
+    """Solve the whole flowsheet from a good initial guess, and return whether it converged."""
+    for _ in range(2):  # the second pass is scaled by the solved values
         scale_variables(flowsheet)
         if not move_inputs(flowsheet, {}):
             return False
@@ -61,7 +62,7 @@ def _standing_in(flowsheet: Flowsheet) -> Iterator[None]:
 
 
 def move_inputs(flowsheet: Flowsheet, changes: dict[str, float], *, solve: bool = True) -> bool:
-    """Give inputs new values, by continuation. Returns whether the solution got there."""
+    """Move inputs to new values by continuation, and return whether the solve converged."""
     origin = []
     for key, number in changes.items():
         variable = flowsheet.input(key)

@@ -27,7 +27,7 @@ _WHOLE_TABLE_METHODS = (
 
 
 class InputReads:
-    """The dotted keys that were read. A section's key stands for all the inputs in it."""
+    """Records the dotted keys of the inputs that were read. A table's key covers all its inputs."""
 
     def __init__(self) -> None:
         self.keys: set[str] = set()
@@ -69,7 +69,7 @@ class InputVariable(ScalarVar):
 
 
 class WatchedTable(dict[str, Any]):
-    """Inputs by key, which records each look-up. To list the keys is not a read."""
+    """A dictionary of inputs that records each key looked up. Listing the keys is not recorded."""
 
     def __init__(self, table: dict[str, Any], reads: InputReads) -> None:
         super().__init__(dict.items(table))
@@ -124,7 +124,7 @@ def unwatched(section: SectionT, reads: InputReads) -> SectionT:
 
 @cache
 def _watched_class(kind: type[Section]) -> type[Any]:
-    """Make a subclass, without the slow collection of fields that pydantic's metaclass does."""
+    """Return a subclass of `kind` that records reads, bypassing pydantic's slow metaclass."""
     members = {
         "__slots__": ("_watched",),
         "__getattribute__": _attribute_of,

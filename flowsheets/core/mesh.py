@@ -19,9 +19,10 @@ def mesh_cautions(sheet: Builder[Any]) -> list[str]:
 
 
 def _mesh_input(sheet: Builder[Any], unit: Unit, option: str) -> str | None:
-    """Return the key that `grid_inputs` names, or else one with the option's name and value.
+    """Return the key of the input that sets a unit's mesh option, or None if there is none.
 
-    Where several sections have such an input, the one that holds the unit is tried first.
+    The key comes from `grid_inputs`, or else from an input with the option's name and value. If
+    several sections have such an input, the section that holds the unit is tried first.
     """
     scopes = [s for s in sheet.plant_sections if any(unit is own for own in s.units)]
     alike = (

@@ -1,4 +1,4 @@
-"""Flowsheets by name: oxysep's own, those of installed packages, and a user's modules."""
+"""Finds flowsheets by name, among the built-in ones, installed packages and a user's modules."""
 
 import importlib.util
 import sys
@@ -47,7 +47,7 @@ _registered: dict[str, "type[Flowsheet]"] = {}
 
 @dataclass(frozen=True)
 class Entry:
-    """A flowsheet whose model, and with it IDAES, is imported only when asked for."""
+    """A registered flowsheet, whose model (and so IDAES) is imported only when `load` is called."""
 
     name: str
     inputs: type[Inputs]
@@ -58,7 +58,19 @@ class Entry:
 
 
 def register(flowsheet: "type[Flowsheet]") -> "type[Flowsheet]":
-    """Let case files and commands name this flowsheet. It serves as a class decorator too."""
+    """Register a flowsheet class, so that case files and commands can refer to it by name.
+
+    This function can also be used as a class decorator.
+
+    Args:
+        flowsheet: A subclass of `Flowsheet`. It is registered under its `name`, in any letter case.
+
+    Returns:
+        The same class.
+
+    Raises:
+        InputError: If the name is that of a built-in flowsheet.
+    """
     if flowsheet.name.lower() in BUILT_IN:
         raise InputError(f"The flowsheet name {flowsheet.name!r} is oxysep's own; choose another.")
     _registered[flowsheet.name.lower()] = flowsheet

@@ -69,7 +69,10 @@ def _empty_model() -> ConcreteModel:
 
 @dataclass(eq=False)
 class Contents:
-    """Everything that a flowsheet and its sections have added, under its full name."""
+    """Holds the units, streams, specifications and results that a flowsheet and its sections add.
+
+    Names here include the prefix of the section that added them.
+    """
 
     model: ConcreteModel = field(default_factory=_empty_model)
     input_variables: dict[str, Variable] = field(default_factory=dict)
@@ -84,11 +87,13 @@ class Contents:
     starts: list[tuple[Variable, Quantity]] = field(default_factory=list)
     easy_inputs: dict[str, float] = field(default_factory=dict)
     held_back: list[tuple[Any, Variable]] = field(default_factory=list)
-    free_flows: list[Variable] = field(default_factory=list)  # which no section has claimed
+    # Free flows that no section has yet claimed.
+    free_flows: list[Variable] = field(default_factory=list)
     results: dict[str, tuple[Quantity, str]] = field(default_factory=dict)
     readings: dict[str, str] = field(default_factory=dict)
     result_groups: dict[str, Group] = field(default_factory=dict)
-    grid_inputs: dict[tuple[str, str], str] = field(default_factory=dict)  # by unit and option
+    # The input key for each unit and mesh option.
+    grid_inputs: dict[tuple[str, str], str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
@@ -119,7 +124,11 @@ class Scope:
     _gas: Package | None = None
 
     def full_key(self, key: str) -> str:
-        """Return the flowsheet's key for an input that this scope knows as `key`."""
+        """Return the flowsheet's full key for an input.
+
+        Args:
+            key: The input's key within this flowsheet or section.
+        """
         return key
 
     def input(self, key: str) -> Variable:
@@ -133,7 +142,12 @@ class Scope:
         return self._root.input(self.full_key(key))
 
     def input_or(self, key: str, usual: float) -> Quantity:
-        """Return the variable of an optional input, or `usual` in its units if it is left out."""
+        """Return the variable of an optional input, or a default value if it was left out.
+
+        Args:
+            key: The input's dotted key.
+            usual: The default value, in the input's SI unit.
+        """
         return self._root.input_or(self.full_key(key), usual)
 
     def ignore_inputs(self, *keys: str) -> None:
@@ -161,12 +175,27 @@ class Scope:
         return flow / self._product_purity
 
     def hold_contained_flow(self, product: State, gas: str = "O2") -> None:
-        """Equate the unknown purity of `total_product_flow`, if there is one, to a stream's."""
+        """Make `product.flow` refer to the pure gas in the product, if `product.basis` asks for it.
+
+        This determines the unknown purity that `total_product_flow` added. Otherwise it does
+        nothing.
+
+        Args:
+            product: The state of the product stream.
+            gas: The gas whose flow `product.flow` gives.
+        """
         if self._product_purity is not None:
             self.specify(self._product_purity, product.mole_frac_comp[gas], at_start=False)
 
     def fractions(self, key: str) -> dict[str, Variable]:
-        """Return the mole fractions of a composition input, for the gases that are present."""
+        """Return the mole fractions of a composition input, for the gases that are present.
+
+        Args:
+            key: The input's key, such as `feed.composition`.
+
+        Returns:
+            The variable of each mole fraction that is above zero, by gas.
+        """
         root, prefix = self._root, f"{self.full_key(key)}."
         keys = [k for k in root.values if k.startswith(prefix) and root.values[k] > 0]
         return {k.removeprefix(prefix): root.input(k) for k in keys}
@@ -187,7 +216,12 @@ class Scope:
         known[key] = Confinement(low, high, reason)
 
     def ease(self, key: str, easy_value: float) -> None:
-        """Solve first with an input at an easier value, and then move it to the user's."""
+        """Solve first with an input at an easier value, then move it to the user's by continuation.
+
+        Args:
+            key: The input's key.
+            easy_value: A value, in SI units, at which the model converges readily.
+        """
         self.contents.easy_inputs[self.full_key(key)] = easy_value
 
     @property
@@ -221,7 +255,15 @@ class Scope:
         return gas
 
     def add(self, name: str, unit: Unit) -> Unit:
-        """Add an IDAES unit model, and return it. With no `name`, it takes its section's."""
+        """Add an IDAES unit model to the flowsheet.
+
+        Args:
+            name: The unit's name. If it is empty, the unit takes the name of its section.
+            unit: The unit model. Unless it has its own property package, it uses `gas_package`.
+
+        Returns:
+            The unit, built and ready to connect.
+        """
         fs = self.contents.model.fs
         usual, fs.config.default_property_package = (
             fs.config.default_property_package,
@@ -243,6 +285,16 @@ class Scope:
         """Build a `PlantSection` inside this scope, and return it with its ports ready to connect.
 
         The flowsheet then collects the section's checks, equipment and design variables.
+
+        Args:
+            section: A section that is not yet part of any flowsheet.
+
+        Returns:
+            The same section.
+
+        Raises:
+            InputError: If the section was added before, or its name is invalid or taken.
+            TypeError: If it is not a `PlantSection`, or its `build` leaves a port unset.
         """
         section._build_in(self)
         self.contents.sections.append(section)
@@ -267,7 +319,8 @@ class Scope:
         contents.model.fs.add_component(f"{name}_stream", arc)
         contents.streams[name], contents.states[name] = arc, state_at(source)
         if isinstance(source.parent_block(), Feed):
-            contents.boundary[name] = contents.boundary.get(name, 0) + 1  # a bypass comes to 0
+            # A stream straight from a source to an outlet sums to 0.
+            contents.boundary[name] = contents.boundary.get(name, 0) + 1
         return contents.states[name]
 
     def add_source(
@@ -325,21 +378,39 @@ class Scope:
         return self.add_source(name, flow, self.fractions("feed.composition"), *state)
 
     def add_outlet(self, name: str, port: Port) -> State:
-        """Let the gas at a port leave the flowsheet as the stream `name`, and return its state."""
+        """Let the gas at a port leave the flowsheet.
+
+        Args:
+            name: The name of the stream, such as `product` or `waste`.
+            port: The outlet port that gives the gas.
+
+        Returns:
+            The state of the stream.
+        """
         sink = self.add(f"{name}_sink", Product(property_package=state_at(port).params))
         self.contents.boundary[self.name_prefix + name] = -1
         return self.connect(name, port, sink.inlet)
 
     def unknown(self, name: str, guess: float, unit: str = "mol/s") -> Variable:
-        """Add and return a positive variable whose value another specification decides."""
+        """Add and return a non-negative variable whose value another specification determines.
+
+        Args:
+            name: The variable's name.
+            guess: Its initial guess.
+            unit: Its SI unit, as text.
+        """
         variable = Var(initialize=guess, bounds=(0, None), units=pyomo_units(unit))
         self.contents.model.fs.add_component(self.name_prefix + name, variable)
         return variable
 
     def free_flow(self, name: str, guess: float = 1.0) -> Variable:
-        """Add and return a molar flow that the next section to draw its own feed will decide.
+        """Add and return a molar flow that a section downstream will determine.
 
-        That section also corrects the initial guess, so a rough one is enough.
+        The next section that calls `draw_feed` claims this flow and corrects its initial guess.
+
+        Args:
+            name: The variable's name.
+            guess: A rough initial guess, in mol/s.
         """
         self.contents.free_flows.append(flow := self.unknown(name, guess))
         return flow
@@ -365,13 +436,24 @@ class Scope:
         self.contents.specifications.append(Specification(variable, expression, at_start))
 
     def specify_last(self, variable: Variable, expression: Quantity, stand_in: Variable) -> None:
-        """Add a specification that is met last. Until then, `stand_in` keeps its starting value."""
+        """Add a specification that is imposed only after the rest of the flowsheet has converged.
+
+        Args:
+            variable: The variable to specify.
+            expression: The value that it must take.
+            stand_in: A variable that stays fixed at its initial guess until then.
+        """
         self.specify(variable, expression, at_start=False)
         constraints = self.contents.model.fs.specifications
         self.contents.held_back.append((constraints[len(constraints)], stand_in))
 
     def start_at(self, variable: Variable, expression: Quantity) -> None:
-        """Fix a variable only while its unit is first solved alone, as an initial guess."""
+        """Give a variable an initial guess, at which it is fixed while its unit is solved alone.
+
+        Args:
+            variable: A variable of a unit.
+            expression: The guess, which is evaluated just before the unit is solved.
+        """
         self.contents.starts.append((variable, expression))
 
     def add_result(
@@ -396,12 +478,22 @@ class Scope:
         return named
 
     def add_reading(self, name: str, unit: str = "", group: Group | None = None) -> None:
-        """Declare a result that `take_readings` gives after a solve, and that has no derivative."""
+        """Declare a result that `take_readings` calculates after a solve. It has no derivative.
+
+        Args:
+            name: The result's name.
+            unit: Its SI unit, as text.
+            group: The heading that it is shown under. If left out, its unit decides.
+        """
         self.contents.readings[self.name_prefix + name] = unit
         self.contents.result_groups[self.name_prefix + name] = group or group_by_unit(unit)
 
     def result_named(self, name: str) -> Quantity:
-        """Return the expression of a result that this scope has added."""
+        """Return the expression of a result that was added with `add_result`.
+
+        Args:
+            name: The result's name, without this section's prefix.
+        """
         return self.contents.results[self.name_prefix + name][0]
 
     @property

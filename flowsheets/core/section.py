@@ -1,4 +1,4 @@
-"""`PlantSection`: a reusable part of a plant, with its own inputs, ports and checks."""
+"""Defines `PlantSection`, a reusable part of a plant with its own inputs, ports and checks."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, MutableMapping
@@ -18,7 +18,7 @@ SettingsT = TypeVar("SettingsT", bound=Section)
 
 @dataclass
 class Draw:
-    """A section's estimate of the feed that it will draw, and the flow that must change for it."""
+    """Links a section's estimate of its feed flow to the upstream flow adjusted to match it."""
 
     port: Port
     flow: Callable[[], float]
@@ -131,17 +131,25 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         """
 
     def draw_feed(self, port: Port, flow: Callable[[], float]) -> None:
-        """Say that the section decides the flow at one of its inlets.
+        """Declare that the section determines the flow at one of its inlets.
 
-        During a cold start, the latest `free_flow` is scaled until the inlet carries about
-        `flow()` mol/s. The function is called after `guess`.
+        During initialisation, the latest `free_flow` is scaled until the inlet carries about the
+        estimated flow.
+
+        Args:
+            port: The inlet port.
+            flow: A function that returns the estimated flow in mol/s. It is called after `guess`.
         """
         self.lacks_free_flow = not self.contents.free_flows
         if self.contents.free_flows:
             self.draws.append(Draw(port, flow, self.contents.free_flows.pop()))
 
     def full_key(self, key: str) -> str:
-        """Return the flowsheet's key for an input that this section knows as `key`."""
+        """Return the flowsheet's full key for one of this section's inputs.
+
+        Args:
+            key: The input's key within this section.
+        """
         parent = cast(Scope, self._parent)
         for own, other in self._shared.items():
             if key == own or key.startswith(f"{own}."):
@@ -180,7 +188,11 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
                 self.add_result(f"{name}_power", work, "W")
 
     def add_equipment(self, costing: PlantCostingData) -> None:
-        """Put items that are not units of the model on the equipment list, a `PlantCosting`."""
+        """Put items that are not units of the model on the equipment list.
+
+        Args:
+            costing: The `PlantCosting` block that holds the list. Call its `add_item`.
+        """
 
     def by_product_income(self) -> Quantity:
         """Return what the section's by-products earn at full load, in USD/s as a plain number."""

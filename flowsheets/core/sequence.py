@@ -60,7 +60,7 @@ def _copy_stream(source: State, target: State) -> None:
 
 
 class _Pass:
-    """One pass through the units. Units and sections are told apart by their `id`."""
+    """Solves each unit once, in the order of flow. Units and sections are keyed by their `id`."""
 
     def __init__(self, sheet: Flowsheet[Any], wanted: dict[str, float], may_rescale: bool) -> None:
         self.sheet, self.wanted, self.may_rescale = sheet, wanted, may_rescale
@@ -203,6 +203,7 @@ class _Pass:
             self.sheet.solver_state.stopped_at = unit
             raise hopeless.failure from None
         except (InitializationError, ArithmeticError, ValueError):
-            # With a guessed inlet a unit may have no solution alone, and still one in the loop.
+            # With a guessed inlet, a unit may fail alone and still converge once the recycle
+            # closes.
             return False
         return True

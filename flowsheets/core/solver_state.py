@@ -1,4 +1,4 @@
-"""What the solver remembers about one built flowsheet."""
+"""Holds the state that the solver keeps between solves of one flowsheet."""
 
 from dataclasses import dataclass, field
 

@@ -21,7 +21,7 @@ _MOST_NAMES = 12
 
 
 def names_structural_faults(solve: Callable[[Flowsheet], None]) -> Callable[[Flowsheet], None]:
-    """Decorate a solve, so that it blames a wrong set of specifications if that is why it fails."""
+    """Decorate a solve so that a failure due to too many or too few specifications says so."""
 
     @wraps(solve)
     def checked(flowsheet: Flowsheet) -> None:
@@ -115,7 +115,10 @@ def _too_many(flowsheet: Flowsheet, count: int, conflicting: list[Any]) -> str:
 
 
 def _too_few(flowsheet: Flowsheet, count: int, undetermined: dict[int, Any]) -> str:
-    """Offer the variables of the first units in the order of flow, since the rest follow them."""
+    """Return the message for a flowsheet that has too few specifications.
+
+    The undetermined variables of the first units are listed first, since the others depend on them.
+    """
     own = flowsheet.fs.component_data_objects(Var, descend_into=False)
     names = [_name(v) for v in own if id(v) in undetermined]
     joined_inlets = {id(arc.destination) for arc in flowsheet.streams.values()}
@@ -143,7 +146,10 @@ def _ports(units: list[Any]) -> list[Any]:
 
 
 def _variables_at(port: Any) -> Iterator[tuple[str, str, Any]]:
-    """Yield each variable with the name and index that reach it: `pump.outlet.pressure`, `[0]`."""
+    """Yield the name, index and variable of each quantity at a port.
+
+    For example, the name may be `pump.outlet.pressure` and the index `[0]`.
+    """
     for label, family in port.vars.items():
         for index, variable in family.items():
             parts = index if isinstance(index, tuple) else (index,)

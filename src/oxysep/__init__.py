@@ -1,4 +1,4 @@
-"""What is the best way to make this much oxygen, at this purity, here?
+"""oxysep simulates, optimises and compares processes that separate oxygen from air.
 
 >>> import oxysep
 >>> result = oxysep.run("hybrid", case=6)

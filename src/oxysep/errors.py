@@ -1,4 +1,4 @@
-"""The two ways that oxysep refuses: bad input, and a solve that did not succeed."""
+"""Defines oxysep's exceptions, chiefly `InputError` for bad input and `SolveError` for failure."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ NO_CAUSE = "no physical limit was identified, so a solution may still exist"
 
 
 class InputError(ValueError):
-    """The input is wrong. The message names the field and how to correct it."""
+    """Raised when an input is invalid. The message names the input and says how to correct it."""
 
 
 class Cause(Enum):
@@ -28,12 +28,12 @@ class Cause(Enum):
 
     @property
     def is_numerical(self) -> bool:
-        """Whether the failure may be the method's, so that a solution may still exist."""
+        """Whether the numerical method may be at fault, so that a solution may still exist."""
         return self not in (Cause.PHYSICAL_LIMIT, Cause.OTHER)
 
 
 class SolveError(RuntimeError):
-    """The input is valid, but no solution was found. The message says what was in the way.
+    """Raised when the input is valid but no solution was found. The message says why.
 
     Args:
         detail: What happened. For a numerical cause, the message adds that a solution may exist.
@@ -52,7 +52,7 @@ class SolveError(RuntimeError):
 
 
 class Symptom(str):
-    """A line from `limits_reached` that carries a cause, which need not be a physical limit.
+    """A message from `limits_reached` that states its own `Cause`, such as a numerical failure.
 
     A plain string from that method counts as a physical limit.
     """
@@ -93,7 +93,11 @@ def chosen_names(only: str | Iterable[str], known: Iterable[str], kind: str) -> 
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C in an optimisation that had found a feasible design. `result` is the best so far."""
+    """Raised when Ctrl-C stops an optimisation that has already found a feasible design.
+
+    Args:
+        result: The best feasible design so far. It is available as the attribute `result`.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__(result.message)

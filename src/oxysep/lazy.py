@@ -1,4 +1,4 @@
-"""Public names that are imported on first use, so that the command line starts without IDAES."""
+"""Imports public names on first use, so that the command line starts without loading IDAES."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -8,7 +8,7 @@ from oxysep.moves import moved_from
 
 
 def lazy_names(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
-    """A module-level `__getattr__` that fetches each name from its home module."""
+    """Return a module-level `__getattr__` that imports each name from its module in `homes`."""
 
     def fetch(name: str) -> Any:
         if name not in homes:

@@ -1,4 +1,4 @@
-"""Progress of long solves, and quiet from other libraries' routine messages."""
+"""Shows the progress of long solves, and suppresses other libraries' routine log messages."""
 
 import logging
 import sys
@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TextIO
 
-_PATIENCE = 6.0  # s
+_PATIENCE = 6.0  # seconds before the first routine message is shown
 progress = logging.getLogger("oxysep.progress")
 
 
 @contextmanager
 def quiet(name: str, level: int) -> Iterator[None]:
-    """For the duration, a logger passes only messages at this level or above."""
+    """Make a logger pass only messages at `level` or above, for the duration of a `with` block."""
     logger = logging.getLogger(name)
     before = logger.level
     logger.setLevel(level)

@@ -1,4 +1,4 @@
-"""One pass of a feed through a bed, with the times at which each gas breaks through."""
+"""A section that feeds an adsorbent bed once and reports when each gas breaks through."""
 
 import numpy as np
 from pyomo.environ import units, value
@@ -10,12 +10,15 @@ from oxysep.flowsheets.sections.adsorption.beds import CycleBeds
 from oxysep.flowsheets.sections.adsorption.cycles import written_cycle
 from oxysep.unit_models.adsorption import readout
 
-_LEVELS = (5, 50, 95)  # per cent of the way from the initial fraction to the feed's
+_LEVELS = (5, 50, 95)  # per cent of the rise from the initial to the feed's mole fraction
 _SATURATED = 0.99
 
 
 class BreakthroughBed(PlantSection[BreakthroughInputs]):
-    """A bed that starts at rest and is fed once. It decides the feed's flow and pressure."""
+    """An adsorbent bed that starts at rest and is fed once, to give breakthrough curves.
+
+    The bed determines the flow and the pressure of its feed.
+    """
 
     Inputs = BreakthroughInputs
     inlets, outlets = ("feed",), ("product", "waste")
@@ -37,7 +40,10 @@ class BreakthroughBed(PlantSection[BreakthroughInputs]):
         self.add_reading("time_grid_error", "s", "detail")
 
     def _fronts(self, history: dict[str, list[float]]) -> dict[str, float]:
-        """When each gas that the feed enriches first reaches each level at the top."""
+        """Return the times at which the outlet first reaches each breakthrough level, in s.
+
+        Only the gases that are richer in the feed than in the initial bed are included.
+        """
         unit, found = self.beds.unit, {}
         times = np.array([0.0, *history["time [s]"]])
         for j in unit.gases:

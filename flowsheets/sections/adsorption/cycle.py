@@ -1,4 +1,4 @@
-"""Adsorption cycles without the losses of a real plant, between a compressor and vacuum pumps."""
+"""Sections for idealised adsorption cycles, which omit the losses of a real plant."""
 
 from typing import Any, TypeVar
 
@@ -24,7 +24,7 @@ _MODEL_BEDS = 2
 
 
 class CycleBetweenMachines(PlantSection[SettingsT]):
-    """A compressor, beds, and a vacuum pump on each outlet that may fall below ambient pressure.
+    """Base class for a section that has a compressor, adsorbent beds and vacuum pumps.
 
     The beds decide the flow of the feed. A subclass calls `add_cycle` from its `build`.
 
@@ -35,7 +35,14 @@ class CycleBetweenMachines(PlantSection[SettingsT]):
     inlets, outlets = ("feed",), ("product", "waste")
 
     def add_cycle(self, plan: cycles.Plan, diameter: Quantity, count: int, **config: Any) -> None:
-        """Add the machines and `count` beds that follow a plan. `config` goes to the `PSACycle`."""
+        """Add the compressor, the beds and a vacuum pump on each outlet that may be under vacuum.
+
+        Args:
+            plan: The steps of the cycle.
+            diameter: The diameter of one bed.
+            count: The number of beds.
+            **config: Further options for the `PSACycle` unit.
+        """
         ambient, temperature = self.input("ambient.pressure"), self.input("feed.temperature")
         efficiency = machine_efficiency(self, "compressor.efficiency")
 
@@ -65,7 +72,10 @@ class CycleBetweenMachines(PlantSection[SettingsT]):
 
 
 class AdsorptionCycle(CycleBetweenMachines[PsaInputs]):
-    """A named pressure or vacuum swing cycle, or one whose steps the user has written."""
+    """A pressure or vacuum swing adsorption cycle, with its compressor and vacuum pumps.
+
+    The inputs either choose a built-in cycle by name or list the steps one by one.
+    """
 
     Inputs = PsaInputs
 
@@ -91,7 +101,7 @@ class AdsorptionCycle(CycleBetweenMachines[PsaInputs]):
         self.add_cycle(plan, diameter, beds, **config)
         if given_start:
             self.beds.specify_start()
-        if not inputs.cycles:  # cyclic steady state does not depend on where it is reached from
+        if not inputs.cycles:  # the initial state has no effect on the cyclic steady state
             self.ignore_inputs("initial.pressure")
         self.beds.add_holdup_streams()
         self.hold_contained_flow(self.beds.unit.state("product"), inputs.product_gas)
@@ -110,7 +120,10 @@ def _rinse_plan(section: PlantSection[Any]) -> cycles.Plan:
 
 
 class RinseCycle(CycleBetweenMachines[ArgonRemovalInputs]):
-    """A four-step cycle with a rinse, whose product is the gas that the adsorbent takes up."""
+    """A four-step adsorption cycle whose product is the adsorbed gas.
+
+    The steps are pressurisation, feed, a rinse with product gas, and evacuation.
+    """
 
     Inputs = ArgonRemovalInputs
 

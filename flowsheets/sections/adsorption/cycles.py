@@ -1,4 +1,4 @@
-"""Cycles as plans: steps whose numbers are expressions in a flowsheet's inputs."""
+"""Builds the steps of adsorption cycles, as expressions in a flowsheet's inputs."""
 
 from collections.abc import Callable, Mapping
 from math import pi
@@ -14,9 +14,9 @@ from oxysep.inputs import Step
 from oxysep.property_packages.gas_mixture import R
 
 Plan = list[dict[str, Any]]
-Lookup = Callable[[str], Any]  # an input's variable, by key
+Lookup = Callable[[str], Any]  # returns the variable of the input with a given key
 
-_USUAL_WASTE = 11  # times the product
+_USUAL_WASTE = 11  # typical waste flow, as a multiple of the product flow
 RINSE_CYCLE_RANGES = {
     "cycle.feed_time": (2.0, 120.0),
     "cycle.rinse_time": (2.0, 120.0),
@@ -32,7 +32,7 @@ def usual_diameter(product_flow: Quantity, beds: int, flux: float = PRODUCT_FLUX
 
 
 def written_cycle(steps: list[Step], lookup: Lookup) -> Plan:
-    """The user's own steps."""
+    """Return the cycle that the user wrote, with each number replaced by its input variable."""
 
     def variables(table: dict[str, Any], prefix: str) -> dict[str, Any]:
         return {
@@ -50,7 +50,10 @@ def written_cycle(steps: list[Step], lookup: Lookup) -> Plan:
 def named_cycle(
     name: str, lookup: Lookup, low: Quantity, flow_per_bed: Quantity, purge_ratio: Quantity
 ) -> Plan:
-    """A cycle for the light gas. With two beds, one purges while the other produces."""
+    """Return the steps of a built-in cycle whose product is the weakly adsorbed gas.
+
+    With two beds, one is purged while the other produces.
+    """
     period, high, share = (lookup(key) for key in ("time", "high_pressure", "pressurising_share"))
     equalising = lookup("equalising_share") * period / 2 if name == "equalisation" else 0 * units.s
     rising, level = share * (period / 2 - equalising), (1 - share) * (period / 2 - equalising)
@@ -84,7 +87,11 @@ def named_cycle(
 def with_losses(
     plan: Plan, loss: Lookup, flow_per_train: Quantity, *, steady: bool, pumped: bool
 ) -> Plan:
-    """A named cycle as real valves run it. A `steady` compressor has no receiver."""
+    """Return a built-in cycle with the pressure losses and switching time of real valves added.
+
+    `steady` means that the compressor has no air receiver, so it feeds the beds at a constant rate.
+    `pumped` means that a vacuum pump draws off the waste.
+    """
     steps = {step["name"]: dict(step) for step in plan}
     if not pumped:
         outside, drop = steps["purge"]["bottom"]["pressure"], loss("exhaust")
@@ -104,7 +111,7 @@ def with_losses(
 
 
 def rinse_cycle(lookup: Lookup, length: Quantity, diameter: Quantity) -> Plan:
-    """The four steps of Rege and Yang (2000), for the heavy gas."""
+    """Return the four-step cycle of Rege and Yang (2000), whose product is the adsorbed gas."""
     high = lookup("high_pressure")
     bed_full = pi / 4 * diameter**2 * length * high / (R * ROOM_TEMPERATURE * units.K)
 
@@ -137,7 +144,10 @@ def rinse_cycle(lookup: Lookup, length: Quantity, diameter: Quantity) -> Plan:
 def named_cycle_ranges(
     values: Mapping[str, Any], diameter: float, least_pressure: float
 ) -> dict[str, tuple[float, float]]:
-    """Bounds that a small machine can be built within, widened to take in a large one."""
+    """Return the optimisation bounds for the design variables of a built-in cycle.
+
+    The bounds suit a small machine, and are widened to include the present design if it is larger.
+    """
     length, time = values["bed.length"], values["cycle.time"]
     ranges = {
         "bed.length": (min(0.08, length / 2), max(0.6, 2 * length)),

@@ -1,4 +1,7 @@
-"""The equilibrium sizing of a bottle filler by Bortka and others (2005), with no cycle solved."""
+"""Sizes a bottle filler from equilibrium data, as Bortka and others (2005) do.
+
+No adsorption cycle is solved.
+"""
 
 from idaes.models.unit_models import Separator, SplittingType
 from pyomo.environ import units
@@ -15,7 +18,8 @@ from oxysep.flowsheets.sections.machines.equipment import (
 )
 from oxysep.property_packages.atmosphere import pressure_at
 
-# The paper's sizing: air over product, the product's fractions, and the sieve's yield.
+# The paper's figures: the ratio of air to product, the product's mole fractions, and the
+# productivity of the carbon sieve.
 _AIR_PER_PRODUCT = 79.2 / 5
 _PUBLISHED_PRODUCT = {"O2": 0.99, "Ar": 0.01}
 _SIEVE_PRODUCTIVITY = 0.01157 / 3600 / units.s
@@ -23,7 +27,10 @@ _BEDS = 2
 
 
 class PublishedSeparation(PlantSection[BottleFillerInputs]):
-    """A compressor and a separator that give the paper's purity from the paper's flow of air."""
+    """The bottle filler's separation as Bortka and others (2005) give it, with no cycle solved.
+
+    A compressor and an ideal separator produce the published purity from the published air flow.
+    """
 
     Inputs = BottleFillerInputs
     outlets = ("product", "waste")

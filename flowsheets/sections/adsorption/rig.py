@@ -1,4 +1,4 @@
-"""An adsorption machine as it is built, from its beds, tanks, valves and compressor curves."""
+"""A section that models an adsorption machine from its beds, tanks, valves and compressors."""
 
 from typing import Any
 
@@ -14,11 +14,14 @@ from oxysep.unit_models import PSARig
 from oxysep.unit_models.rig import readout
 from oxysep.unit_models.rig.psa_rig import LEAST_DELIVERED
 
-_USUAL_ORIFICES = 5  # times larger or smaller than it is
+_USUAL_ORIFICES = 5  # factor by which an optimiser may enlarge or shrink an orifice's area
 
 
 class AdsorptionRig(PlantSection[PsaRigInputs]):
-    """A `PSARig` with all of its hardware specified. Its compressors decide the feed's flow."""
+    """An adsorption machine (a `PSARig` unit) whose hardware is fully specified by the inputs.
+
+    The machine's compressors determine the flow of the feed.
+    """
 
     Inputs = PsaRigInputs
     inlets, outlets = ("feed",), ("product", "waste")
@@ -116,7 +119,7 @@ class AdsorptionRig(PlantSection[PsaRigInputs]):
         return found
 
     def design_variables(self) -> Bounds:
-        """What a builder can change with a drill and the timer."""
+        """Return the optimisation bounds for the orifice sizes and the valve timing."""
         inputs, values, rig = self.inputs, self.values, self.beds.unit
         if layout := inputs.layout:
             time, orifice = inputs.cycle.time, f"layout.orifice.{layout.orifice.measure or 'area'}"
@@ -126,7 +129,7 @@ class AdsorptionRig(PlantSection[PsaRigInputs]):
             }
             if (
                 layout.purge_time or layout.product_time
-            ):  # these must fit, so the cycle can only grow
+            ):  # these fixed times must fit in the cycle, so it can only lengthen
                 ranges["cycle.time"] = (time, 3 * time)
             elif layout.equalises:
                 room = (ranges["cycle.time"][0] - layout.shortest_cycle()) / 2

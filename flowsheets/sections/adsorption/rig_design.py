@@ -1,4 +1,4 @@
-"""The hardware that gives a solved concentrator's design, as a case for `psa_rig`.
+"""Converts a solved concentrator design into a case for `psa_rig` that lists its hardware.
 
 Each valve is sized to pass what the cycle passed, between the pressures that the cycle had.
 """
@@ -16,7 +16,7 @@ from oxysep.unit_models.adsorption import readout
 from oxysep.unit_models.machines import kinds
 from oxysep.unit_models.rig.network import nozzle_flux
 
-_OPEN_EXHAUST = 10  # times the vent valve, which stands for the silencer too
+_OPEN_EXHAUST = 10  # exhaust area over that of the vent valve, which includes the silencer
 _CURVE_POINTS = 7
 _RIG_ITEMS = {
     "compressor": "rig compressor",
@@ -36,7 +36,7 @@ def _rounded(data: Any) -> Any:
 
 
 class _UphillFlowError(Exception):
-    """The cycle moves gas against the pressure, which no valve can."""
+    """Raised when the cycle moves gas from low to high pressure, which a valve cannot do."""
 
 
 class _Designer:
@@ -49,7 +49,10 @@ class _Designer:
         return readout.in_step(self.solution, self.beds.plumbing.index[step], end, name)
 
     def _area(self, end: str, behind: dict[str, Any], molar_mass: float) -> float:
-        """Of a valve that gas leaves by in these steps, with the pressure behind it in each."""
+        """Return the flow area of the valve that passes the gas leaving one end of a bed.
+
+        `behind` maps each step in which the valve is open to the pressure downstream of it.
+        """
         passed = capacity = 0.0
         for step, lower in behind.items():
             s, higher = self.beds.plumbing.index[step], self._signal(step, end, "pressure")
@@ -67,7 +70,10 @@ class _Designer:
         )
 
     def _curve(self, train: Any, flow: float, *, is_vacuum: bool) -> dict[str, list[float]]:
-        """The same machine at other pressures. `flow` is the dry gas that it moves."""
+        """Return a compressor's performance curve: its flow and power against pressure rise.
+
+        `flow` is the molar flow of dry gas at the design point.
+        """
         ratio, stages = train.pressure_ratio.value, self.inputs.compressor.stages
         suction = train.state("inlet").pressure.value
         drawn = flow * GAS_CONSTANT * self.temperature / suction
@@ -158,7 +164,10 @@ class _Designer:
 
 
 def rig_case(plant: Any) -> dict[str, Any] | None:
-    """None for a machine that no named layout stands for, or that no valves could run."""
+    """Return a `psa_rig` case with the hardware that reproduces a solved concentrator.
+
+    Returns None if no built-in layout matches the design, or if valves could not run its cycle.
+    """
     cycle = plant.inputs.cycle
     if plant.inputs.ideal or (cycle.low_pressure and cycle.name != "equalisation"):
         return None

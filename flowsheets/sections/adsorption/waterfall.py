@@ -1,6 +1,6 @@
-"""Where an adsorption plant's power goes, from the least work of separation to the plug.
+"""Breaks an adsorption plant's electric power down into useful work and individual losses.
 
-A fall of pressure counts as the work that isothermal compression would need to undo it.
+A pressure drop is counted as the work of the isothermal compression that would restore it.
 """
 
 from math import log
@@ -12,7 +12,7 @@ from pyomo.environ import value
 from oxysep.data.constants import GAS_CONSTANT
 from oxysep.unit_models.adsorption import readout
 
-_LEAST = 1e-9  # of the power
+_LEAST = 1e-9  # entries below this fraction of the power are left out
 
 
 def _pressure_work(state: Any, ambient: float, temperature: float) -> float:
@@ -22,7 +22,7 @@ def _pressure_work(state: Any, ambient: float, temperature: float) -> float:
 
 
 def _venting(beds: Any, ambient: float, temperature: float) -> float:
-    """What the waste still holds as it leaves the beds above ambient pressure."""
+    """Return the power in W that is lost by venting the waste from above ambient pressure."""
     solution, lost = beds.solution(), 0.0
     for s, end in beds.plumbing.outlets("waste"):
         flow, pressure = (
@@ -33,7 +33,7 @@ def _venting(beds: Any, ambient: float, temperature: float) -> float:
 
 
 def _machine(label: str, train: Any, temperature: float) -> tuple[float, dict[str, float]]:
-    """The work that it leaves in the gas, and its losses."""
+    """Return the isothermal work that a compressor gives the gas, and its losses by name, in W."""
     inlet, ratio = train.state("inlet"), train.pressure_ratio.value
     kept = GAS_CONSTANT * temperature * value(inlet.flow_mol) * log(ratio)
     isentropic = value(train.isentropic_work)
@@ -46,7 +46,7 @@ def _machine(label: str, train: Any, temperature: float) -> tuple[float, dict[st
 
 
 def energy_waterfall(plant: Any) -> dict[str, float]:
-    """In W. The entries add up to the plant's power."""
+    """Return the useful work and each loss of a plant in W, which add up to its electric power."""
     beds, ambient, temperature = plant.fs.beds, value(plant.ambient), value(plant.temperature)
     product, air = plant.fs.tank.state("outlet"), plant.states["feed"]
     least = (

@@ -1,1 +1,1 @@
-"""Sections in which a hot, dense solid passes only oxygen."""
+"""Sections that separate oxygen through a hot, dense ceramic or metal that passes no other gas."""

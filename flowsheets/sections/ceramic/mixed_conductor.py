@@ -1,4 +1,4 @@
-"""Hot fibres of a mixed ionic-electronic conductor, with heat recovery and a vacuum pump."""
+"""A section that separates oxygen with hot fibres of a mixed ionic-electronic conductor."""
 
 from math import pi
 from typing import Any
@@ -24,7 +24,9 @@ _PACKING = 0.3  # the fibres' share of the module's volume; assumed
 
 
 class MixedConductorPlant(PlantSection[MiecInputs]):
-    """A fan sends air through a recuperator and a heater to hot LSCF fibres.
+    """A plant that separates oxygen with hot fibres of LSCF, a mixed-conducting ceramic.
+
+    A fan sends air through a recuperator and a heater to the fibres.
 
     The spent air warms the feed, and a vacuum pump draws the oxygen off through a cooler. The
     section draws the air that it needs for `product.flow`.
@@ -95,7 +97,7 @@ class MixedConductorPlant(PlantSection[MiecInputs]):
         self.powers |= {"fan": fs.fan.work, "vacuum": fs.vacuum.work}
         self.report_powers()
         needed = (fs.heater.heat_duty[0] + fs.insulation.power) / (product * _HEAT)
-        self.heat = ramp(needed, 1e-3) * product * _HEAT  # a surplus earns nothing
+        self.heat = ramp(needed, 1e-3) * product * _HEAT  # surplus heat earns no credit
         self.add_result("area", fs.module.area, "m2")
         self.add_result("fibres", fs.module.fibres, group="size")
         self.add_result("fibre_area", pi * fs.module.outer_diameter * fs.module.length, "m2")

@@ -1,4 +1,4 @@
-"""A hot silver film that passes only oxygen (Binau, 1997, chapter 2)."""
+"""A section that separates oxygen through a hot silver film (Binau, 1997, chapter 2)."""
 
 from oxysep.flowsheets.core.section import PlantSection
 from oxysep.flowsheets.inputs.silver import SilverInputs
@@ -6,7 +6,7 @@ from oxysep.unit_models import SilverMembrane
 
 
 class SilverFilm(PlantSection[SilverInputs]):
-    """A silver membrane, for air that arrives hot and compressed."""
+    """A silver membrane that passes only oxygen. The feed must arrive hot and compressed."""
 
     Inputs = SilverInputs
     inlets, outlets = ("feed",), ("product", "waste")

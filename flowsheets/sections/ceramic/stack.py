@@ -1,4 +1,4 @@
-"""A hot stack of ceramic cells that pumps oxygen out of air, with its recuperators and heater."""
+"""A section that pumps oxygen out of air electrically, through a stack of hot ceramic cells."""
 
 from typing import Any
 
@@ -22,15 +22,16 @@ from oxysep.property_packages.atmosphere import pressure_at
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models import ElectrolyticStack, StartupHeater
 
-# All assumed.
+# The constants below are all assumed.
 _ELECTRODE_TEMPERATURE = {"bicuvox": 873.15, "ysz": 1073.15}  # K
-_OXYGEN_SIDE_EXCESS = 1.15  # air over oxygen in their recuperator, so that the oxygen leaves cool
+# Air over oxygen flow in the oxygen recuperator, so that the oxygen leaves cool.
+_OXYGEN_SIDE_EXCESS = 1.15
 _SOLID_HEAT_CAPACITY = 550 * units.J / units.kg / units.K
-_FAN_SHARE = 0.01  # of the heat that it carries off
+_FAN_SHARE = 0.01  # fan power as a fraction of the heat that the fan removes
 _HEAT_ROUNDING = 300 * units.J / units.mol
 _SAFE_TO_TOUCH = 318.15  # K
 _LARGEST_CELL = 0.01  # m2
-# The paper's loads.
+# The electric loads that Bortka and others (2005) give.
 _PUBLISHED_PUMPS, _PUBLISHED_HEATER = 4.8 * units.W, 66 * units.W
 
 
@@ -123,7 +124,7 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
             self.specify(heater.power, _PUBLISHED_HEATER)
             self.notes.append("As in the paper, the cells have no resistance and need no heat.")
             return {"stack": fs.stack.work, "pump": _PUBLISHED_PUMPS}
-        # A recuperator is hot at one end only.
+        # Half of each recuperator's mass is counted, because only one of its ends is hot.
         warmed = fs.stack.mass + sum(unit.mass for unit in recuperators) / 2
         self.specify(heater.heat_capacity, _SOLID_HEAT_CAPACITY * warmed)
         return {
@@ -156,7 +157,8 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
         cells = value(self.input("product.flow") / MOL_PER_S) * 1e6
         return devices.RECUPERATOR_RANGES | {
             "recuperator.length": (0.05, 0.5),
-            "stack.thickness": (1e-4, 5e-3),  # the least that bears its own weight; assumed
+            # A thinner cell is assumed unable to bear its own weight.
+            "stack.thickness": (1e-4, 5e-3),
             "stack.current_density": (200.0, 1e4),
             "stack.temperature": tuple(self.fs.stack.material["range"]),
             "stack.recovery": (0.1, 0.95),

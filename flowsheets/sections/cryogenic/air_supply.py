@@ -1,9 +1,11 @@
-"""From the air compressor to the columns' feeds: purifier, boosters, main exchanger and expander.
+"""Builds the air side of a double column: compressors, purifier, main exchanger and expander.
 
-low pressure    part of the air is expanded into the low-pressure column
-high pressure   all of it is boosted; part is expanded and the rest throttled, both into the
-                high-pressure column
-pumped liquid   with either, more air is boosted to boil the product, and so is liquefied
+In the low-pressure cycle, part of the air is expanded into the low-pressure column. In the
+high-pressure cycle all of the air is boosted. Part is then expanded and the rest is throttled, and
+both parts enter the high-pressure column.
+
+With either cycle, a product that is pumped as a liquid is boiled by a further stream of boosted
+air, which is liquefied in doing so.
 """
 
 from typing import Any
@@ -17,22 +19,24 @@ from oxysep.flowsheets.sections.machines.equipment import Machine, add_mixer
 from oxysep.numerics.algebra import smooth_min
 from oxysep.unit_models import MultiStreamExchanger, Purifier, Throttle
 
-_LEAST_CENTRIFUGAL = 35 * TONNES_A_DAY  # its air is 1.5 m3/s, where a screw gives way
+# This plant draws 1.5 m3/s of air, the limit of a screw compressor.
+_LEAST_CENTRIFUGAL = 35 * TONNES_A_DAY
 _LARGER_MACHINE = (
     "the air compressor is a screw up to that size, which is the largest that its model covers, "
     "and a dearer centrifugal machine above it. Set the compressor's kind to compare the two"
 )
 _FIRST_BOOST = 1.4
 _LEAST_EXPANDED, _SPARE_SCALE = 0.02, 50 * units.K
-_DRY_EXHAUST = 1.02  # as `progress`: about 3 K above the dew point
+_DRY_EXHAUST = 1.02  # value of the state's `progress` at about 3 K above the dew point
 _DENSE_SEGMENTS = 10
-_CLEAN_AIR = 5e5  # Pa, about
+_CLEAN_AIR = 5e5  # approximate pressure of the purified air, in Pa
 
 
 def usual_boost(oxygen_pressure: Quantity) -> Quantity:
-    """The air pressure that condenses a few kelvin above the oxygen's boiling point.
+    """Return the air pressure at which air condenses a few kelvin above the boiling oxygen.
 
-    The rule is assumed. The pinch then decides the air's flow, and `optimize` frees the pressure.
+    The correlation is assumed. The exchanger's pinch then determines the flow of this air, and
+    `optimize` treats the pressure as a design variable.
     """
     return 5.5e5 * units.Pa * (oxygen_pressure / (1e5 * units.Pa)) ** 0.66 + 2e5 * units.Pa
 
@@ -70,7 +74,10 @@ def add_air_compressor(plant: Layout, stages: int | None) -> Port:
 
 
 def _add_boiling_air(plant: Layout, air: Port) -> tuple[Any, Any]:
-    """Returns the ports of the air that is left, and of that which boils the pumped oxygen."""
+    """Add the booster for the air that boils the pumped oxygen.
+
+    Returns the port of the remaining air, and the port of the boosted air.
+    """
     shares = {"boosted": lambda guess: guess.boosted_share, "rest": None}
     splitter = plant.split("booster_splitter", air, "purified_air", shares, "vapour")
     usual = usual_boost(plant.input("product.pressure"))
@@ -81,7 +88,11 @@ def _add_boiling_air(plant: Layout, air: Port) -> tuple[Any, Any]:
 
 
 def add_refrigeration(plant: Layout, air: Port) -> tuple[Any, dict[str, Any]]:
-    """Returns the port of the high-pressure column's air, and those of the other column's."""
+    """Add the boosters, the main exchanger and the expander.
+
+    Returns the port of the air for the high-pressure column, and the ports of any air for the
+    low-pressure column by name.
+    """
     fs = plant.fs
     package = plant.dense_package if plant.pumped or plant.high_cycle else plant.package
     hot = {}
@@ -117,7 +128,7 @@ def add_refrigeration(plant: Layout, air: Port) -> tuple[Any, dict[str, Any]]:
     feeds = {"boosted": exchanger.boosted_outlet} if plant.pumped else {}
     inlet = exchanger.state("side_outlet").temperature
     if plant.pumped:
-        # Throttling the boosted air may make all the cold that is needed, and more.
+        # Throttling the boosted air may alone give more refrigeration than the plant needs.
         needed = (
             fs.air_booster.pressure_ratio - 1
             if plant.high_cycle
@@ -135,7 +146,8 @@ def add_refrigeration(plant: Layout, air: Port) -> tuple[Any, dict[str, Any]]:
     plant.specify(expander.state("outlet").progress, _DRY_EXHAUST, at_start=False)
     valve = plant.add_cold("air_valve", Throttle, package)
     plant.connect("liquefied_air", exchanger.air_outlet, valve.inlet)
-    # Both discharge at the purifier's pressure less one passage, as in the low-pressure cycle.
+    # The expander and the valve both discharge at the purifier's pressure less the drop in one
+    # exchanger passage, as in the low-pressure cycle.
     level = fs.purifier.state("outlet").pressure - plant.input("exchanger.pressure_drop")
     for unit in (expander, valve):
         plant.specify(unit.state("outlet").pressure, level)

@@ -1,7 +1,7 @@
-"""The crude argon column, beside the low-pressure one.
+"""Builds the crude argon column that stands beside the low-pressure column.
 
-It rectifies vapour from where that column holds most argon, and returns the liquid. The crude
-oxygen from the high-pressure column condenses its reflux.
+The argon column rectifies vapour drawn from the part of the low-pressure column that is richest in
+argon, and returns the liquid. Crude oxygen from the high-pressure column condenses its reflux.
 """
 
 from pyomo.environ import value
@@ -11,7 +11,7 @@ from oxysep.flowsheets.core.types import Port, Quantity
 from oxysep.flowsheets.sections.cryogenic.layout import Layout
 from oxysep.unit_models import CondenserReboiler
 
-FIRST_SHARE = 1 / 35  # of the vapour that leaves as product
+FIRST_SHARE = 1 / 35  # initial guess of the fraction of the top vapour that leaves as product
 _LEAST_TOP_PRESSURE = 1e4  # Pa, assumed; argon then condenses far below its coolant's temperature
 
 
@@ -21,7 +21,7 @@ def _top_pressure(plant: Layout) -> Quantity:
 
 
 def add_condenser(plant: Layout, crude: Port) -> Port:
-    """Returns the port of the crude oxygen, which it partly boils."""
+    """Add the argon condenser, and return the port of the crude oxygen that it partly boils."""
     if value(_top_pressure(plant)) < _LEAST_TOP_PRESSURE:
         raise InputError(
             f"{plant.full_key('argon.stages')}: so many stages lose nearly all of the column's "

@@ -1,7 +1,8 @@
-"""The two columns, with the condenser-reboiler, the subcooler and the valves between them.
+"""Builds the two distillation columns, with their condenser-reboiler, subcooler and valves.
 
-Nitrogen from the top of the one boils the sump of the other. With two reboilers the air boils the
-sump, and the nitrogen a colder stage above it, so that less pressure serves.
+Nitrogen from the top of the high-pressure column boils the sump of the low-pressure column. With
+two reboilers, air boils the sump and the nitrogen boils a colder stage above it, which allows a
+lower air pressure.
 """
 
 from typing import Any
@@ -83,7 +84,8 @@ def add_subcooler(plant: Layout) -> None:
         plant.connect(f"high_{name}", port, subcooler.component(f"{name}_inlet"))
         plant.specify(subcooler.pressure_drop[name], 0 * units.Pa)
         cooling[name] = inlet.temperature - outlet.temperature
-    # Cooling both liquids alike needs no more cold than the waste gas has, whatever the feed.
+    # If both liquids are cooled by the same amount, the waste gas has enough cooling capacity for
+    # any feed composition.
     plant.specify(cooling["crude"], cooling["nitrogen"], at_start=False)
     plant.start_at(
         subcooler.state("crude_outlet").temperature,
@@ -101,7 +103,10 @@ def add_subcooler(plant: Layout) -> None:
 
 
 def add_low_column(plant: Layout, air: dict[str, Any]) -> None:
-    """`air` holds the ports of any expanded and any boosted air."""
+    """Add the low-pressure column with its feed valves and the oxygen draw.
+
+    `air` holds the ports of any expanded air and any boosted air, by name.
+    """
     fs, places = plant.fs, plant.places
     sources = {"nitrogen": fs.subcooler.nitrogen_outlet, "crude": fs.subcooler.crude_outlet} | air
     for name, port in sources.items():
@@ -147,7 +152,7 @@ def _split_oxygen(plant: Layout, source: Port, stream: str, phase: str) -> Unit:
 
 
 def _pump_oxygen(plant: Layout, sump: Port) -> Port:
-    """Returns the port of the liquid that is left to boil."""
+    """Add the liquid oxygen pump, and return the port of the sump liquid that goes to be boiled."""
     splitter = _split_oxygen(plant, sump, "low_bottom", "liquid")
     pump = plant.add_cold("pump", Pump, plant.dense_package)
     plant.connect("liquid_oxygen", splitter.product, pump.inlet)

@@ -1,4 +1,4 @@
-"""Four ways to draw a liquid rich in oxygen from cold air, at one pressure."""
+"""A section that draws an oxygen-rich liquid from cold air at one pressure, in one of four ways."""
 
 from typing import Any
 

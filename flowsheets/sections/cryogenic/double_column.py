@@ -1,4 +1,7 @@
-"""Linde's double column with all that serves it. The files beside this one hold its parts."""
+"""A section for a complete Linde double-column air separation plant.
+
+The other modules of this package build its parts.
+"""
 
 from typing import Any
 
@@ -24,7 +27,7 @@ _EASY_PURITY, _EASY_WITH_ARGON, _EASY_REFLUX = 0.95, 0.99, 0.01
 _PUREST_FOR_FREE, _MOST_PRESSURE = 0.999, 1e7
 _NEAR_A_SWITCH, _NEAR_A_PINCH = 1.25, 0.5  # a ratio of sizes, and K; both assumed
 _NO_RECOVERY = 0.05
-_MOST_REFRIGERATION = 2000.0  # J/mol: more than expanding all of the air would give
+_MOST_REFRIGERATION = 2000.0  # J/mol of air; even expanding all of the air would give less
 _LOSS_ORDER = (
     "air compressor",
     "other compressors",
@@ -80,7 +83,11 @@ class DoubleColumn(Layout):
         self.add_results()
 
     def add_units(self, stages: int | None) -> None:
-        """Add all the units, with an air compressor of this many stages."""
+        """Add all the units of the plant.
+
+        Args:
+            stages: The number of stages of the air compressor, or None to choose it automatically.
+        """
         purity = self.input("product.purity")
         easy = _EASY_WITH_ARGON if self.inputs.column.argon else _EASY_PURITY
         self.ease("product.purity", min(purity.value, easy))
@@ -237,12 +244,12 @@ class DoubleColumn(Layout):
             least = self.values["product.pressure"]
             usual = [value(air_supply.usual_boost(p * units.Pa)) for p in (least, _MOST_PRESSURE)]
             ranges["booster.pressure"] = (0.8 * usual[0], 1.4 * usual[1])
-            if least < _MOST_PRESSURE:  # nearer its critical point, oxygen takes less to boil
+            if least < _MOST_PRESSURE:  # oxygen needs less heat to boil near its critical point
                 ranges["product.pressure"] = (least, _MOST_PRESSURE)
         free = ranges
         purity = self.values["product.purity"]
         if (self.liquid or "product.pressure" in self.values) and purity < _PUREST_FOR_FREE:
-            # What is not oxygen must be compressed or liquefied too, so purer may be cheaper.
+            # Impurities must be compressed or liquefied too, so a purer product may cost less.
             free["product.purity"] = (purity, _PUREST_FOR_FREE)
         if self.liquid:
             free["liquefier.warm_temperature"] = (200.0, 280.0)
@@ -253,7 +260,7 @@ class DoubleColumn(Layout):
         return {("expander.surplus", 0.0): "it pays to make no spare cold"}
 
     def design_constraints(self) -> dict[str, list[Quantity]]:
-        if self.pumped:  # its pinch already decides the boosted air
+        if self.pumped:  # the exchanger's pinch already determines the flow of boosted air
             return {}
         least = self.input("exchanger.least_approach")
         return {"main_exchanger_approach": self.fs.main_exchanger.pinch_margins(least)}
@@ -280,7 +287,7 @@ class DoubleColumn(Layout):
 
     def limits_reached(self) -> list[str]:
         fs = self.fs
-        if not hasattr(self, "first_guess"):  # the solve stopped upstream
+        if not hasattr(self, "first_guess"):  # the solve failed before it reached this section
             return []
         share = fs.air_splitter.split_fraction[0, "expander"].value
         oxygen = [

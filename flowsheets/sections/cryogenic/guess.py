@@ -1,4 +1,4 @@
-"""First guesses of a double column's streams, from constant molar overflow."""
+"""Estimates a double column's streams by constant molar overflow, as initial guesses."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ _PINCH_MARGIN = 0.92
 _BOOSTED_PER_OXYGEN = 1.45
 _AIR_HEAT, _EXPANDER_DROP = 29.0, 1300.0  # J/(mol K), J/mol
 _CRUDE_ARGON = {"N2": 0.005, "O2": 0.02, "Ar": 0.975}
-_ARGON_STREAMS = {  # as shares of the side draw
+_ARGON_STREAMS = {  # flow as a fraction of the side draw, and mole fractions
     "argon_draw": (1.0, {"N2": 1e-4, "O2": 0.8999, "Ar": 0.1}),
     "argon_return": (34 / 35, {"N2": 1e-5, "O2": 0.92499, "Ar": 0.075}),
     "argon_reflux": (1.0, _CRUDE_ARGON),
@@ -25,7 +25,7 @@ _ARGON_STREAMS = {  # as shares of the side draw
 
 
 def with_oxygen(like: Any, oxygen: float, argon: float) -> dict[str, float]:
-    """Mole fractions of the gases in `like`."""
+    """Return mole fractions for the gases in `like`, with nitrogen making up the balance."""
     argon = min(argon, (1 - oxygen) / 2) if "Ar" in like else 0.0
     return {
         j: x for j, x in {"N2": 1 - oxygen - argon, "O2": oxygen, "Ar": argon}.items() if j in like
@@ -33,7 +33,10 @@ def with_oxygen(like: Any, oxygen: float, argon: float) -> dict[str, float]:
 
 
 class Guess:
-    """`streams` maps names to a flow and mole fractions."""
+    """Initial guesses of the pressures, flows and compositions in a double column.
+
+    `streams` maps each stream's name to its flow per mole of air and its mole fractions.
+    """
 
     def __init__(
         self, plant: Any, fractions: dict[str, float], purity: float, oxygen_flow: float
@@ -98,7 +101,11 @@ class Guess:
                 self.streams[name] = (share * draw, fractions)
 
     def _guess_refrigeration(self, plant: Any, air: float) -> None:
-        """The expander's share, or in the high-pressure cycle the pressure, from the cold lost."""
+        """Estimate the fraction of air that is expanded, from the refrigeration that is needed.
+
+        In the high-pressure cycle that fraction is an input, so the air pressure is estimated
+        instead.
+        """
         self.expander_share, self.cycle_pressure = _EXPANDER_SHARE, self.air_pressure
         leak = plant.inputs.heat_leak * (REFERENCE_AIR / air) ** (1 / 3)
         lost = leak + _AIR_HEAT * value(plant.chilled - plant.warm_end)
@@ -124,7 +131,7 @@ class Guess:
         quality: float = 1,
         temperature: float | None = None,
     ) -> None:
-        """Give a recycled stream its first value, at the port that receives it."""
+        """Set the initial guess of a recycled stream, at the port that receives it."""
         flow, fractions = self.streams[name]
         start_real_stream(
             self.sheet,
@@ -147,7 +154,11 @@ def start_real_stream(
     quality: float = 1,
     temperature: float | None = None,
 ) -> None:
-    """The first guess of a recycled stream: a gas at `temperature`, or else saturated."""
+    """Set the initial guess of a recycled cryogenic stream, at the port that receives it.
+
+    The stream is a gas at `temperature` if that is given. Otherwise it is saturated, with the
+    vapour fraction `quality`.
+    """
     state, level, guessed = (
         state_at(port),
         value(pressure),

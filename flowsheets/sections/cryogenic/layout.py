@@ -1,4 +1,4 @@
-"""The arrangement that a cryogenic plant's inputs call for, before any unit is added."""
+"""Chooses the configuration of a cryogenic plant from its inputs, before any unit is added."""
 
 from collections.abc import Callable
 from types import FunctionType
@@ -13,11 +13,11 @@ from oxysep.flowsheets.sections.cryogenic.parts import PlantParts
 from oxysep.unit_models import Column
 
 Guessed = Quantity | Callable[[Guess], Quantity] | None
-_UPPER_REBOILER_STAGES = 6  # above the sump
+_UPPER_REBOILER_STAGES = 6  # stages between the sump and the upper reboiler
 
 
 class Layout(PlantParts):
-    """The arrangement of a double column, and the initial guesses that its parts ask for.
+    """Holds the configuration of a double column, and collects the initial guesses of its parts.
 
     Attributes:
         places: The stage of each feed of the low-pressure column.
@@ -50,7 +50,7 @@ class Layout(PlantParts):
         self.mixers: list[Any] = []
 
     def start_at(self, variable: Any, expression: Guessed) -> None:
-        """Give a starting value, which may be a function of the `Guess` that is made later."""
+        """Set a variable's initial guess, which may be a function of the `Guess` made later."""
         start_at = super().start_at
         if isinstance(expression, FunctionType):
             self.first_guesses.append(lambda guess: start_at(variable, expression(guess)))
@@ -65,7 +65,10 @@ class Layout(PlantParts):
         quality: float = 1,
         temperature: Guessed = None,
     ) -> None:
-        """Start a recycled stream as one of the streams of the `Guess`, saturated by default."""
+        """Use a named stream of the `Guess` as the initial guess of a recycled stream.
+
+        The stream is saturated, with the vapour fraction `quality`, unless `temperature` is given.
+        """
 
         def start(guess: Guess) -> None:
             level, kelvin = (

@@ -1,9 +1,10 @@
-"""A liquefier for the oxygen: a closed nitrogen cycle with a warm and a cold expander.
+"""Builds an oxygen liquefier: a closed nitrogen cycle with a warm and a cold expander.
 
-The oxygen is compressed, so that it condenses warmer, and is then cooled until it is all liquid in
-the tank. The expanders drive the cycle's last stages. The cold one's exhaust is just dry, and takes
-what flow the pinch needs; the warm one makes up the balance. The loop is cut at its suction, as the
-flow round a closed loop has no balance of its own.
+The oxygen is compressed, which raises its condensing temperature, and is then cooled until it is
+all liquid in the tank. The expanders drive the last compression stages of the cycle. The cold
+expander exhausts just above the dew point, and takes the flow that the exchanger's pinch requires.
+The warm expander supplies the remaining refrigeration. The nitrogen loop is modelled as open at the
+compressor's suction, because no mass balance determines the flow round a closed loop.
 """
 
 from pyomo.environ import value
@@ -16,15 +17,17 @@ from oxysep.flowsheets.sections.machines.equipment import add_mixer
 from oxysep.property_packages import CryogenicAir, estimates
 from oxysep.unit_models import MultiStreamExchanger, Pump, Throttle
 
-TANK_PRESSURE = 1.3  # over ambient; assumed
-_JUST_DRY = 1.005  # as `progress`
+TANK_PRESSURE = 1.3  # multiple of ambient pressure; assumed
+_JUST_DRY = 1.005  # value of the state's `progress` just above the dew point
 _NITROGEN = {"N2": 1.0}
-# First guesses: flow over the oxygen's, the cold expander's share, two temperatures, a ratio.
+# Initial guesses: nitrogen flow over oxygen flow, the cold expander's fraction of the flow, its
+# inlet temperature and the warm expander's exhaust temperature in K, and the booster's pressure
+# ratio.
 _FLOW, _COLD_SHARE, _COLD_INLET, _WARM_EXHAUST, _BOOST = 5.5, 0.65, 160.0, 150.0, 1.9
 
 
 def add_liquefier(plant: PlantParts, oxygen: Port) -> Port:
-    """Returns the port of the liquid."""
+    """Add a liquefier for the gas at the port `oxygen`, and return the port of the liquid."""
     fs, dense = plant.fs, plant.dense_package
     loop = fs.refrigerant = CryogenicAir(components=["N2"])
     tank = TANK_PRESSURE * plant.pressure

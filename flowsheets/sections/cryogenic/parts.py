@@ -1,4 +1,4 @@
-"""What the parts of a cryogenic plant share: its inputs, its size, and its machines."""
+"""Provides the methods that size and add the machines and other units of a cryogenic plant."""
 
 from functools import cache
 from itertools import pairwise
@@ -21,8 +21,9 @@ from oxysep.unit_models.cryogenic.pressure_changers import ExpanderData
 from oxysep.unit_models.machines.kinds import electric_power
 
 EXPANSION = ExpanderData.loss_kind
-REFERENCE_AIR = 5300.0  # mol/s, for 3000 t/day
-# By input: its value in a large plant, and how fast it worsens in a smaller one. All assumed.
+REFERENCE_AIR = 5300.0  # air flow in mol/s of a plant that makes 3000 t/day of oxygen
+# For each temperature approach: its value in a large plant in K, and the exponent by which it
+# widens in a smaller plant. All are assumed.
 _APPROACHES = {"column.approach": (1.5, 0.1), "exchanger.warm_approach": (3.0, 0.1)}
 _EXPANDER_SHORTFALL, _EXPANDER_EXPONENT = 0.15, 0.125
 _SIZE_NOTE = "Assumed: approaches widen, and expanders worsen, as the plant gets smaller."
@@ -30,13 +31,14 @@ _SIZE_NOTE = "Assumed: approaches widen, and expanders worsen, as the plant gets
 SHAFT_EFFICIENCY, _BOOSTER_OVER_EXPANDER = 0.9, 0.82 / 0.85
 _LEAST_CENTRIFUGAL = 0.5  # m3/s, for a machine with a high pressure ratio; assumed
 _MOST_STAGES = 6
-_COLD_SUCTION, _COOLED_SUCTION = 280.0, 306.0  # K, typical; only for counting stages
+# Typical temperatures in K, used only to choose the number of stages.
+_COLD_SUCTION, _COOLED_SUCTION = 280.0, 306.0
 _ANY = (0.0, float("inf"))
 
 
 @cache
 def _stage_limits(kind: str, suction: float) -> list[float]:
-    """The pressure ratios from which each further stage saves power."""
+    """Return the pressure ratios above which one more compression stage saves power."""
 
     def power(ratio: float, stages: int) -> float:
         each = ratio ** (1 / stages)
@@ -62,7 +64,7 @@ def _stage_limits(kind: str, suction: float) -> list[float]:
 
 
 class PlantParts(PlantSection[DoubleColumnSettings]):
-    """The methods with which the parts of a double column add their units.
+    """Base class with the methods that add the units of a double-column plant.
 
     Attributes:
         loss_kinds: The units whose exergy loss is reported, each with its kind of loss.
@@ -70,8 +72,9 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         switches: The sizes at which an automatic choice of equipment changes, with what changes.
     """
 
-    ambient: tuple[Quantity, Quantity] | None = None  # in place of the `ambient` inputs
-    efficiency: Any  # of the machines, or their kind
+    # Temperature and pressure to use in place of the `ambient` inputs.
+    ambient: tuple[Quantity, Quantity] | None = None
+    efficiency: Any  # the efficiency of the compressors, or their kind
 
     def prepare(self) -> None:
         """Add the cryogenic property package, and work out the temperatures of the warm end."""
@@ -92,7 +95,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         return self.fs.dense_cryogens
 
     def by_size(self, key: str) -> Quantity:
-        """An input if it is given, and else what a plant of this size would have."""
+        """Return the input `key` if it was given, or else a typical value for the plant's size."""
         if key in self.values:
             return self.input(key)
         self.notes.append(_SIZE_NOTE)
@@ -106,9 +109,10 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         )
 
     def is_larger_than(self, oxygen_flow: float, change: str = "") -> bool:
-        """Make a choice of equipment by size. The model then holds only on this side of the flow.
+        """Return whether the plant makes at least `oxygen_flow`, in order to choose equipment.
 
-        `change` says what differs on the other side, for a warning if the plant is near it.
+        The model is then valid only on this side of that flow. `change` describes how the equipment
+        differs on the other side, for a warning if the plant is close to the threshold.
         """
         if change:
             self.switches.append((oxygen_flow, change))
@@ -132,7 +136,10 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         phase: str,
         package: Package | None = None,
     ) -> Unit:
-        """A splitter whose outlets start with these `shares`. The last takes the rest."""
+        """Add and return a splitter, with `shares` as the initial guess of its split fractions.
+
+        The last outlet takes the remainder.
+        """
         options = {
             "property_package": package or self.package,
             "property_package_args": {"phase": phase},
@@ -154,7 +161,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         stages: int,
         **config: Any,
     ) -> Unit:
-        """A train that takes `source` to `pressure`, and cools it with water."""
+        """Add and return a water-cooled compressor train that raises `source` to `pressure`."""
         loss_kind = config.pop("loss_kind", None)
         train = add_compressor(
             self, name, pressure, efficiency, self.coolant, stages=stages, **config
@@ -174,10 +181,11 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         package: Package | None = None,
         **config: Any,
     ) -> Unit:
-        """A motor-driven compressor of clean gas.
+        """Add and return a motor-driven compressor for purified gas.
 
-        `duty` is about what it draws: moles for each of oxygen, and their pressure. `stages` is a
-        number, or the key of the input that holds its pressure; then the least power decides.
+        `duty` estimates what it draws: the moles of gas per mole of oxygen, and the suction
+        pressure in Pa. `stages` is either the number of stages, or the key of the input that holds
+        the discharge pressure, in which case the number that takes the least power is chosen.
         """
         moles, suction = duty
         least = _LEAST_CENTRIFUGAL * suction / (moles * GAS_CONSTANT * _COLD_SUCTION)
@@ -213,7 +221,10 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         stages: int = 1,
         package: Package | None = None,
     ) -> Unit:
-        """A compressor on the expanders' shafts. `pressure` is a first guess; see `load_with`."""
+        """Add and return a compressor that the expanders drive.
+
+        `pressure` is only an initial guess, because the work given by `load_with` determines it.
+        """
         efficiency = _BOOSTER_OVER_EXPANDER * self.by_size("expander.efficiency")
         return self.compress(
             name,
@@ -227,7 +238,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         )
 
     def load_with(self, load: Any, expanders: list[Any], name: str = "expander") -> None:
-        """`load` is a booster, or `"generator"` or `"brake"`."""
+        """Pass the expanders' work to `load`: a booster unit, `"generator"` or `"brake"`."""
         shaft = sum(unit.work for unit in expanders)
         used = 0 * units.W if load == "brake" else SHAFT_EFFICIENCY * shaft
         self.powers[name] = used if load == "generator" else 0 * units.W
@@ -236,7 +247,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
             self.specify(load.work, -used, at_start=False)
 
     def chill(self, name: str, source: Port, stream: str, package: Package | None = None) -> Port:
-        """Returns the port of the gas, at the temperature of the cold box's warm end."""
+        """Add a chiller that cools a gas before it enters the cold box, and return its outlet."""
         real = {} if package is self.gas_package else {"property_package_args": {"phase": "vapour"}}
         chiller = self.add_cold(name, Chiller, package, **real)
         self.connect(stream, source, chiller.inlet)
@@ -261,11 +272,11 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         return leak
 
     def at_least(self, pressure: Quantity) -> Quantity:
-        """`product.pressure`, or this one if that is less."""
+        """Return the greater of `pressure` and the input `product.pressure`, smoothly."""
         return smooth_max(self.input("product.pressure"), pressure, 10 * units.Pa)
 
     def cooling_power(self, machines: list[Any]) -> Quantity:
-        """Of the pumps and fans that carry away these units' heat."""
+        """Return the power of the cooling-water pumps and fans that remove these units' heat."""
         cooled = (u for u in machines if isinstance(u, CompressorTrain | Chiller))
         return -self.input("cooling.power") * sum(unit.heat_duty for unit in cooled)
 

@@ -1,4 +1,4 @@
-"""The one-equation cryogenic plant of Burdyny and Struchtrup (2010)."""
+"""A section for the one-equation cryogenic plant model of Burdyny and Struchtrup (2010)."""
 
 from oxysep.economics.costing import PlantCostingData
 from oxysep.flowsheets.core.section import PlantSection
@@ -11,7 +11,7 @@ _SMALL_PLANT = 1000 * TONNES_A_DAY
 
 
 class ShortcutColdBox(PlantSection[HybridInputs]):
-    """A compressor that stands for a whole cryogenic plant, and recovers all the oxygen, pure.
+    """A shortcut model of a cryogenic plant: one compressor, with all the oxygen recovered pure.
 
     It draws the feed that holds `product.flow` of oxygen.
 

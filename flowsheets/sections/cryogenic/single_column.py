@@ -1,4 +1,4 @@
-"""The single cryogenic column for the home of Bortka and others (2005)."""
+"""A section for the single-column cryogenic home generator of Bortka and others (2005)."""
 
 from math import pi
 from typing import Any
@@ -22,7 +22,7 @@ from oxysep.unit_models import Column, Expander, HeatLeak, MultiStreamExchanger,
 
 # Bortka and others (2005), appendix E.
 _PAPER_AIR = 35_000 * SCCM * MOL_PER_S
-_RETENTION_TIME, _HEIGHT_OVER_DIAMETER = 30 * units.s, 2.0  # a vessel is half full
+_RETENTION_TIME, _HEIGHT_OVER_DIAMETER = 30 * units.s, 2.0  # each vessel is half full of liquid
 _STAGE_HEIGHT, _VAPOUR_VELOCITY = 0.1016 * units.m, 0.195 * units.m / units.s
 # Table E.2, in USD of 2005: valves, compressors, mixers, exchangers, sieves, piping and insulation.
 _COMMON_COST = 3 * 81 + 2 * 500 + 4 * 50 + 3000 + 2000 + 100 + 3520 + 500 + 1000
@@ -31,7 +31,7 @@ _COST_EXPONENT = 0.6  # assumed: the six-tenths rule
 
 
 class SingleColumn(PlantSection[MiniCryoInputs]):
-    """A compressor, a purifier, one exchanger, an expander and a small column.
+    """A small cryogenic plant with one column, a compressor, purifier, exchanger and expander.
 
     The room heats the reboiler. The product leaves the column as a liquid, and boils in the
     exchanger. The section draws the air that it needs for `product.flow`.

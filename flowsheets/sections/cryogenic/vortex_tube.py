@@ -1,4 +1,4 @@
-"""A vortex tube behind the cooler that makes its feed wet."""
+"""A section that partly condenses air in a cooler and then separates it in a vortex tube."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ _LEAST_APPROACH = 1.0 * units.K  # assumed
 
 
 class CooledVortexTube(PlantSection[Tube]):
-    """Compresses and cools air until it is wet, and separates it in a vortex tube.
+    """Compresses air, cools it until part of it condenses, and separates it in a vortex tube.
 
     Its power is that of isothermal compression, with the cold recovered perfectly. The flowsheet's
     gases must be a `CryogenicAir` package.
@@ -69,7 +69,7 @@ class CooledVortexTube(PlantSection[Tube]):
 
 
 def isothermal_work(air: State, pressure: Quantity) -> Quantity:
-    """The least work to raise this stream to a pressure."""
+    """Return the power needed to compress a stream isothermally and reversibly to `pressure`."""
     return air.flow_mol * R * air.temperature * log(pressure / air.pressure)
 
 

@@ -1,1 +1,1 @@
-"""Each technology as it is built into an aircraft, with the least mass and volume it could have."""
+"""Sections that model each technology aboard an aircraft, at its least possible mass and volume."""

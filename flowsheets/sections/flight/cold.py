@@ -1,4 +1,4 @@
-"""The processes that take the conditioned, cold feed."""
+"""Airborne systems that separate air which has already been dried and cooled."""
 
 from typing import Any
 
@@ -15,7 +15,10 @@ _PROCESSES = {"distillation": "column", "differential": "combined"}
 
 
 def _vapour_volume(unit: Unit) -> Any:
-    """The flow of vapour that must part from liquid in a unit, over all of its stages."""
+    """Return the volumetric flow of vapour that leaves the liquid in a unit, over all stages.
+
+    Returns None for a unit that does not separate vapour from liquid.
+    """
     if isinstance(unit, ColumnData):
         return sum(map(unit.vapour_volume, unit.numbers))
     if isinstance(unit, FlashData):
@@ -28,7 +31,7 @@ def _vapour_volume(unit: Unit) -> Any:
 
 
 class Condensing(FlightSystem):
-    """Flash, partial condensation, distillation and the differential process."""
+    """An airborne flash, partial condenser, distillation column or differential condenser."""
 
     def build(self) -> None:
         technology = self.inputs.technology
@@ -47,7 +50,7 @@ class Condensing(FlightSystem):
 
 
 class Swirling(FlightSystem):
-    """The vortex tube, with the compressor that it needs."""
+    """An airborne vortex tube, with the compressor and cooler that it needs."""
 
     def build(self) -> None:
         air, low = self.add_conditioned_air(), self.input("requirement.pressure")
@@ -63,7 +66,10 @@ class Swirling(FlightSystem):
 
 
 class Magnetising(FlightSystem):
-    """One magnetic stage. The cold makes oxygen three times as magnetic."""
+    """An airborne magnetic separation stage.
+
+    The feed is cold, which makes the oxygen three times as magnetic.
+    """
 
     def build(self) -> None:
         air = self.add_conditioned_air()

@@ -1,4 +1,4 @@
-"""Membranes on ram air."""
+"""Airborne membrane systems, fed with ram air (air compressed by the aircraft's own speed)."""
 
 from pyomo.environ import units, value
 
@@ -18,12 +18,12 @@ from oxysep.unit_models import MixedConductor, Permeator, SilverMembrane
 _SILVER_TEMPERATURE = 1223.15 * units.K  # the top of the range of Binau's data
 _CERAMIC_TEMPERATURE = 1273.15 * units.K
 _CERAMIC_FIBRE = 5e-4 * units.m  # assumed
-_MOST_SELECTIVITY = 12.0  # of the best polymer in the thesis
+_MOST_SELECTIVITY = 12.0  # O2/N2 selectivity of the best polymer in Binau (1997)
 _SUCTION = {"module.suction": (0.01, 1.0)}
 
 
 class HotMembrane(FlightSystem):
-    """Silver, or a mixed conductor. Both pass only oxygen."""
+    """An airborne silver or mixed-conducting ceramic membrane, which passes only oxygen."""
 
     def build(self) -> None:
         silver = self.inputs.technology == "silver"
@@ -34,7 +34,8 @@ class HotMembrane(FlightSystem):
         self.specify(module.thickness, self.input("module.silver" if silver else "module.ceramic"))
         if not silver:
             self.specify(module.outer_diameter, _CERAMIC_FIBRE)
-            self.specify(module.length, 1 * units.m)  # with no friction, any length serves
+            # Friction is ignored, so the length has no effect.
+            self.specify(module.length, 1 * units.m)
         self.specify(module.stage_cut, self.input("module.recovery") * self.air["O2"])
         low = self.input("module.suction") * self.input("requirement.pressure")
         self.specify(module.state("permeate").pressure, low)
@@ -48,7 +49,7 @@ class HotMembrane(FlightSystem):
 
 
 class PolymerMembranes(FlightSystem):
-    """One module or a recycle cascade, of a polymer on Robeson's bound."""
+    """An airborne membrane module or recycle cascade, of a polymer on Robeson's upper bound."""
 
     def temperature(self) -> Quantity:
         return ROOM
@@ -89,7 +90,7 @@ class PolymerMembranes(FlightSystem):
 
 
 class CarrierMembrane(PolymerMembranes):
-    """One module whose carrier never saturates."""
+    """An airborne facilitated-transport membrane module, whose oxygen carrier never saturates."""
 
     def temperature(self) -> Quantity:
         return carrier(self.inputs.carrier.material).temperature * units.K

@@ -1,4 +1,4 @@
-"""A reacting sorbent, or zeolite beds, on ram air."""
+"""Airborne systems that feed ram air to a chemical sorbent or to zeolite beds."""
 
 from math import pi
 from typing import Any
@@ -13,8 +13,8 @@ from oxysep.flowsheets.sections.flight.system import ROOM, FlightSystem
 from oxysep.flowsheets.sections.unconventional.absorber import Absorber
 from oxysep.property_packages import atmosphere
 
-_MODEL_BED = 1.0 * units.m  # its diameter changes nothing but the number of beds
-_PRODUCT_PER_AIR = 0.1  # a first guess
+_MODEL_BED = 1.0 * units.m  # reference diameter, which affects only the number of beds
+_PRODUCT_PER_AIR = 0.1  # initial guess of the molar ratio
 
 
 class Absorbing(FlightSystem):
@@ -36,7 +36,7 @@ class Absorbing(FlightSystem):
 
 
 class Adsorbing(FlightSystem):
-    """Beds that fill to the ram pressure, and blow down to the thin air outside."""
+    """Airborne zeolite beds that fill to the ram pressure and vent to the thin air outside."""
 
     def build(self) -> None:
         flow = self.input("feed.flow")

@@ -1,4 +1,4 @@
-"""What every technology in flight is built with: the air, coolers, compressors and their sizes."""
+"""The base class of airborne systems, which adds their air intake, coolers and compressors."""
 
 from typing import Any
 
@@ -16,12 +16,12 @@ from oxysep.property_packages.hydrogen import heat_taken_up
 from oxysep.unit_models import VacuumPump
 
 ROOM = ROOM_TEMPERATURE * units.K
-EFFICIENCY = 0.9  # of every compressor; assumed
+EFFICIENCY = 0.9  # isentropic efficiency of every compressor; assumed
 _DUTY_ROUNDING = 3 * units.J / units.mol  # an optimum may lie where cooling turns to heating
 
 
 class FlightSystem(PlantSection[FlightInputs]):
-    """One technology as it is built into an aircraft, from the air that it takes in.
+    """Base class for one separation technology aboard an aircraft, including its air intake.
 
     Attributes:
         items: The name, kind and sizes of each piece of equipment that must be carried.
@@ -46,11 +46,23 @@ class FlightSystem(PlantSection[FlightInputs]):
         return self.fractions("feed.composition")
 
     def carry(self, name: str, kind: str, **sizes: Any) -> None:
-        """Put an item on the equipment list, by its `flight_` rule."""
+        """Add an item to the equipment that the aircraft carries.
+
+        Args:
+            name: The item's name.
+            kind: The sizing rule in `equipment.toml`, without its prefix `flight_`.
+            **sizes: The quantities that the rule depends on, such as `power` or `area`.
+        """
         self.items.append((name, f"flight_{kind}", sizes))
 
     def exchange(self, name: str, cooling: Quantity, temperature: Quantity) -> None:
-        """An exchanger, whose hydrogen warms nearly to `temperature`. Heat is free."""
+        """Add a heat exchanger to the equipment, and count the liquid hydrogen that cools it.
+
+        Args:
+            name: The exchanger's name.
+            cooling: The heat removed, in W. A negative value is heating, which is counted as free.
+            temperature: The temperature that the hydrogen approaches as it warms.
+        """
         rounding = _DUTY_ROUNDING * self.input("feed.flow")
         self.carry(name, "exchanger", power=sqrt(cooling**2 + rounding**2))
         warmed = heat_taken_up(temperature - self.input("hydrogen_approach"))
@@ -64,7 +76,16 @@ class FlightSystem(PlantSection[FlightInputs]):
     def add_ram_air(
         self, temperature: Quantity, flow: Quantity | None = None, *, throttled: bool = False
     ) -> Port:
-        """Ram air, brought to `temperature`. If `throttled`, what follows decides its pressure."""
+        """Add the intake of ram air, with an exchanger that heats or cools the air.
+
+        Args:
+            temperature: The temperature to which the air is brought.
+            flow: The molar flow. If left out, it is the input `feed.flow`.
+            throttled: Whether the unit downstream determines the pressure.
+
+        Returns:
+            The port of the conditioned air.
+        """
         path = self.inputs.path
         self.use_gases(list(self.air))
         kept = atmosphere.inlet_recovery(path.mach) if path.inlet == "losses" else 1
@@ -91,7 +112,20 @@ class FlightSystem(PlantSection[FlightInputs]):
         scope: Scope | None = None,
         **kind: Any,
     ) -> Port:
-        """Add a compressor after a port, in `scope` if one is given, and return its outlet."""
+        """Add a two-stage compressor, and count its mass, power and cooling.
+
+        Args:
+            stream: The name of the stream that enters it.
+            port: The port that gives that stream.
+            name: The compressor's name.
+            pressure: The discharge pressure.
+            temperature: The temperature after each cooler.
+            scope: The section to add it to, if not this one.
+            **kind: Further arguments of `add_compressor`.
+
+        Returns:
+            The compressor's outlet port.
+        """
         scope = scope or self
         train = add_compressor(scope, name, pressure, EFFICIENCY, temperature, stages=2, **kind)
         suction = scope.connect(stream, port, train.inlet).flow_vol
@@ -101,7 +135,11 @@ class FlightSystem(PlantSection[FlightInputs]):
         return train.outlet
 
     def deliver(self, port: Port) -> None:
-        """Cool the gas at a port, and pump it to the required pressure as the product."""
+        """Cool the gas at a port, and pump it to the required pressure as the product.
+
+        Args:
+            port: The port that gives the separated oxygen.
+        """
         self.product = self._pumped(port)
 
     def _pumped(self, port: Port) -> Port:

@@ -74,7 +74,7 @@ class AirConditioning(PlantSection[HeatedPlantInputs]):
         self.connect("compressed_air", compressor.outlet, heater.inlet)
         self.confine("pressure", (self.inputs.feed.pressure, PRESSURES[1]), "nothing expands")
         self.feed, self.product = compressor.inlet, heater.outlet
-        # Chilling the air is counted in the same way as warming it.
+        # Cooling the air is charged at the same rate as heating it.
         rounding = _HEAT_ROUNDING * state_at(self.feed).flow_mol
         duty = sqrt(heater.heat_duty[0] ** 2 + rounding**2)
         self.heat = (1 - self.input("heat_recovery")) * duty
@@ -85,7 +85,7 @@ class AirConditioning(PlantSection[HeatedPlantInputs]):
 
 
 class VacuumRecovery(PlantSection[HeatedPlantInputs]):
-    """A cooler and a vacuum pump, which bring a separator's product back to the feed's state."""
+    """A cooler and a vacuum pump that return a product to the feed's temperature and pressure."""
 
     Inputs = HeatedPlantInputs
     inlets, outlets = ("feed",), ("product",)

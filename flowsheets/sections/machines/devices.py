@@ -1,4 +1,4 @@
-"""Recuperators, insulation and batteries, each added to a flowsheet with its specifications."""
+"""Adds recuperators, insulation and batteries to a flowsheet, with their specifications."""
 
 from pyomo.environ import units
 
@@ -8,12 +8,12 @@ from oxysep.flowsheets.core.types import Quantity, Unit
 from oxysep.inputs import Section
 from oxysep.unit_models import Battery, Insulation, Recuperator
 
-# Channels that can be etched or stacked, in a core that can be brazed.
+# These bounds keep to channels that can be etched or stacked, in a core that can be brazed.
 RECUPERATOR_RANGES = {"recuperator.diameter": (3e-4, 5e-3), "recuperator.velocity": (0.1, 20.0)}
 
 
 def specify_section(sheet: Scope, unit: Unit, section: str, *names: str) -> None:
-    """Tie these variables of a unit to the inputs of the same names."""
+    """Specify a unit's named variables by the inputs of the same names in the table `section`."""
     for name in names:
         sheet.specify(unit.component(name), sheet.input(f"{section}.{name}".lstrip(".")))
 
@@ -35,7 +35,7 @@ def add_insulation(sheet: Scope, volume: Quantity, inside: Quantity, outside: Qu
 
 
 def add_battery(sheet: Scope, power: Quantity, heater: Unit | None = None) -> None:
-    """A battery for this steady load and start-up heater, if the inputs give a run time."""
+    """Add a battery for a steady load and a start-up heater, unless `battery.run_time` is zero."""
     if not sheet.values["battery.run_time"]:
         return
     sheet.confine("battery.run_time", (1e-9, 1e6), "a run time of zero has no battery")
@@ -51,7 +51,7 @@ def add_battery(sheet: Scope, power: Quantity, heater: Unit | None = None) -> No
 
 
 class BatteryPack(PlantSection[Section]):
-    """A battery for `battery.run_time`. It adds nothing if that input is zero.
+    """A battery that is sized to last for `battery.run_time`. If that is zero, none is added.
 
     Args:
         power: The steady load, in W.

@@ -1,4 +1,4 @@
-"""Machines, mixers and splitters, each added to a flowsheet with its specifications."""
+"""Adds compressors, heaters, mixers and splitters to a flowsheet, with their specifications."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +21,8 @@ from oxysep.numerics.algebra import smooth_max
 from oxysep.unit_models import CompressorTrain
 from oxysep.unit_models.machines import kinds
 
-# The ideal machine's rule, which is assumed. It gives 0.47 at 126 L/min, and 0.78 when large.
+# An assumed correlation of an ideal machine's efficiency with its flow. It gives 0.47 at 126 L/min,
+# and 0.78 for a large machine.
 _BEST_EFFICIENCY, _LOSS_WHEN_TINY, _HALF_LOSS_FLOW, _SIZE_EXPONENT = 0.8, 0.5, 0.7, 0.35
 _IDEAL_NOTE = (
     "Assumed: an ideal machine's efficiency follows its size, and is never below a real machine's."
@@ -30,7 +31,10 @@ _KINDS_NOTE = "Each machine is taken to be like the few of its kind that its mod
 
 
 def efficiency_at(flow: Quantity) -> Quantity:
-    """Isentropic efficiency of a compressor or vacuum pump with its motor, from mol/s."""
+    """Return the isentropic efficiency of a compressor or vacuum pump from its flow in mol/s.
+
+    The efficiency includes the motor.
+    """
     return _BEST_EFFICIENCY - _LOSS_WHEN_TINY / (1 + (flow / _HALF_LOSS_FLOW) ** _SIZE_EXPONENT)
 
 
@@ -55,7 +59,10 @@ def ideal_efficiency(train: Unit) -> Quantity:
 
 @dataclass(frozen=True)
 class Machine:
-    """A kind of machine, in place of an efficiency. `load` is the share of its capacity in use."""
+    """Selects a compressor model by its kind, for use in place of a fixed efficiency.
+
+    `load` is the fraction of the machine's capacity that is in use.
+    """
 
     kind: str = "auto"
     load: Quantity | None = None
@@ -66,9 +73,10 @@ Efficiency: TypeAlias = Quantity | Callable[[Unit], Quantity] | Machine
 
 
 def machine_efficiency(sheet: Scope, key: str, *, ideal: bool = False) -> Efficiency:
-    """The input with this key, or where that is left out, the `kind` of machine beside it.
+    """Return the efficiency input `key`, or the kind of machine if that input was left out.
 
-    An `ideal` machine has no loss but that of `ideal_efficiency`.
+    The kind comes from the input `kind` in the same table. With `ideal`, the function
+    `ideal_efficiency` is returned in place of a kind.
     """
     if key in sheet.values:
         return sheet.input(key)
@@ -95,10 +103,11 @@ def add_compressor(
     pressure_follows: bool = False,
     **config: Any,
 ) -> Unit:
-    """A train that delivers at `pressure`. Its coolers bring the gas to `coolant`, in K.
+    """Add and return a compressor train that delivers at `pressure`.
 
-    `efficiency` may be a `Machine`, or a function of the train. With `pressure_follows`, `pressure`
-    is only a first guess, and the unit downstream decides.
+    Its coolers bring the gas to the temperature `coolant`. `efficiency` may be a number, a
+    `Machine`, or a function of the train. With `pressure_follows`, `pressure` is only an initial
+    guess, and the unit downstream determines the discharge pressure.
     """
     if isinstance(efficiency, Machine):
         config["machine"] = efficiency.kind
@@ -126,14 +135,14 @@ def add_turbine(sheet: Scope, name: str, pressure: Quantity, efficiency: Quantit
 
 
 def add_heater(sheet: Scope, name: str, temperature: Quantity, **config: Any) -> Unit:
-    """A heater or a cooler, with its outlet at `temperature`."""
+    """Add and return a heater or cooler whose outlet is at `temperature`."""
     heater = sheet.add(name, Heater(**config))
     sheet.specify(state_at(heater.outlet).temperature, temperature)
     return heater
 
 
 def add_mixer(sheet: Scope, name: str, inlets: list[str], **config: Any) -> Unit:
-    """A mixer at the pressure of its first inlet. The others are throttled to it."""
+    """Add and return a mixer that throttles all its inlets to the pressure of the first."""
     mixer = sheet.add(
         name, Mixer(inlet_list=inlets, momentum_mixing_type=MomentumMixingType.none, **config)
     )
@@ -167,7 +176,7 @@ def add_splitter(sheet: Scope, name: str, outlets: list[str], **config: Any) -> 
 def start_stream(
     sheet: Scope, port: Port, flows: dict[str, Any], temperature: Quantity, pressure: Quantity
 ) -> None:
-    """The first guess of a recycled stream, at the port that receives it."""
+    """Set the initial guess of a recycled gas stream, at the port that receives it."""
     state = state_at(port)
     for j, flow in state.flow_mol_comp.items():
         sheet.start_at(flow, flows.get(j, 0))

@@ -7,7 +7,7 @@ from oxysep.flowsheets.inputs.common import Feed, present
 from oxysep.flowsheets.sections.machines.equipment import add_mixer
 from oxysep.inputs import Section
 
-_SAME_PRESSURE = 1e-6  # relative
+_SAME_PRESSURE = 1e-6  # relative tolerance
 
 
 class GasFeed(PlantSection[Feed]):

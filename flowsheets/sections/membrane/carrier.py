@@ -1,4 +1,4 @@
-"""A facilitated-transport membrane, with the data of its carrier."""
+"""A section for a facilitated-transport membrane, in which a chemical carrier moves the oxygen."""
 
 from typing import Any
 
@@ -19,7 +19,10 @@ _NEVER_FULL = 1e12 * units.Pa
 def add_carrier_membrane(
     sheet: Scope, name: str, inputs: CarrierChoice, *, saturates: bool = True, **config: Any
 ) -> Unit:
-    """The inputs lie behind `carrier.`. Its `film_mass` is that of the carrier's layer."""
+    """Add and return a facilitated-transport module, specified by the `carrier` inputs.
+
+    The unit is given an expression `film_mass`, the mass of the layer that holds the carrier.
+    """
     material, unit = carrier(inputs.material), sheet.add(name, FacilitatedMembrane(**config))
     thickness = sheet.input_or("carrier.thickness", material.thickness)
     per_metre = PERMEANCE_UNITS * units.m / thickness

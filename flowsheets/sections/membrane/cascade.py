@@ -1,4 +1,4 @@
-"""Membrane stages in series, with or without a counter-current recycle."""
+"""Sections that join membrane stages in series, with or without a counter-current recycle."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -30,7 +30,7 @@ Compress = Callable[[Scope, str, Port, str], Port]
 
 
 class StagesInSeries(PlantSection[Section]):
-    """Stages of any membrane. Each permeate is compressed, and feeds the next stage.
+    """Membrane stages of any kind in series. Each permeate is compressed and feeds the next stage.
 
     Args:
         add_stage: Given a scope and a name, adds a module with its flux law specified.
@@ -95,7 +95,7 @@ class StagesInSeries(PlantSection[Section]):
         self.specify(stage.stage_cut, self.cuts[n - 1])
 
     def guess(self) -> None:
-        """Start each recycle like the feed, at the total flow that the cuts alone decide."""
+        """Guess each recycle: the feed's composition, at the flow that the stage cuts imply."""
         cuts, feed = np.array([value(cut) for cut in self.cuts]), state_at(self.feed)
         balance = np.eye(len(cuts)) - np.diag(cuts[:-1], -1) - np.diag(1 - cuts[1:], 1)
         stage_feeds = np.linalg.solve(balance, np.eye(len(cuts))[self.feed_stage - 1])
@@ -138,7 +138,8 @@ class MembraneCascade(PlantSection[CascadeInputs]):
         self.feed, self.waste, self.stages = compressor.inlet, series.waste, series.stages
         self.product = self._deliver(series.product)
         if series.recycle and inputs.stages > _SHORT_CASCADE:
-            # The recycles start out like the feed, which is right where nothing separates.
+            # The recycles are first guessed to have the feed's composition. That is correct at a
+            # pressure ratio near one, where nothing separates, so the solve starts there.
             self.ease(
                 "permeate.pressure", max(_EASY_RATIO * inputs.pressure, inputs.permeate.pressure)
             )

@@ -1,4 +1,4 @@
-"""The modules, recycle and product draw of a continuous membrane column, for any feed.
+"""A section for a continuous membrane column, with its modules, recycle and product draw.
 
 Bore gas flows down from module 1, and shell gas up against it. The modes differ at the top:
     column         the product is part of the permeate of all the modules; the rest is recycled
@@ -31,11 +31,13 @@ from oxysep.unit_models import Permeator
 from oxysep.unit_models.membrane.module import POISEUILLE
 
 _GEOMETRY = ("fibres", "length", "outer_diameter")
-_EASY_DRAW = 0.05  # of what the slowest gas alone would permeate in one module
+_EASY_DRAW = 0.05  # fraction of what one module would permeate of the slowest gas alone
 _MOST_FIRST_CUT = 0.2
-_GREAT_REFLUX = 100.0  # the waste is then a small difference of large flows
+_GREAT_REFLUX = 100.0  # above this, the waste is a small difference of large flows
 _NO_FLOW = 1e-2
-_VISCOSITY, _EASY_FRICTION = 3e-5, 0.3  # Pa s, and a share of the squared pressures
+# A viscosity in Pa s, and the fraction of the difference of squared pressures that friction may
+# take at the start.
+_VISCOSITY, _EASY_FRICTION = 3e-5, 0.3
 
 
 class MembraneColumn(PlantSection[Column]):
@@ -126,13 +128,18 @@ class MembraneColumn(PlantSection[Column]):
         return module
 
     def capacity(self, numbers: range, pick: Any = max) -> Quantity:
-        """What these modules would permeate of the fastest gas alone, or the slowest."""
+        """Return the molar flow that some modules would permeate if they were fed one pure gas.
+
+        Args:
+            numbers: The numbers of the modules, counted from 1.
+            pick: `max` to take the fastest gas, or `min` to take the slowest.
+        """
         fibres, length, diameter = (self.input(f"module.{name}") for name in _GEOMETRY)
         drive = pi * fibres * length * diameter * self.input("transmembrane_pressure")
         return drive * sum(pick(map(value, self.permeances[n].values())) for n in numbers)
 
     def _ease_friction(self) -> None:
-        """The first guesses of the flows know nothing of friction, so they get wide bores."""
+        """Start the solve with wider bores, because the guessed flows ignore friction."""
         fibres, length, bore = (
             self.input(f"module.{n}") for n in ("fibres", "length", "inner_diameter")
         )
@@ -148,7 +155,7 @@ class MembraneColumn(PlantSection[Column]):
                 self.connect(f"shell_{n + 1}", self.modules[n + 1].permeate, module.sweep)
 
     def guess(self) -> None:
-        """Start each recycled stream like the feed, at the flow that its modules could permeate."""
+        """Guess each recycle: the feed's composition, at the flow its modules could permeate."""
         fractions = dict(state_at(self.feed).mole_frac_comp.items())
         tears = [(m.sweep, n + 1, self.low) for n, m in self.modules.items() if self._is_swept(n)]
         if self.friction:
@@ -191,11 +198,11 @@ class MembraneColumn(PlantSection[Column]):
         return product
 
     def easy_product_flow(self) -> float:
-        """A draw so small that any column can give it."""
+        """Return a product flow in mol/s that is small enough for the first solve to converge."""
         return _EASY_DRAW * value(self.capacity(range(self.count, self.count + 1), min))
 
     def _ease_size_and_cut(self, feed_flow: float) -> None:
-        """Start from a small draw, and from fewer fibres if that would still be too much."""
+        """Start the solve from a small stage cut, and from fewer fibres if the module is large."""
         excess = self.easy_product_flow() / feed_flow
         if excess > _MOST_FIRST_CUT:
             self.ease("module.fibres", self.input("module.fibres").value * _EASY_DRAW / excess)
@@ -235,7 +242,8 @@ class MembraneColumn(PlantSection[Column]):
                 found.append(
                     Symptom(f"the recycle grew to {reflux:.0e} feeds, so use fewer fibres")
                 )
-        # What ends the gas or its pressure at the bottom may lie behind any of these.
+        # Any of these limits may be caused by the bottom module running out of gas or pressure, so
+        # that module's limits are listed first.
         return found and [*self.modules[self.count].limits_reached(), *found]
 
     def cautions(self) -> list[str]:

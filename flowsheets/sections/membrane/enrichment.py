@@ -1,4 +1,7 @@
-"""The membrane stages of Burdyny and Struchtrup (2010), which enrich the air for a cold box."""
+"""A section for the membrane stages with which Burdyny and Struchtrup (2010) enrich air.
+
+The enriched air feeds a cryogenic plant.
+"""
 
 from typing import Any
 
@@ -63,7 +66,8 @@ class EnrichmentStage(PlantSection[HybridInputs]):
     def _add_train(self, name: str, pressure: Quantity, **options: Any) -> Unit:
         stages = 2 if self.inputs.case in _TWO_MACHINE_STAGES else 1
         efficiency, coolant = self.machines(), self.ambient[0]
-        if self.inputs.cryo.model == "column":  # on the same cooling water
+        # These coolers share the cryogenic plant's cooling water.
+        if self.inputs.cryo.model == "column":
             coolant = coolant + self.input("cryo.cooling.approach")
         train = add_compressor(self, name, pressure, efficiency, coolant, stages=stages, **options)
         self.powers[name] = train.work

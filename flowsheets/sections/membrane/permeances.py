@@ -1,4 +1,4 @@
-"""Gives a permeator the permeances that the `membrane` inputs describe."""
+"""Specifies the permeances of a membrane module from the `membrane` inputs."""
 
 from typing import Any
 
@@ -45,7 +45,10 @@ def _permeance(
 def specify_membrane(
     sheet: Scope, unit: Unit, membrane: Membrane, fallback: str, key: str = "membrane"
 ) -> dict[str, Any]:
-    """Returns the permeances. `fallback` is the material when the inputs describe none."""
+    """Specify a module's permeances and their temperature dependence, and return them by gas.
+
+    `fallback` names the material to use if the inputs describe none.
+    """
     material = _material(membrane, fallback)
     permeances = {j: _permeance(sheet, membrane, material, j, key) for j in unit.gases}
     for j, permeance in permeances.items():
@@ -78,7 +81,7 @@ def membrane_cautions(unit: Unit, membrane: Membrane, fallback: str) -> list[str
 
 
 def polymer_cautions(unit: Unit, thickness: float) -> list[str]:
-    """Whether the membrane is better, or hotter, than a polymer can be."""
+    """Return warnings if a membrane exceeds Robeson's upper bound or is too hot for a polymer."""
     found = []
     if "O2" in unit.gases and "N2" in unit.gases:
         oxygen = unit.permeance["O2"].value
@@ -98,12 +101,12 @@ def polymer_cautions(unit: Unit, thickness: float) -> list[str]:
 
 
 def robeson_permeance(selectivity: Quantity, thickness: Quantity) -> Quantity:
-    """Of O2, through a polymer on the bound."""
+    """Return the O2 permeance of a polymer film on Robeson's upper bound at this selectivity."""
     return robeson_permeability(selectivity) * PERMEANCE_UNITS * units.m / thickness
 
 
 def specify_selectivity(sheet: Scope, unit: Unit, oxygen: Quantity, selectivity: Quantity) -> None:
-    """For the gases of air, from the permeance of O2."""
+    """Specify a module's permeances of O2, N2 and Ar from that of O2 and the O2/N2 selectivity."""
     nitrogen = oxygen / selectivity
     permeances = {"O2": oxygen, "N2": nitrogen, "Ar": argon_permeance(oxygen, nitrogen)}
     for j in unit.gases:

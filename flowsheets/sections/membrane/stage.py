@@ -1,4 +1,4 @@
-"""One membrane module, with the machines that drive it."""
+"""A section for one membrane module, with its compressor and vacuum pump."""
 
 from math import pi
 from typing import Any
@@ -106,7 +106,7 @@ class MembraneStage(PlantSection[PermeatorInputs]):
             product = self.inputs.product
             fraction = unit.component(f"{product.stream}_fraction")[product.gas]
             self.specify(fraction, self.input("module.purity"), at_start=False)
-            if not self.inputs.sweep.flow:  # an empty module would meet any purity
+            if not self.inputs.sweep.flow:  # a module with no permeate would satisfy any purity
                 unit.stage_cut.setlb(_LEAST_CUT)
             if flow_is_known:
                 self.start_at(unit.stage_cut, _FIRST_CUT)
@@ -189,7 +189,7 @@ class MembraneStage(PlantSection[PermeatorInputs]):
         return []
 
     def _first_permeate(self, speeds: dict[str, float]) -> float:
-        """The product gas's fraction as the cut goes to zero, with no sweep."""
+        """Return the product gas's mole fraction in the permeate at zero stage cut and no sweep."""
         feed, low = self.inputs.feed, self.inputs.permeate.pressure
 
         def fraction(j: str, flux: float) -> float:

@@ -1,4 +1,4 @@
-"""Compresses oxygen into a storage tank, from which cylinders are filled."""
+"""A section that compresses oxygen into a storage tank, from which cylinders are filled."""
 
 from typing import Any
 

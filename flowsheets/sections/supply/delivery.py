@@ -1,4 +1,4 @@
-"""Takes a plant's product to its user: pressure, blending with air, and part load."""
+"""A section that delivers a plant's product, with compression, blending with air and part load."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -24,12 +24,21 @@ from oxysep.unit_models.machines.kinds import electric_power
 
 _MOST_STAGES, _MOST_RATIO = 6, 8.0
 _SHORTFALL, _MOST_VAPOUR = 1e-4, 0.5
-_LEAST_AIR = 1e-6  # of the product, so that an idle blender's equations stay regular
+# Least blend air per mole of product, which keeps the equations from being singular.
+_LEAST_AIR = 1e-6
 
 
 @dataclass(frozen=True)
 class Turndown:
-    """Power falls in a line to `idle` at no flow. Below the `least` load, the surplus is vented."""
+    """Describes how a plant's power falls at part load.
+
+    The power falls linearly from its design value at full flow to the fraction `idle` at no flow.
+
+    Attributes:
+        idle: The power at zero flow, as a fraction of that at full flow.
+        least: The lowest output, as a fraction of full flow. Below it, the surplus is vented.
+        source: A sentence for the result's notes that says where these figures come from.
+    """
 
     idle: float
     least: float = 0.0
@@ -44,7 +53,7 @@ def least_power_stages(flow: float, suction: float, pressure: float) -> int:
 
 @dataclass(frozen=True)
 class SupplyTerms:
-    """What a `Supply` section needs to know of the plant that it follows.
+    """The properties of a plant that the `Supply` section after it needs to know.
 
     Attributes:
         natural_pressure: The least that the plant delivers at with no booster, in Pa. If left
@@ -69,7 +78,11 @@ class SupplyTerms:
     energy_share: Quantity | None = None
 
     def needs_booster(self, values: Mapping[str, Any]) -> bool:
-        """Return whether `supply.pressure` is above the plant's natural pressure."""
+        """Return whether `supply.pressure` is above what the plant delivers without a booster.
+
+        Args:
+            values: The flowsheet's inputs in SI units, by dotted key.
+        """
         return bool(values.get("supply.pressure", 0) > (1 + 1e-6) * (self.natural_pressure or 0))
 
 
@@ -127,7 +140,11 @@ class Supply(PlantSection[Section]):
     def _add_compressor(
         self, name: str, stream: str, port: Port, target: Quantity, about: tuple[float, float]
     ) -> Unit:
-        """Add a compressor up to `target`. `about` holds its two pressures, to count its stages."""
+        """Add and return a compressor that raises a stream to the pressure `target`.
+
+        `about` holds its approximate suction and discharge pressures, to choose the number of
+        stages.
+        """
         values, state = self.values, state_at(port)
         flow = values.get("product.flow") or values.get("feed.flow", 1.0) / 5
         stages = values.get("supply.stages") or least_power_stages(flow, *about)
@@ -148,7 +165,7 @@ class Supply(PlantSection[Section]):
         return train
 
     def _dilution(self) -> Quantity:
-        """Return the flow of the blend over that of the product."""
+        """Return the flow after blending with air, as a multiple of the product flow."""
         if "supply.purity" not in self.values:
             return 1
         made = self.states["product"].mole_frac_comp["O2"]

@@ -1,4 +1,4 @@
-"""Oxygen that others make, kept on the site in a store that is filled at intervals."""
+"""A section for bought oxygen, which is kept on the site in a store that is refilled regularly."""
 
 from pyomo.environ import units
 
@@ -12,15 +12,17 @@ from oxysep.flowsheets.sections.machines.equipment import add_splitter
 from oxysep.flowsheets.sections.supply.delivery import SupplyTerms
 
 _LIQUID_VOLUME = 2.8e-5 * units.m**3 / units.mol
-_PRESSURES = {"liquid": 15e5, "cylinders": 150e5}  # assumed
-# The tank that the rent is for (assumed), and the exponent of OxyCost's prices for 5 to 20 m3.
+_PRESSURES = {"liquid": 15e5, "cylinders": 150e5}  # Pa; assumed
+# The size of tank that the input `rent` refers to (assumed), and the exponent of size in OxyCost's
+# prices for tanks of 5 to 20 m3.
 _RENTED_TANK, _RENT_EXPONENT = 10 * units.m**3, 0.56
 
 
 class OxygenStore(PlantSection[BoughtInputs]):
-    """A rented liquid tank or a stock of cylinders. `waste` is what a tank boils off.
+    """A store of bought oxygen: a rented liquid tank or a stock of cylinders.
 
-    Its power is what the supplier used to make the oxygen, which is paid for in the price.
+    The port `waste` carries the gas that boils off from a tank. The section's power is what the
+    supplier used to make the oxygen, and its cost is included in the price of the oxygen.
     """
 
     Inputs = BoughtInputs

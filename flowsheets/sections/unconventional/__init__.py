@@ -1,1 +1,1 @@
-"""Sections for reacting sorbents and magnets, whose models are favourable bounds."""
+"""Sections for chemical sorbents and magnets, whose models give best-case performance."""

@@ -1,4 +1,4 @@
-"""A sorbent that takes oxygen from air, and gives it up when it is heated or pumped on."""
+"""A section in which a sorbent absorbs oxygen from air, and releases it under heat or vacuum."""
 
 from typing import Any
 
@@ -9,11 +9,12 @@ from oxysep.flowsheets.inputs.absorption import Loop
 from oxysep.flowsheets.sections.machines import devices
 from oxysep.unit_models.unconventional.chemical_loop import ChemicalLoop
 
-_LEAST_DRIVE = 0.2  # the logarithm of the pressure ratio that an optimum keeps; assumed
+# Least driving force at an optimum, as the logarithm of a pressure ratio; assumed.
+_LEAST_DRIVE = 0.2
 
 
 class Absorber(PlantSection[Loop]):
-    """An absorber and its regenerator, as a `ChemicalLoop`.
+    """An oxygen absorber and its regenerator, modelled together as one `ChemicalLoop` unit.
 
     Args:
         name: The section's name.

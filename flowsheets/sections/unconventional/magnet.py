@@ -1,4 +1,4 @@
-"""One magnetic stage, with its specifications and results."""
+"""A section for one stage of magnetic oxygen enrichment."""
 
 from pyomo.environ import exp, log
 
@@ -8,11 +8,14 @@ from oxysep.flowsheets.inputs.magnetic import Magnet
 from oxysep.flowsheets.sections.machines import devices
 from oxysep.unit_models.unconventional.magnetic import MagneticSeparator
 
-_WANTED_ODDS = 9  # 90 % O2
+_WANTED_ODDS = 9  # ratio of oxygen to other gases at 90 % O2
 
 
 class MagneticStage(PlantSection[Magnet]):
-    """One equilibrium stage in a magnetic field. Its power is the reversible work alone."""
+    """One equilibrium stage of oxygen enrichment in a magnetic field.
+
+    Its power is only the reversible work of the separation.
+    """
 
     Inputs = Magnet
     inlets, outlets = ("feed",), ("product", "waste")

@@ -1,4 +1,7 @@
-"""Pyomo to CasADi, Newton's method and Ipopt. No chemistry."""
+"""Solves and optimises Pyomo models with CasADi, Newton's method and Ipopt.
+
+This package contains no chemistry or process models.
+"""
 
 from oxysep.numerics.interface.plugin import InProcessSolver, register_solver
 

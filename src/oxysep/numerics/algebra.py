@@ -1,4 +1,4 @@
-"""Small pieces of Pyomo algebra that models share."""
+"""Helpers for writing Pyomo expressions: shared subexpressions, and smooth minima and maxima."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ def shared(block: Any, expression: Any) -> Any:
 
 
 def ramp(x: Any, rounding: Any) -> Any:
-    """max(x, 0), with the corner rounded over about `rounding`."""
+    """Return a smooth approximation of max(x, 0), with the corner rounded over about `rounding`."""
     return (x + sqrt(x**2 + rounding**2)) / 2
 
 

@@ -1,7 +1,7 @@
-"""Pseudo-arclength continuation, for where the solution moves much and the parameter hardly at all.
+"""Continues a solution by pseudo-arclength where it changes rapidly with the path's parameter.
 
-A front that crosses a long pinched section of a column is such a case: the product's purity
-stays the same to ten digits while the front travels.
+An example is a composition front that crosses a long pinched section of a column: the product's
+purity stays the same to ten digits while the front travels.
 """
 
 from collections.abc import Callable
@@ -16,14 +16,14 @@ from oxysep.numerics.expressions.problem import Point
 from oxysep.numerics.options import current_options
 
 _MOST_CORRECTIONS = 6
-_FIRST_ARC, _LONGEST_ARC, _SHORTEST_ARC = 0.05, 1.0, 1e-4  # in variables over their sizes
+_FIRST_ARC, _LONGEST_ARC, _SHORTEST_ARC = 0.05, 1.0, 1e-4  # arc lengths in scaled variables
 _CLOSE = 1e-7
 _NUDGE = 1e-6
-_PROGRESS = 0.01  # of the whole path: enough for ordinary continuation to take over again
+_PROGRESS = 0.01  # fraction of the path after which ordinary continuation takes over again
 
 
 class Corrector(Protocol):
-    """What this needs of the Newton solver whose path it takes over."""
+    """The parts of the Newton solver that pseudo-arclength continuation uses."""
 
     point: Point
     matrix: Any
@@ -36,7 +36,10 @@ class Corrector(Protocol):
 
 
 class _Bordered:
-    """A sparse matrix with one more column and row. Those are dense, and would fill its factors."""
+    """Solves with a sparse matrix that is extended by one dense row and one dense column.
+
+    The row and the column are eliminated separately, because they would fill in the LU factors.
+    """
 
     def __init__(self, newton: Corrector, column: Array, row: Array) -> None:
         self.matrix, self.column, self.row = newton.matrix.copy(), column, row
@@ -60,17 +63,18 @@ def cross_flat_stretch(
     reached: float,
     trend: Array,
 ) -> tuple[Array, float] | None:
-    """Follow the path on from `newton`'s point, and return a solution and its share further along.
+    """Continue by arc length from the solver's point, and return a solution further along.
 
-    `at_share(values, share)` gives the values and the residuals at that share of the path. Returns
-    None where the path turns back, or ends on a bound.
+    The solution is returned with the fraction of the path that it has reached. The result is None
+    if the path turns back or ends on a bound. `at_share(values, share)` gives the values and the
+    residuals at a fraction of the path.
     """
     values, share, free = newton.point.values, reached, newton.point.free
     size = np.maximum(np.abs(values[free]), newton.point.typical[free])
     along = np.eye(1, len(free) + 1, len(free))[0]
 
     def factorised(trial: Array, at: float, border: Array) -> tuple[Any, Array] | None:
-        """The Jacobian by the values and the share, with `border` as a last row; and residuals."""
+        """Return the factorised Jacobian, with `border` as its last row, and the residuals."""
         check_time()
         trial, residuals = at_share(trial, at)
         if not newton.assemble(trial, size):
@@ -97,7 +101,8 @@ def cross_flat_stretch(
     if (first := factorised(values.copy(), share, along)) is None:
         return None
     tangent, arc = first[0].solve(along), _FIRST_ARC
-    # So near a singular point the sign is lost in rounding, but the way that we came is not.
+    # Near a singular point, rounding makes the tangent's sign unreliable, so the sign is taken from
+    # the direction of the previous step.
     tangent *= np.sign(tangent[:-1] @ (trend / size)) or 1
     for _ in range(current_options().continuation_steps):
         found = corrected(tangent / np.linalg.norm(tangent), arc)

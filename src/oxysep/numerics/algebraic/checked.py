@@ -1,4 +1,4 @@
-"""Blocks that can say when a solution of their equations cannot happen."""
+"""Lets a Pyomo block report that a solution of its equations is physically impossible."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,14 +7,14 @@ from pyomo.environ import Block
 
 
 class Checked:
-    """A mix-in for the data class of a block. The solver and the Initializers ask it."""
+    """A mix-in for a block's data class, whose checks the solver and the Initializers call."""
 
     def faults(self) -> list[str]:
-        """Reasons why the present solution of the equations cannot happen."""
+        """Return the reasons why the present solution of the equations is physically impossible."""
         return []
 
     def conflicts(self) -> list[str]:
-        """What is fixed although the block decides it, to explain a model with too few freedoms."""
+        """Describe any fixed variables that the block itself determines, for an error message."""
         return []
 
 
@@ -25,7 +25,7 @@ def _checked_in(block: Any) -> Iterator[Checked]:
 
 
 def faults_in(block: Any) -> list[str]:
-    """Those of a block and of the active blocks in it."""
+    """Return the faults that a block and its active inner blocks report, without duplicates."""
     return list(dict.fromkeys(fault for each in _checked_in(block) for fault in each.faults()))
 
 

@@ -17,9 +17,10 @@ _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_ROOTS, _POINTS - 1))
 
 @dataclass(frozen=True)
 class Grid:
-    """Nodes from 0 to 1. Rates are needed only at `points`, which never lie at an end.
+    """A collocation mesh on the interval from 0 to 1.
 
-    The value at a node is that at the start of its element plus a weighted sum of rates.
+    Derivatives (rates) are needed only at the nodes listed in `points`. The value at a node is the
+    value at the start of its element plus a weighted sum of those rates.
     """
 
     positions: list[float]
@@ -31,17 +32,20 @@ class Grid:
         return len(self.positions) - 1
 
     def integrated(self, node: int, values: Mapping[int, Any], rates: Mapping[int, Any]) -> Any:
-        """What `values[node]` must be, if `rates` is the derivative of `values`."""
+        """Return the collocation formula for `values[node]`, given the derivatives `rates`."""
         start, weights = self.steps[node]
         return values[start] + sum(weight * rates[point] for point, weight in weights.items())
 
     def integral(self, rates: Mapping[int, Any]) -> Any:
-        """Of `rates`, from 0 to 1."""
+        """Return the integral of `rates` from 0 to 1, by the mesh's quadrature."""
         ends = [weights for node, (_, weights) in self.steps.items() if node not in self.points]
         return sum(weight * rates[point] for weights in ends for point, weight in weights.items())
 
     def roughness(self, rates: Array) -> float:
-        """The share of the rates (a row for each point) that lies in the highest polynomial."""
+        """Estimate the discretisation error as the relative size of the highest Legendre term.
+
+        `rates` has one row for each collocation point.
+        """
         if len(self.points) < _POINTS:
             return 0.0
         widths = np.diff(self.positions[:: _POINTS + 1])
@@ -50,7 +54,7 @@ class Grid:
 
 
 def gauss_grid(elements: int) -> Grid:
-    """Eighth-order elements, finer towards both ends, where profiles are steepest."""
+    """Return a mesh of eighth-order elements, finer near the ends, where profiles are steepest."""
     edges = (1 - np.cos(np.linspace(0, np.pi, elements + 1))) / 2
     integrals = legendre.legval(_ROOTS, legendre.legint(_TO_LEGENDRE, lbnd=-1)).T
     rows = np.vstack([integrals, _WEIGHTS]) / 2
@@ -66,5 +70,5 @@ def gauss_grid(elements: int) -> Grid:
 
 
 def mixed_grid() -> Grid:
-    """One perfectly mixed cell, whose rates are those at its outlet."""
+    """Return a mesh of one perfectly mixed cell, whose rates are evaluated at its outlet."""
     return Grid([0.0, 1.0], [1], {1: (0, {1: 1.0})})

@@ -1,8 +1,9 @@
-"""Functions that run a solver of their own, as part of a Pyomo model.
+"""Lets a function that runs its own solver be part of a Pyomo model.
 
-Pyomo sees an external function with exact values and gradients. The in-process solver replaces it
-by its tangent, solves the algebra, and renews the tangent until the two agree. So a costly function
-is run only a few times, however nonlinear the rest of the model is.
+Pyomo sees an external function with exact values and gradients. The in-process solver replaces the
+function by its linearisation (its tangent), solves the algebraic equations, and updates the tangent
+until the two agree. A costly function is therefore run only a few times, however nonlinear the rest
+of the model is.
 """
 
 from abc import ABC, abstractmethod
@@ -18,20 +19,23 @@ Array = NDArray[np.float64]
 
 
 class ImplicitFunction(ABC):
-    """Several outputs of the same arguments. Both methods may raise `SolveError`."""
+    """Base class for a costly function with several outputs and an exact Jacobian.
+
+    Both `evaluate` and `gradient` may raise `SolveError`.
+    """
 
     output_count: int
 
     @abstractmethod
     def evaluate(self, arguments: Array) -> Array:
-        """Every output."""
+        """Return all the function's outputs at these arguments."""
 
     @abstractmethod
     def gradient(self, arguments: Array) -> Array:
-        """A row for each output."""
+        """Return the Jacobian, with a row for each output and a column for each argument."""
 
     def component(self, index: int, units: Any, argument_units: list[Any]) -> Any:
-        """One output, as a component to add to a block and call with the arguments."""
+        """Return one output as a Pyomo `ExternalFunction`, to add to a block and then call."""
         output = Output(self, index)
         function = ExternalFunction(
             function=output, gradient=output.slopes, units=units, arg_units=argument_units
@@ -54,7 +58,7 @@ class Output:
 
 @dataclass(eq=False)
 class Coefficient:
-    """A number in a tangent. To a `Problem` it is one more parameter."""
+    """A coefficient of an implicit function's tangent, which a `Problem` treats as a parameter."""
 
     tangent: "Tangent"
     index: int
@@ -68,7 +72,10 @@ class Coefficient:
 
 
 class Tangent:
-    """`numbers` holds the point of contact, the outputs there, and the gradient, in that order."""
+    """The linearisation of an implicit function about one point.
+
+    `numbers` holds that point, the outputs there and the Jacobian, in that order.
+    """
 
     def __init__(self, function: ImplicitFunction, arguments: list[ca.SX]) -> None:
         self.function, self.arguments = function, ca.vertcat(*arguments)
@@ -82,7 +89,7 @@ class Tangent:
         self.outputs = ca.vertsplit(level + rise)
 
     def renew(self, arguments: Array, *, exact: bool) -> None:
-        """Touch the function here. Unless `exact`, keep the old gradient, which costs nothing."""
+        """Linearise the function again at `arguments`. Unless `exact`, the old Jacobian is kept."""
         level = self.function.evaluate(arguments)
         self.numbers[: self.count + len(level)] = np.concatenate([arguments, level])
         if exact:

@@ -58,7 +58,7 @@ class Newton:
         self.has_fronts = True  # whether a stalled continuation may go on by arc length
 
     def walk(self, legs: list[tuple[int, float, float]], shortest: float | None = None) -> float:
-        """Move the point along a path of solutions, and return the share of it that was covered.
+        """Move the point along a path of solutions, and return the fraction of the path covered.
 
         Each of `legs` is the column of a fixed variable, with its first and last value. Along the
         path these variables move together, and the residuals at the start shrink to zero. The
@@ -106,8 +106,8 @@ class Newton:
         """Return values at which the residuals equal `offset`, or None if Newton's method fails."""
         if not self.problem.tangents:
             return self._solve_algebra(values, offset)
-        # Where nothing feeds back into an implicit function, one new value of it is enough. Its
-        # gradient is asked for only if its arguments go on moving.
+        # If an implicit function's outputs do not affect its arguments, one evaluation is enough.
+        # Its gradient is calculated only if its arguments keep changing.
         values, exact, last, self._has_renewed = values.copy(), False, np.inf, False
         for iteration in range(current_options().newton_iterations):
             # Far from its tangent an old gradient may predict nonsense, such as a negative flow,
@@ -188,7 +188,10 @@ class Newton:
         return self._advance(values, step), residuals, bool(np.isfinite(length))
 
     def assemble(self, values: Array, size: Array) -> bool:
-        """Fill `matrix` with the Jacobian in variables over `size`, and rows over `row_size`."""
+        """Fill `matrix` with the scaled Jacobian, and return whether no row is zero or non-finite.
+
+        The variables are divided by `size`, and the equations by `row_size`.
+        """
         self.size, self.factors = size, None
         entries = self.problem.jacobian_entries(values)[self.entries] * size[self.columns]
         self.row_size = np.bincount(self.rows, np.abs(entries), len(size))
@@ -198,7 +201,7 @@ class Newton:
     def _factorise(self, values: Array) -> bool:
         free = self.point.free
         if self.assemble(values, np.maximum(np.abs(values[free]), self.point.typical[free])):
-            with suppress(RuntimeError):  # singular
+            with suppress(RuntimeError):  # raised for a singular matrix
                 self.factors = self.lu.factor(self.matrix)
         return self.factors is not None
 
@@ -233,7 +236,7 @@ def is_square(problem: Problem, point: Point) -> bool:
 
 
 def solve_square(problem: Problem, point: Point, equations: Any = slice(None)) -> bool:
-    """Solve within the bounds, and move `point` there."""
+    """Solve a square system within its bounds, update `point`, and return whether it converged."""
     if problem.tangents:  # Ipopt cannot take over after a failure, so use continuation
         with suppress(SolveError):
             return Newton(problem, point, equations).walk([]) == 1
@@ -246,7 +249,7 @@ def solve_square(problem: Problem, point: Point, equations: Any = slice(None)) -
 
 
 class Tracker:
-    """Follows the solution of a square block as its fixed variables change.
+    """Follows the solution of a square block as the values of its fixed variables change.
 
     It reads the block once, so it serves only for as long as nothing else changes the block.
     """
@@ -265,11 +268,11 @@ class Tracker:
 
     @single_threaded()
     def follow(self, origin: Iterable[tuple[Any, float]] = ()) -> float:
-        """Solve the block by continuation from where its variables stand.
+        """Solve the block by continuation from the present values of its variables.
 
         The path starts with each fixed variable in `origin` at the value given there, and with the
-        present residuals counted as zero. It ends with the block as specified. Returns the share
-        of the way that it got, 1.0 on success, and leaves the free variables at that point.
+        present residuals counted as zero. It ends with the block as specified. Returns the fraction
+        of the path that was covered, 1.0 on success, and leaves the free variables at that point.
         """
         problem, point = self.problem, self.point
         legs = [(problem.column[id(v)], x, v.value) for v, x in origin if id(v) in problem.column]

@@ -1,4 +1,4 @@
-"""Scaling factors from the sizes of variables and of the terms in each constraint."""
+"""Calculates scaling factors from the sizes of variables and of the terms in each constraint."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +10,7 @@ from oxysep.numerics.expressions.problem import problem_of
 
 
 def set_scaling(component: Any, factor: float, overwrite: bool = True) -> None:
-    """Store a factor where IDAES looks for it: in a suffix on the component's own block."""
+    """Store a scaling factor where IDAES looks for it, in a suffix on the component's block."""
     block = component.parent_block()
     suffix = block.component("scaling_factor")
     if suffix is None:
@@ -20,7 +20,7 @@ def set_scaling(component: Any, factor: float, overwrite: bool = True) -> None:
 
 
 def constraint_factors(block: Any) -> Iterator[tuple[Any, float]]:
-    """For each active constraint, the factor that makes its largest scaled derivative one."""
+    """Yield each active constraint with the factor that scales its largest derivative to one."""
     problem = problem_of(block)
     point = problem.read()
     rows, starts = problem.sparsity()

@@ -1,4 +1,4 @@
-"""Derivatives of a solved square model's expressions by its fixed variables."""
+"""Calculates the sensitivities of a solved square model to its fixed variables."""
 
 from typing import Any
 
@@ -15,7 +15,10 @@ from oxysep.threads import single_threaded
 
 @single_threaded()
 def total_derivatives(block: Any, expressions: list[Any], parameters: list[Any]) -> Array:
-    """A row for each expression and a column for each parameter, with the equations kept true."""
+    """Return the total derivatives of expressions with respect to fixed variables, at a solution.
+
+    The matrix has a row for each expression and a column for each parameter.
+    """
     problem = problem_of(block)
     point = problem.read()
     problem.renew_tangents(point.values, exact=True)

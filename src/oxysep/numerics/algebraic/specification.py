@@ -1,4 +1,4 @@
-"""Temporary changes to what is fixed in a model."""
+"""Context managers that undo temporary changes to a model's fixed variables and scaling."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ from pyomo.environ import Suffix, Var
 
 @contextmanager
 def kept_specification(block: Any) -> Iterator[None]:
-    """On any exit, the variables that were fixed are fixed at their old values, and no others."""
+    """Restore which of a block's variables are fixed, and their fixed values, on leaving."""
     before = [(v, v.fixed, v.value) for v in block.component_data_objects(Var)]
     try:
         yield
@@ -22,7 +22,7 @@ def kept_specification(block: Any) -> Iterator[None]:
 
 @contextmanager
 def kept_scaling(block: Any) -> Iterator[None]:
-    """On any exit, the scaling factors inside the block are as they were."""
+    """Restore the scaling factors inside a block on leaving the `with` statement."""
 
     def suffixes() -> list[Any]:
         return [s for s in block.component_objects(Suffix) if s.local_name == "scaling_factor"]

@@ -1,4 +1,4 @@
-"""LU factors of a Jacobian whose pattern is known: one band, several with a border, or sparse."""
+"""Factorises Jacobians of a known sparsity pattern: banded, bordered banded, or general sparse."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -11,11 +11,11 @@ from scipy.sparse.linalg import splu
 from oxysep.numerics.expressions.compiled import Array
 
 Factors = tuple[Any, ...]
-_LARGE = 1000  # unknowns
+_LARGE = 1000  # number of unknowns from which the column ordering is reused
 
 
 class Band:
-    """`rows` and `columns` place the entries that `factor` is given."""
+    """Factorises banded matrices whose nonzero entries lie at `rows` and `columns`."""
 
     def __init__(self, rows: Any, columns: Any, size: int) -> None:
         self.size = size
@@ -38,7 +38,7 @@ class Band:
 
 
 class _Part:
-    """Some of a matrix's entries, as a small dense matrix."""
+    """Extracts a chosen set of a sparse matrix's entries as a small dense matrix."""
 
     def __init__(self, chosen: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> None:
         self._chosen, self._shape = np.flatnonzero(chosen), shape
@@ -51,9 +51,10 @@ class _Part:
 
 
 class BorderedBands:
-    """Banded blocks, which end at `edges` and meet only through the unknowns after the last.
+    """Factorises a matrix of banded blocks that are coupled only through a few border unknowns.
 
-    Each block is joined to a few of those, so the work grows in proportion to the blocks.
+    The blocks end at the indices `edges`, and the border follows the last block. Each block is
+    coupled to few border unknowns, so the work grows in proportion to the number of blocks.
     """
 
     def __init__(self, rows: Any, columns: Any, size: int, edges: list[int]) -> None:
@@ -98,15 +99,16 @@ class BorderedBands:
 
 
 class SparseLU:
-    """Factorises matrices of one pattern with SuperLU.
+    """Factorises sparse matrices that share one sparsity pattern, with SuperLU.
 
-    Finding an order for the columns is half of the work, so a large pattern keeps its first.
+    Ordering the columns is half of the work, so a large matrix reuses the first ordering found.
     """
 
     def __init__(self) -> None:
-        self._places: Any = None  # of each column in that order
+        self._places: Any = None  # the position of each column in that ordering
         self._ordered: Any = None
-        self._entries: Any = None  # for each of its entries, the one that was given
+        # For each entry of the reordered matrix, its index in the original.
+        self._entries: Any = None
 
     def factor(self, matrix: Any) -> Callable[[Array], Array]:
         """Return a function that solves with the matrix, or raise `RuntimeError` if singular."""

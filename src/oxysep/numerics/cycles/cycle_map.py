@@ -1,9 +1,10 @@
-"""A sequence of steps of one DAE, as a map from the state before it to the state after.
+"""Integrates the steps of a cycle, as a map from the state before the cycle to the state after.
 
-Each step's signals go into a record: their value at every stage, and their integral. A step's
-settings may read the record, and find there the latest that was written, in this cycle or the last.
-So the state of a cycle is the DAE's states, and the entries that are read before they are
-rewritten.
+All the steps share one system of differential-algebraic equations (DAE). Each step writes its
+signals (chosen outputs) to a record, with their value at every stage and their integral. A step's
+settings may read the record, and get the latest value written, in this cycle or the previous one.
+The state of a cycle is therefore the DAE's states, plus the entries of the record that are read
+before they are rewritten.
 """
 
 from dataclasses import dataclass, field
@@ -30,7 +31,7 @@ Moment = Literal["mean", "final", "now"]
 
 @dataclass(frozen=True)
 class Reading:
-    """A placeholder for a step's signal: its mean, its final value, or that at this time."""
+    """Refers to a signal recorded in a step: its mean, its final value, or its current value."""
 
     step: int
     signal: int
@@ -39,7 +40,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class GriddedStep:
-    """`settings` are expressions in the parameters, the time, and placeholders."""
+    """One step of a cycle, with its time mesh and its settings.
+
+    `settings` are expressions in the parameters, the time and the placeholders of recorded signals.
+    """
 
     name: str
     grid: TimeGrid
@@ -48,7 +52,7 @@ class GriddedStep:
 
 @dataclass
 class _Pass:
-    """One step as last solved, and what its linearisation needs."""
+    """Holds the latest solution of one step, with the data needed to linearise it."""
 
     values: Array
     factors: list[Factors] = field(default_factory=list)
@@ -59,7 +63,7 @@ class _Pass:
 
 
 class _Link:
-    """A step's settings as a function of time, the parameters and what it reads."""
+    """Evaluates a step's settings from the time, the parameters and the signals that it reads."""
 
     def __init__(self, settings: ca.SX, time: ca.SX, parameters: ca.SX, read: ca.SX) -> None:
         inputs, by_read = [time, parameters, read], ca.jacobian(settings, read)
@@ -80,10 +84,10 @@ def _stacked(function: Compiled, shapes: list[Dense], calls: list[tuple[Any, ...
 
 
 class CycleMap:
-    """Marches through the steps, and carries changes of the start through the same LU factors.
+    """Integrates one cycle, and propagates perturbations of its start with the same LU factors.
 
-    Where the steps are one of several like parts of a cycle, the next part starts from the
-    unknowns in the order `relabel`.
+    If the steps are one of several identical parts of a cycle, `relabel` gives the order in which
+    the final unknowns become the start of the next part.
     """
 
     def __init__(
@@ -125,7 +129,7 @@ class CycleMap:
         self.start = np.zeros(instant.size)
 
     def reads_of(self, expressions: ca.SX, stages: int = 1) -> tuple[ca.SX, Any]:
-        """The placeholders in some expressions, and where each lies in the record at each stage."""
+        """Return the placeholders in some expressions, and their record indices at each stage."""
         leaves = [
             v for v in self._translate.leaves_of(expressions)[0] if id(v) in self._placeholders
         ]
@@ -138,19 +142,19 @@ class CycleMap:
         return column(self._translate, leaves), places
 
     def history(self, step: int, record: Any = None) -> Any:
-        """A view of a step's signals: a row for each stage, and last their means."""
+        """Return a view of a step's signals, with a row for each stage and a last row of means."""
         part = (self.record if record is None else record)[
             self._offsets[step] : self._offsets[step + 1]
         ]
         return part.reshape(-1, self.signals, *part.shape[1:])
 
     def state(self, values: Array) -> Array:
-        """The state of a cycle that starts from these unknowns and the present record."""
+        """Return the cycle's state vector, from the DAE's unknowns and the present record."""
         lagged = self.record[self._lagged] / self._sizes[self._lagged]
         return np.concatenate([values[self._states], lagged])
 
     def state_change(self, by_values: Array, by_signals: Array) -> Array:
-        """Columns of changes of the state, from those of the unknowns and of the signals."""
+        """Return perturbations of the state, from perturbations of the unknowns and signals."""
         lagged = by_signals[self._lagged % self.signals] / self._sizes[self._lagged, None]
         return np.vstack([by_values[self._states], lagged])
 
@@ -162,9 +166,11 @@ class CycleMap:
         linearise: bool = False,
         last_step: float = 0.0,
     ) -> Array:
-        """The state after one cycle. The last solution, if there is one, gives the guesses.
+        """Integrate one cycle from `state`, and return the state at its end.
 
-        `last_step` is that of `Instant.solve`, and `roughness` is then the greatest of a stage.
+        The previous solution, if there is one, supplies the initial guesses. `last_step` is a
+        looser tolerance for `Instant.solve`, and `roughness` then records the largest final Newton
+        step of any stage.
         """
         self._last_step, self.roughness = last_step, 0.0
         self.start = self.start.copy()
@@ -223,7 +229,7 @@ class CycleMap:
         return stage
 
     def observe(self, observer: Compiled) -> Array:
-        """What one of `Instant.observer` gives after each time step of the last march."""
+        """Evaluate a function from `Instant.observer` after each time step of the last cycle."""
         rows = []
         for s, done in enumerate(self.passes):
             assert done is not None
@@ -258,11 +264,11 @@ class CycleMap:
     def carry(
         self, changes: Array, *, by_parameters: bool = False, keep: bool = False
     ) -> tuple[Array, Array]:
-        """First-order changes of the final state and the record, for columns of changes of the
-        start.
+        """Propagate perturbations of the initial state through the linearised cycle.
 
-        With `by_parameters`, column i also has a unit change of parameter i. With `keep`, the one
-        column is added to the stored solution.
+        Each column of `changes` is one perturbation. Returns the first-order changes of the final
+        state and of the record. With `by_parameters`, column i also includes a unit change of
+        parameter i. With `keep`, the single column is added to the stored solution.
         """
         instant, count = self.instant, len(self._states)
         record = np.zeros((len(self.record), changes.shape[1]))
@@ -298,7 +304,7 @@ class CycleMap:
         return np.vstack([start[self._relabel][self._states], lagged]), record
 
     def adopt(self, other: "CycleMap") -> Array:
-        """Take guesses from the solution of the same cycle on another grid. Returns its state."""
+        """Interpolate the same cycle's solution from another mesh, and return its state."""
         transfer = self.instant.transfer(other.instant)
         for s, (step, theirs) in enumerate(zip(self.steps, other.passes, strict=True)):
             assert theirs is not None
@@ -313,7 +319,7 @@ class CycleMap:
 
 
 class StepError(SolveError):
-    """A time step had no solution."""
+    """Raised when an implicit time step within a cycle does not converge."""
 
     def __init__(self, step: str, time: float) -> None:
         super().__init__(

@@ -1,4 +1,4 @@
-"""One instant of a Pyomo DAE, compiled for implicit time steps with a banded Jacobian."""
+"""Compiles Pyomo differential-algebraic equations (DAE) for implicit, banded time steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,16 +25,17 @@ from oxysep.numerics.options import current_options
 
 __getattr__ = moved_from(__name__)
 
-_LONGEST_STEP = 1.0  # of a variable's size
-_DEEPEST_DIP = 5.0  # below a variable's floor, in its size; a root beyond that is unphysical
-_greatest = np.maximum.reduce  # without the Python round `max`, as every stage calls it
+_LONGEST_STEP = 1.0  # longest Newton step, relative to a variable's size
+_DEEPEST_DIP = 5.0  # a root this many typical sizes below a variable's floor is unphysical
+_greatest = np.maximum.reduce  # faster than the Python wrapper `max`, and called at every stage
 
 
 @dataclass(frozen=True)
 class Unknown:
-    """A variable and its equation, which reads `derivative == rate` if the variable is a state.
+    """One unknown of a DAE with its equation, which is `derivative == rate` for a state.
 
-    `family` and `position` let a solution move to another grid. A guess stops at `floor`.
+    `family` and `position` are used to interpolate a solution on to another mesh. `floor` is the
+    lowest value that a guess may take.
     """
 
     variable: Any
@@ -55,7 +56,7 @@ class Dense:
     """Turns the nonzeros of a sparse CasADi matrix into a dense array."""
 
     def __init__(self, matrix: ca.SX | Entries, shape: tuple[int, int] | None = None) -> None:
-        """`Entries` need their `shape`."""
+        """Record the matrix's sparsity pattern. `shape` is required if it is an `Entries`."""
         if isinstance(matrix, Entries):
             rows, columns = matrix.rows, matrix.columns
         else:
@@ -65,7 +66,7 @@ class Dense:
         self._places = np.array(rows, dtype=np.intp) * self.shape[1] + np.array(columns, np.intp)
 
     def stack(self, nonzeros: Any) -> Array:
-        """One matrix for each row of `nonzeros`."""
+        """Return a stack of dense matrices, one for each row of `nonzeros`."""
         stacked = np.zeros((len(nonzeros), self.shape[0] * self.shape[1]))
         stacked[:, self._places] = nonzeros
         return stacked.reshape(len(nonzeros), *self.shape)
@@ -76,21 +77,28 @@ def column(translate: Translator, expressions: Any) -> ca.SX:
 
 
 def interpolation(here: Any, there: Any) -> Array:
-    """The matrix that takes values at the rising points `there` to those `here`, linearly."""
+    """Return the matrix that interpolates linearly from the ascending points `there` to `here`."""
     counts = np.arange(len(there))
     return np.maximum(1 - np.abs(np.interp(here, there, counts)[:, None] - counts), 0)
 
 
 class Instant:
-    """The equations of one stage, in variables divided by their typical sizes.
+    """Solves the equations of one stage of an implicit time step, in scaled variables.
 
-    `unknowns` must be in an order that keeps the Jacobian's band narrow. With `edges`, they are
-    bands that end there, and then a few that join those. `settings` change from stage to stage
-    and `parameters` do not. `signals` are what is recorded at each stage. `constants` are mutable
-    parameters that keep their present values, and are all that tells `like_cells` apart.
-
-    A `pattern` lends its equations and their derivatives. It must differ only in the count of its
-    one run of like cells, and in both the equations at each end must stop short of the middle.
+    Args:
+        translate: The translator from Pyomo to CasADi.
+        unknowns: The variables and equations, in an order that keeps the Jacobian's band narrow.
+        settings: The quantities that change from stage to stage.
+        parameters: The quantities that are the same at every stage.
+        signals: The expressions to record at each stage.
+        edges: The indices at which separate banded blocks of unknowns end. The few unknowns after
+            the last edge couple the blocks.
+        like_cells: Runs of mesh cells whose equations have the same form.
+        constants: Mutable parameters that keep their present values. Cells in one run may differ
+            only in these.
+        pattern: Another `Instant` whose equations and derivatives are reused. It may differ only in
+            the number of cells in its single run, and in both instances the equations at each end
+            must not reach the middle.
     """
 
     def __init__(
@@ -111,7 +119,8 @@ class Instant:
         self.floor = np.array([u.floor for u in unknowns]) / self.typical
         self.is_state = np.array([u.is_state for u in unknowns])
         self._signal_count, self._constants = len(signals), [c.value for c in constants]
-        # One column holds the values, the base, the reach, the settings, the parameters and these.
+        # One vector holds the unknowns, the stage's base and reach (see `TimeGrid`), the settings,
+        # the parameters and the constants.
         self._first_setting = 2 * self.size + 1
         given = enumerate([*settings, *parameters, *constants], self._first_setting)
         self._places = {id(u.variable): i for i, u in enumerate(unknowns)}
@@ -154,7 +163,7 @@ class Instant:
     def _parts(
         self, like_cells: Sequence[LikeCells], signals: list[Any], pattern: "Instant | None"
     ) -> list[LikeRows]:
-        """The equations that are like no others, with the signals last, and then the like ones."""
+        """Group the equations: first the unique ones and the signals, then each repeated run."""
         unlike = np.setdiff1d(np.arange(self.size), [i for c in like_cells for i in c.unknowns])
         rows = [np.concatenate([unlike, self.size + np.arange(len(signals))])[None]]
         rows += [np.reshape(cells.unknowns, (cells.count, cells.stride)) for cells in like_cells]
@@ -170,7 +179,7 @@ class Instant:
         return [LikeRows(expressions, self._symbols, *layout) for expressions, *layout in written]
 
     def _places_of(self, pattern: "Instant") -> Any:
-        """Where its symbols near either end lie here, or None if their typical sizes differ."""
+        """Map the symbols of `pattern` to positions here, or return None if the scaling differs."""
         unknowns = from_nearer_end(pattern.size, self.size)
         shared = (unknowns >= 0) & (unknowns < self.size)
         shared &= (2 * unknowns < self.size) == (2 * np.arange(pattern.size) < pattern.size)
@@ -191,7 +200,7 @@ class Instant:
         matrix, slopes = self._parted(entries)
         outputs = [residuals, matrix.nonzeros, signals, slopes.nonzeros]
         self._newton = Compiled(self._inputs, outputs)
-        # Most signals see only the ends of a bed, so the other columns are left out.
+        # Most signals depend only on the ends of a bed, so the other columns are left out.
         self.seen, columns = np.unique(slopes.columns, return_inverse=True)
         self.signals_by_seen = Dense(
             replace(slopes, columns=columns), (self._signal_count, len(self.seen))
@@ -221,7 +230,7 @@ class Instant:
         )
 
     def observer(self, expressions: list[Any]) -> Compiled:
-        """Expressions that are wanted only for show, from the values, settings and parameters."""
+        """Compile expressions for reporting, as a function of values, settings and parameters."""
         edges = np.cumsum([0, *(part.numel() for part in self._inputs), len(self._constants)])
         values, _, _, settings, parameters, constants = ca.vertsplit(self._symbols, edges.tolist())
         shown = self._in_symbols(column(self._translate, expressions))
@@ -232,9 +241,10 @@ class Instant:
         return self._matrix.solve(factors, right)
 
     def solve(self, guess: Array, *fixed: Any, last_step: float = 0.0) -> "SolvedStage | None":
-        """Solve one stage. `fixed` is its base, reach, settings and parameters.
+        """Solve one stage by Newton's method, or return None if it fails.
 
-        A `last_step` longer than the usual one ends it sooner, with a rough solution.
+        `fixed` holds the stage's base, reach, settings and parameters. A `last_step` above the
+        usual tolerance stops the iteration sooner, with a rough solution.
         """
         options = current_options()
         # Newton's method squares the error, so the step after one this small can be left out.
@@ -276,7 +286,7 @@ class Instant:
         return None
 
     def transfer(self, other: "Instant") -> Array:
-        """The matrix that interpolates a solution of `other` on to this grid."""
+        """Return the matrix that interpolates a solution of `other` on to this mesh."""
         matrix = np.zeros((self.size, other.size))
         families: dict[Any, tuple[list[int], list[int]]] = {}
         for side, instant in enumerate((self, other)):
@@ -292,7 +302,10 @@ class Instant:
 
 @dataclass
 class SolvedStage:
-    """A solved stage. `signals` and their `slopes` are those before the last Newton `step`."""
+    """The solution of one stage of a time step.
+
+    `signals` and their derivatives `slopes` were evaluated before the last Newton `step`.
+    """
 
     values: Array
     factors: Factors

@@ -1,4 +1,4 @@
-"""Linear systems in (I - M), where M is known only by its action, and changes slowly."""
+"""Solves (I - M) x = b, where M is known only through products and changes little each time."""
 
 from collections.abc import Callable
 
@@ -7,17 +7,17 @@ from scipy.linalg import solve_triangular
 
 from oxysep.numerics.expressions.compiled import Array
 
-Action = Callable[[Array], Array]  # M, on columns
+Action = Callable[[Array], Array]  # multiplies each column of its argument by M
 _MOST_DIRECTIONS = 150
 _SMALL_SHIFT = 5e-3  # assumed; with it the inverse still serves for all but the slowest modes
 _LARGEST_REMEMBERED = 1500  # unknowns; the inverse is a dense matrix
 
 
 class Krylov:
-    """GMRES, preconditioned by an inverse that every earlier system has helped to learn.
+    """Solves a series of similar systems by GMRES, with a preconditioner learnt from earlier ones.
 
-    Few modes of a cycle are slow, and finding them is most of the work. A poor inverse costs
-    directions, and never accuracy.
+    A cycle has few slow modes, and finding them is most of the work. A poor preconditioner costs
+    more iterations, but never accuracy.
     """
 
     def __init__(self, size: int) -> None:
@@ -28,7 +28,10 @@ class Krylov:
         self._inverse = None
 
     def adopt(self, other: "Krylov", there: Array, back: Array) -> None:
-        """Take the slow modes of a like system. The matrices map the first unknowns of each."""
+        """Take the preconditioner of a similar system on another mesh.
+
+        `there` maps this system's leading unknowns to the other's, and `back` does the reverse.
+        """
         self.forget()
         if other._inverse is not None:
             theirs, mine = there.shape
@@ -40,7 +43,7 @@ class Krylov:
         return columns if self._inverse is None else self._inverse @ columns
 
     def _learn(self, directions: Array, images: Array) -> None:
-        """The least change that makes the inverse right on these (Broyden's second update)."""
+        """Update the inverse to map `images` to `directions`, by Broyden's second method."""
         if not (self.remembers and directions.size):
             return
         orthogonal, triangle = np.linalg.qr(images)
@@ -51,9 +54,10 @@ class Krylov:
             self._inverse = change + (np.eye(self.size) if self._inverse is None else self._inverse)
 
     def solve(self, action: Action, right: Array, shift: float, tolerance: float) -> Array:
-        """Solve ((1 + shift) I - M) x = right.
+        """Solve ((1 + shift) I - M) x = right by GMRES.
 
-        SciPy's GMRES would spend two more actions on its first and last residual.
+        SciPy's GMRES is not used, as it spends two more products with M on its first and last
+        residuals.
         """
         length = np.linalg.norm(right)
         if length == 0:
@@ -89,7 +93,7 @@ class Krylov:
         return np.asarray(weights @ np.array(directions))
 
     def solve_block(self, action: Action, right: Array, tolerance: float) -> Array:
-        """Solve (I - M) x = right for many unit columns at once."""
+        """Solve (I - M) x = right for many right-hand sides of unit length at once."""
         directions, orthogonal = np.zeros((2, self.size, 0))
         residual = right
         while directions.shape[1] < self.size and np.abs(residual).max() >= tolerance:
@@ -97,7 +101,7 @@ class Krylov:
             wanted = strengths > max(1e-3 * strengths[0], tolerance / 2)
             new = self._precondition(leading[:, wanted][:, : self.size - directions.shape[1]])
             images = new - action(new)
-            # The directions follow their images, which are kept orthonormal.
+            # The images are kept orthonormal, and the directions undergo the same operations.
             for _ in range(2):
                 overlap = orthogonal.T @ images
                 images, new = images - orthogonal @ overlap, new - directions @ overlap

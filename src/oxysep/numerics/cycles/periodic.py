@@ -1,10 +1,12 @@
-"""Cyclic steady state (CSS), the periodic state, by Newton's method on the cycle map.
+"""Finds the cyclic steady state (CSS) by Newton's method on the cycle map.
 
-A slow mode changes little in a cycle while still far from its end, so the change per cycle says
-nothing. The length of the Newton step is the distance to the periodic state, and is the test.
+A slow mode changes little in one cycle even when it is far from steady, so the change per cycle is
+no test of convergence. The test is the length of the Newton step, which estimates the distance to
+the periodic state.
 
 Far from that state, a step looks only a limited number of cycles ahead (pseudo-transient
-continuation), which keeps it near the path that the real bed takes. That number is the horizon.
+continuation), which keeps it near the path that a real bed takes. That number is called the
+horizon.
 """
 
 import numpy as np
@@ -52,7 +54,7 @@ def find_periodic_state(
     tolerance = max(last_step, options.cycle_tolerance)
 
     def drift_at(state: Array, distance: float) -> Array:
-        """Return the change over one cycle, with time steps only as exact as `state` deserves."""
+        """Return the change over one cycle, solving the time steps loosely if far from CSS."""
         rough = min(distance / _MARGIN, _ROUGH) if distance > _MARGIN * tolerance else 0.0
         after = cycle.march(state, parameters, linearise=True, last_step=max(last_step, rough))
         return after - state
@@ -107,9 +109,10 @@ def find_periodic_state(
 def periodic_sensitivities(
     cycle: CycleMap, state: Array, parameters: Array, *, rough: bool = False
 ) -> tuple[Array, Array]:
-    """Exact derivatives, by each parameter, of the periodic state and of the record.
+    """Return the derivatives of the periodic state and of the record by each parameter.
 
-    `rough` ones are taken at the last iterate that `find_periodic_state` marched from.
+    They are exact unless `rough` is set, in which case they are evaluated at the last iterate from
+    which `find_periodic_state` integrated a cycle.
     """
     if not rough:
         cycle.march(state, parameters, linearise=True)

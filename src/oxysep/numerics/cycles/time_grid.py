@@ -1,4 +1,4 @@
-"""Implicit time steps on the unit interval, shared by shooting and by the simultaneous form."""
+"""Defines the implicit time steps that both shooting and the simultaneous formulation use."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,9 +15,10 @@ _GAMMA = 1 - 0.5**0.5
 
 @dataclass(frozen=True)
 class TimeGrid:
-    """Each interval has two stages. A stage solves `value = base + reach * rate`.
+    """A time mesh from 0 to 1 for a two-stage implicit Runge-Kutta method.
 
-    `grading` above 1 shortens the first intervals, where a change of valves sets off transients.
+    Each stage solves `value = base + reach * rate`. A `grading` above 1 shortens the first
+    intervals, where switching the valves causes fast transients.
     """
 
     intervals: int
@@ -38,7 +39,7 @@ class TimeGrid:
 
     @cached_property
     def weights(self) -> Array:
-        """Of the quadrature that the method implies, so that integrated flows balance exactly."""
+        """The method's own quadrature weights, with which integrated flows balance exactly."""
         return np.outer(np.diff(self._edges), [1 - _GAMMA, _GAMMA]).ravel()
 
     def __len__(self) -> int:
@@ -46,7 +47,7 @@ class TimeGrid:
 
     @staticmethod
     def base(stage: int, start: Any, values: Any) -> Any:
-        """The base of a stage, from the value at time zero and those at the stages before it."""
+        """Return the known part of a stage's equation, from the start and the earlier stages."""
         first = stage - stage % 2
         before = values[first - 1] if first else start
         return before + (1 - _GAMMA) / _GAMMA * (values[first] - before) if stage % 2 else before

@@ -1,4 +1,4 @@
-"""A CasADi function that reads and writes NumPy arrays in place."""
+"""Evaluates CasADi functions on NumPy arrays without converting or allocating them."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ Array = NDArray[np.float64]
 
 
 class Compiled:
-    """Evaluates expressions with no conversion, which would cost more than the arithmetic.
+    """A CasADi function with preallocated buffers, since conversion costs more than the arithmetic.
 
     A call returns the nonzeros of each output, in arrays that the next call overwrites.
     """
@@ -35,10 +35,10 @@ class Compiled:
 
 
 class Evaluator:
-    """The present values of some Pyomo expressions, quicker than Pyomo gives them."""
+    """Evaluates a list of Pyomo expressions at the model's present values, faster than Pyomo."""
 
     def __init__(self, expressions: list[Any], translate: Translator | None = None) -> None:
-        """`translate` may know parts of them already."""
+        """Compile the expressions, reusing any parts that `translate` has already translated."""
         self.count = len(expressions)
         translate = Translator() if translate is None else translate
         column = ca.densify(ca.vertcat(ca.SX(0, 1), *map(translate, expressions)))
@@ -51,7 +51,7 @@ class Evaluator:
 
 
 class Evaluators(dict[str, Evaluator]):
-    """Evaluators by name. A copy starts empty, as they would read the original's variables."""
+    """A cache of evaluators by name. A copy is empty, so it never reads the original model."""
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Evaluators, ()

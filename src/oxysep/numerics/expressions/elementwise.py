@@ -1,7 +1,7 @@
-"""A scalar CasADi function applied to many sets of arguments, an operation at a time.
+"""Vectorises a scalar CasADi function over many sets of arguments.
 
-CasADi interprets a function, and finding the next operation costs ten times the arithmetic. Done
-to a whole column at once, each operation is found only once.
+CasADi interprets a function, and dispatching each operation costs ten times as much as its
+arithmetic. Applying each operation to a whole column of arguments dispatches it only once.
 """
 
 from functools import cached_property

@@ -1,7 +1,8 @@
-"""A large Jacobian, put together from those of runs of its rows.
+"""Assembles a large Jacobian from the Jacobians of groups of consecutive rows.
 
-CasADi passes over the whole graph once for each colour, and an input that every unit shares adds
-colours. So one call for a whole flowsheet grows as the square of its size.
+CasADi traverses the whole expression graph once for each colour of the Jacobian's graph colouring,
+and an input that every unit shares adds colours. The cost of differentiating a whole flowsheet in
+one call therefore grows as the square of its size.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Piece:
-    """The derivatives of the rows from `first_row` on, by the variables in `columns`."""
+    """A block of a Jacobian: the rows from `first_row` on, and the variables in `columns`."""
 
     first_row: int
     columns: list[int]

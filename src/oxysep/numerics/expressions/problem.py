@@ -1,4 +1,4 @@
-"""A Pyomo block as a numerical problem, kept between solves until the block's structure changes."""
+"""Converts a Pyomo block to a numerical problem, which is cached until its structure changes."""
 
 import operator
 from collections.abc import Iterable, Iterator
@@ -30,7 +30,7 @@ from oxysep.numerics.expressions.compiled import Array, Compiled
 from oxysep.numerics.expressions.joined_jacobian import Piece, joined
 from oxysep.numerics.expressions.translation import Translator, UnsupportedModelError, subtract
 
-# Past this many times its first size, a model's translation is mostly deleted constraints.
+# Once a model's translation has grown by this factor, it is mostly of deleted constraints.
 _GROWTH_BEFORE_RESET = 20
 _MOST_PROBLEMS_KEPT = 500
 _DISCRETE = {SOSConstraint, LogicalConstraint, Disjunct, Disjunction}
@@ -40,7 +40,7 @@ _NEGLIGIBLE = 1e-20
 
 @dataclass
 class _Contents:
-    """What is active in a block just now."""
+    """Collects the active constraints, objectives and scaling suffixes of a block."""
 
     constraints: list[Any] = field(default_factory=list)
     objectives: list[Any] = field(default_factory=list)
@@ -74,7 +74,7 @@ class _Contents:
 
 
 def _refuse_if_active(component: Any) -> None:
-    """It stands for equations that the solver would not see."""
+    """Raise an error for an active component, such as an Arc, whose equations would be ignored."""
     for member in component.values() if component.active else ():
         if member.active:
             mend = (
@@ -90,7 +90,7 @@ def _refuse_if_active(component: Any) -> None:
 
 @dataclass
 class Point:
-    """Values, bounds and typical sizes of a problem's leaves, as they stand in the model."""
+    """Holds the values, bounds and typical sizes of a problem's variables and parameters."""
 
     values: Array
     free: NDArray[np.intp]
@@ -100,16 +100,17 @@ class Point:
 
 
 class Problem:
-    """Residuals and objective of a block, as functions of its variables and parameters.
+    """Evaluates the residuals and objective of a Pyomo block, and their derivatives.
 
-    Each constraint is one row: `body - bound` for an equality, and the body for an inequality.
-    Fixing and unfixing variables, or changing values, bounds and scaling, keeps it valid.
+    Its variables and mutable parameters are called leaves. Each constraint is one row: `body -
+    bound` for an equality, and the body for an inequality. The problem stays valid when variables
+    are fixed or unfixed, or when values, bounds or scaling factors change.
     """
 
     def __init__(
         self, contents: _Contents, translate: Translator, others: Iterable["Problem"] = ()
     ) -> None:
-        """`others` may have the derivatives of some of its rows already."""
+        """Translate the constraints and objective, reusing derivatives from the `others`."""
         self._translate = translate
         if len(contents.objectives) > 1:
             raise UnsupportedModelError("The model has several active objectives; keep one.")
@@ -171,11 +172,11 @@ class Problem:
         return self._derivatives[0](values)[0]
 
     def sparsity(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """Row of each Jacobian entry, and the first entry of each column."""
+        """Return the row of each Jacobian entry, and the index of each column's first entry."""
         return self._derivatives[1:]
 
     def jacobian(self, values: Array) -> csc_matrix:
-        """Derivatives of every row by every leaf, fixed ones included."""
+        """Return the sparse Jacobian of all rows by all variables and parameters, fixed or not."""
         shape = (len(self.constraints), len(self.leaves))
         return csc_matrix((self.jacobian_entries(values).copy(), *self.sparsity()), shape=shape)
 
@@ -190,7 +191,10 @@ class Problem:
 
     @cached_property
     def tangents(self) -> list[tuple[Tangent, Compiled, Any, Any]]:
-        """Each implicit function's tangent, its arguments, and its numbers' columns and indices."""
+        """The tangent of each implicit function, with its compiled arguments and two index arrays.
+
+        The arrays locate the tangent's coefficients in this problem and in the tangent.
+        """
         found: dict[Tangent, list[tuple[int, int]]] = {}
         for column, leaf in enumerate(self.leaves):
             if isinstance(leaf, Coefficient):
@@ -201,25 +205,25 @@ class Problem:
         ]
 
     def implicit_arguments(self) -> list[int]:
-        """The columns that some implicit function depends on."""
+        """Return the columns of the variables that any implicit function depends on."""
         patterns = (ca.jacobian_sparsity(t.arguments, self.symbols) for t, *_ in self.tangents)
         return [column for pattern in patterns for column in pattern.get_col()]
 
     def renew_tangents(self, values: Array, *, exact: bool = False) -> None:
-        """Make every tangent touch its function at `values`, and write its numbers into them."""
+        """Linearise each implicit function at `values`, and store the coefficients in `values`."""
         for tangent, arguments, columns, indices in self.tangents:
             tangent.renew(arguments(values)[0].copy(), exact=exact)
             values[columns] = tangent.numbers[indices]
 
     def levelled(self, values: Array) -> Array:
-        """A copy in which every tangent has no slope."""
+        """Return a copy of `values` in which every implicit function's gradient is zero."""
         values = values.copy()
         for tangent, _, columns, indices in self.tangents:
             values[columns[indices >= tangent.count + tangent.function.output_count]] = 0
         return values
 
     def distance_from_tangents(self, values: Array) -> float:
-        """The largest relative change of an argument since its tangent was renewed."""
+        """Return the largest relative change of any implicit argument since it was linearised."""
         largest = 0.0
         for tangent, arguments, columns, indices in self.tangents:
             numbers = np.empty(len(tangent.numbers))
@@ -231,13 +235,13 @@ class Problem:
         return largest
 
     def scaling_factor(self, component: Any) -> float:
-        """The factor from the `scaling_factor` suffixes when the point was last read, or 1."""
+        """Return a component's scaling factor as of the last `read`, or 1 if it has none."""
         factors = self._factors
         own = factors.get(id(component)) or factors.get(id(component.parent_component()))
         return own or (self._default_factor(component) if id(None) in factors else 1.0)
 
     def _default_factor(self, component: Any) -> float:
-        """A suffix's entry for None serves all in its block that have no entry."""
+        """Return the default scaling factor, which an enclosing suffix stores under None, or 1."""
         while (component := component.parent_block()) is not None:
             suffix = component.component("scaling_factor")
             if isinstance(suffix, Suffix) and None in suffix:
@@ -267,14 +271,14 @@ class Problem:
             leaves[i].set_value(number, True)  # in bounds already, so skip validation
 
     def write_values(self, point: Point) -> None:
-        """As `write`, but with no stale flags, whose upkeep would cost a tenth of a re-solve."""
+        """Copy a point to the model, skipping Pyomo's stale flags to save a tenth of a re-solve."""
         leaves = self.leaves
         for i, number in zip(point.free.tolist(), point.values[point.free].tolist(), strict=True):
             leaves[i]._value = number
 
     @contextmanager
     def tried(self, point: Point) -> Iterator[None]:
-        """The model holds the point's values for a while, and then its own again."""
+        """Put a point's values in the model for the duration of a `with` block."""
         before = [(self.leaves[i], self.leaves[i].value) for i in point.free.tolist()]
         self.write_values(point)
         try:
@@ -284,7 +288,7 @@ class Problem:
                 variable._value = number
 
     def live_rows(self, point: Point) -> NDArray[np.intp]:
-        """The rows that hold a free variable. The others are true or false already."""
+        """Return the indices of the constraints that contain at least one free variable."""
         rows, starts = self.sparsity()
         is_free = np.zeros(len(self.leaves), dtype=bool)
         is_free[point.free] = True
@@ -330,7 +334,7 @@ def _row(constraint: Any, translate: Translator) -> ca.SX:
 
 
 class _Cache:
-    """Lives on the model, so that it dies with it. A clone or a pickle starts with an empty one."""
+    """Stores a model's translation on the model itself. A clone or a pickle gets an empty cache."""
 
     def __init__(self) -> None:
         self.watches_expressions = True
@@ -359,9 +363,10 @@ def _cache_of(block: Any) -> _Cache:
 
 @contextmanager
 def only_guessing(block: Any) -> Iterator[None]:
-    """Meanwhile, a new body of a named Expression may go unnoticed.
+    """Skip the check for changed named Expressions, for the duration of a `with` block.
 
-    To look over the whole model before each unit's solve would cost the square of its size.
+    Checking the whole model before each unit's solve would take time that grows as the square of
+    the model's size.
     """
     cache = _cache_of(block)
     cache.watches_expressions = False
@@ -372,12 +377,12 @@ def only_guessing(block: Any) -> Iterator[None]:
 
 
 def translator_of(block: Any) -> Translator:
-    """That which every problem of the block's model shares."""
+    """Return the Pyomo-to-CasADi translator that all blocks of this block's model share."""
     return _cache_of(block).translator
 
 
 def problem_of(block: Any) -> Problem:
-    """The block's active constraints and objective, translated again only if they changed."""
+    """Return the block's `Problem`, translating it again only if its equations have changed."""
     cache = _cache_of(block)
     contents = _Contents(scalings=_outer_scalings(block))
     for part in block.values() if block.is_indexed() else [block]:

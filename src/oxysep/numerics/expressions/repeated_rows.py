@@ -1,4 +1,4 @@
-"""Equations of which most are alike, so that one cell's are differentiated for all."""
+"""Differentiates the equations of one mesh cell, and reuses the result for all identical cells."""
 
 from copy import copy
 from dataclasses import dataclass
@@ -13,9 +13,10 @@ from oxysep.numerics.expressions.elementwise import Elementwise
 
 @dataclass(frozen=True)
 class LikeCells:
-    """`count` cells of `stride` unknowns each, from unknown `first` on.
+    """A run of `count` mesh cells with `stride` unknowns each, starting at the unknown `first`.
 
-    Each has the equations of the one before, in the unknowns one stride on and the next constants.
+    Each cell has the same equations as the one before, with the unknowns shifted by one stride and
+    the constants by one place.
     """
 
     first: int
@@ -29,14 +30,14 @@ class LikeCells:
 
 @dataclass
 class Entries:
-    """The nonzeros of a matrix, and their places."""
+    """Holds the nonzero entries of a sparse matrix, with their row and column indices."""
 
     nonzeros: ca.MX
     rows: Any
     columns: Any
 
     def between(self, first: int, end: int) -> "Entries":
-        """Those of some rows, which are counted anew."""
+        """Return the entries in rows `first` up to `end`, with the rows renumbered from zero."""
         kept = np.flatnonzero((first <= self.rows) & (self.rows < end))
         return Entries(picked(self.nonzeros, kept), self.rows[kept] - first, self.columns[kept])
 
@@ -46,10 +47,10 @@ def picked(column: Any, places: Any) -> Any:
 
 
 class LikeRows:
-    """`expressions` in the column `symbols`, which stand for one or more copies of themselves.
+    """A group of equations that is written once and evaluated for one or more mesh cells.
 
-    Each row of `rows` numbers one copy's equations. From one copy to the next, a symbol moves along
-    the column by its entry in `shifts`.
+    Each row of `rows` holds the equation numbers of one copy. From one copy to the next, each
+    symbol moves along the vector `symbols` by its entry in `shifts`.
     """
 
     def __init__(self, expressions: ca.SX, symbols: ca.SX, rows: Any, shifts: Any) -> None:
@@ -62,16 +63,16 @@ class LikeRows:
         self.rows, self._places = rows, used + np.outer(np.arange(len(rows)), shifts[used])
 
     def moved(self, places: Any, rows: Any, shifts: Any) -> "LikeRows":
-        """The same equations in another column, which has each symbol at its entry in `places`.
+        """Return these equations for another symbol vector, sharing the same derivatives.
 
-        The two share their derivatives.
+        `places` gives the new position of each symbol.
         """
         twin = copy(self)
         twin._lay_out(places[self._places[0]], rows, shifts)
         return twin
 
     def _derive(self, chosen: Any, with_values: bool) -> tuple[Elementwise, Any, Any]:
-        """One copy's values and nonzero derivatives, and the rows and columns of those."""
+        """Return a function for one copy's values and Jacobian entries, with their indices."""
         key = (chosen.tobytes(), with_values)
         if key not in self._derived:
             matrix = ca.jacobian(self._expressions, picked(self._symbols, chosen))
@@ -93,13 +94,13 @@ class LikeRows:
 
 
 def from_nearer_end(old: int, new: int) -> Any:
-    """For each of `old` places, that of `new` places which is as far from the nearer end."""
+    """Map each index of a list of length `old` to one of length `new`, from the nearer end."""
     places = np.arange(old)
     return places + (new - old) * (2 * places >= old)
 
 
 class AllRows:
-    """The parts of one system, as a function of `at`, which has an entry for each symbol."""
+    """Combines groups of equations into one system that is a function of the symbol vector `at`."""
 
     def __init__(self, parts: list[LikeRows], at: ca.MX) -> None:
         self.parts, self._at = parts, at

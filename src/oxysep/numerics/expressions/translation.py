@@ -1,4 +1,4 @@
-"""Pyomo expressions as CasADi expressions."""
+"""Translates Pyomo expressions into CasADi expressions."""
 
 import operator
 from collections.abc import Callable
@@ -65,7 +65,7 @@ _OPERATIONS: dict[type, _Operation] = {
         _compare(node.strict[0], a[0], a[1]), _compare(node.strict[1], a[1], a[2])
     ),
 }
-_PAIRS = {  # the commonest, which take a shorter way
+_PAIRS = {  # the commonest binary operations, which have a fast path
     nodes.ProductExpression: ca.OP_MUL,
     nodes.MonomialTermExpression: ca.OP_MUL,
     nodes.DivisionExpression: ca.OP_DIV,
@@ -73,7 +73,7 @@ _PAIRS = {  # the commonest, which take a shorter way
     nodes.NPV_ProductExpression: ca.OP_MUL,
     nodes.NPV_DivisionExpression: ca.OP_DIV,
 }
-_DEEPEST = 100  # of nested calls
+_DEEPEST = 100  # limit on the depth of recursion
 _ONE = ca.SX(1)
 
 
@@ -83,11 +83,11 @@ def _number(number: float) -> ca.SX:
 
 
 class _TooDeepError(Exception):
-    """Holds the node to translate first."""
+    """Raised when the recursion is too deep. It holds the node that must be translated first."""
 
 
 class UnsupportedModelError(ValueError):
-    """The model holds something that a smooth algebraic solver cannot take."""
+    """Raised when a model contains something that a smooth algebraic solver cannot handle."""
 
 
 def _operation_for(node: Any) -> _Operation:
@@ -102,15 +102,16 @@ def _operation_for(node: Any) -> _Operation:
 
 
 class Translator:
-    """Translates each expression node once, so that every block of a model shares the work.
+    """Translates Pyomo expressions to CasADi, caching each node for all the blocks of a model.
 
-    Variables and mutable parameters become symbols, fixed or not. Pyomo's nodes are immutable
-    but for named Expressions, which `is_stale` watches.
+    Variables and mutable parameters become symbols, whether they are fixed or not. Pyomo's nodes
+    are immutable except for named Expressions, whose changes `is_stale` detects.
     """
 
     def __init__(self) -> None:
         self._translated: dict[int, Any] = {}
-        # Kept so that no id is reused. A pair for each would burden the garbage collector.
+        # The nodes are kept alive so that no id is reused. Storing a (node, translation) tuple for
+        # each would burden the garbage collector.
         self._nodes: list[Any] = []
         self._leaves: dict[int, Any] = {}
         self._tangents: dict[tuple[int, ...], Tangent] = {}
@@ -121,12 +122,12 @@ class Translator:
         return len(self._translated)
 
     def is_stale(self) -> bool:
-        """Whether a named Expression has been given a new body since it was translated."""
+        """Return whether a named Expression has been given a new body since it was translated."""
         bodies = [named.arg(0) for named in self._named]
         return not all(map(operator.is_, bodies, self._named_bodies))
 
     def leaves_of(self, expression: ca.SX) -> tuple[list[Any], ca.SX]:
-        """The Pyomo variables and parameters in `expression`, and their symbols as a column."""
+        """Return the Pyomo variables and parameters in `expression`, and their CasADi symbols."""
         symbols = ca.symvar(expression)
         leaves = [self._leaves[symbol.element_hash()] for symbol in symbols]
         return leaves, ca.vertcat(ca.SX(0, 1), *symbols)
@@ -163,7 +164,7 @@ class Translator:
                     parts.append(self._translate(arg, depth - 1))
             if not code:
                 found = self._combine(node, parts)
-            elif parts[1] is _ONE:  # as units are
+            elif parts[1] is _ONE:  # Pyomo's units translate to 1
                 found = parts[0]
             else:
                 found = _binary(code, *parts)

@@ -1,4 +1,4 @@
-"""The in-process solver as a Pyomo plug-in."""
+"""Makes oxysep's in-process solver available as a Pyomo solver plug-in."""
 
 import shlex
 from contextlib import suppress
@@ -43,14 +43,31 @@ _NEWTON_ITERATIONS = 25  # a lower `max_iter` is meant to stop the solve early
 
 
 class InProcessSolver:
-    """Ipopt in this process: no executable, and no file. It is called as Pyomo's `ipopt` is.
+    """A Pyomo solver that runs Ipopt inside this process, with no executable and no files.
 
-    It honours `scaling_factor` suffixes, fills `dual`, `ipopt_zL_out` and `ipopt_zU_out`, and keeps
-    its translation of a model until the structure changes. A square problem with no objective goes
-    to Newton's method first, which is several times quicker; the option `newton=False` stops that.
-    A solution that one of oxysep's units finds unphysical is `infeasible`, unless `faults=False`.
-    Other options are Ipopt's. A model with an implicit function, such as a `PSACycle` solved by
-    shooting, is optimised by `solve_reduced` instead.
+    It is called in the same way as Pyomo's `ipopt`. It honours `scaling_factor` suffixes, fills
+    `dual`, `ipopt_zL_out` and `ipopt_zU_out`, and keeps its translation of a model until the
+    model's structure changes.
+
+    A square problem with no objective is first tried with Newton's method, which is several times
+    faster. A model with an implicit function, such as a `PSACycle` solved by shooting, is optimised
+    by a reduced-space method instead of Ipopt.
+
+    Args:
+        options: Ipopt's options, and two more. `newton=False` skips Newton's method. `faults=False`
+            accepts a solution that one of oxysep's units finds unphysical, which is otherwise
+            reported as `infeasible`.
+        **settings: Pyomo's other keywords. Options may also be given as `solver_options` or as the
+            text `options_string`.
+
+    Example:
+        >>> from pyomo.environ import ConcreteModel, Constraint, Var
+        >>> model = ConcreteModel()
+        >>> model.x = Var(initialize=1.0)
+        >>> model.square = Constraint(expr=model.x**2 == 4)
+        >>> results = InProcessSolver().solve(model)
+        >>> round(model.x.value, 6)
+        2.0
     """
 
     name = SOLVER_NAME
@@ -64,7 +81,7 @@ class InProcessSolver:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """There is nothing to release."""
+        """Do nothing, as the solver holds no resources to release."""
 
     def available(self, exception_flag: bool = False) -> bool:
         return bool(ca.has_nlpsol("ipopt"))
@@ -73,7 +90,7 @@ class InProcessSolver:
         return True
 
     def version(self) -> tuple[int, ...]:
-        """The version of CasADi."""
+        """Return the version of CasADi, which supplies Ipopt."""
         return tuple(int(part) for part in ca.__version__.split(".") if part.isdigit())
 
     def warm_start_capable(self) -> bool:
@@ -86,7 +103,11 @@ class InProcessSolver:
         return name == "mumps"
 
     def set_options(self, options: str | dict[str, Any]) -> None:
-        """Add options, from a mapping or from text such as `tol=1e-6 max_iter=50`."""
+        """Add options that apply to every later solve.
+
+        Args:
+            options: A mapping, or text such as `tol=1e-6 max_iter=50`.
+        """
         name = "options_string" if isinstance(options, str) else "solver_options"
         self.options.update(_all_options(None, {name: options}))
 
@@ -100,10 +121,24 @@ class InProcessSolver:
         load_solutions: bool = True,
         **other: Any,
     ) -> SolverResults:
-        """Solve a block in place.
+        """Solve a Pyomo model or block.
 
-        With `load_solutions=False` the model is left as it was, until `model.solutions.load_from`
-        is given the results.
+        Args:
+            model: The model or block.
+            tee: Whether to print the solver's log.
+            options: Options for this solve alone.
+            timelimit: A limit on the wall-clock time, in seconds.
+            load_solutions: Whether to write the solution into the model. If false, the model is
+                unchanged until the results are passed to `model.solutions.load_from`.
+            **other: Pyomo's other keywords, such as `logfile` and `suffixes`.
+
+        Returns:
+            Pyomo's results object. Check its termination condition before using the solution.
+
+        Raises:
+            ValueError: If the model is not continuous and algebraic, or Ipopt rejects an option.
+            InfeasibleConstraintException: If a variable is fixed outside its bounds.
+            RuntimeError: If the solve fails and `raise_exception_on_nonoptimal_result` is set.
         """
         started = perf_counter()
         settings = plain_options({**self.options, **_all_options(options, other)})
@@ -134,7 +169,7 @@ class InProcessSolver:
 
 
 def _all_options(options: Any, other: dict[str, Any]) -> dict[str, Any]:
-    """Pyomo's interfaces take options under three names. Their other keywords concern files."""
+    """Merge the options given as `options`, `solver_options` and `options_string`."""
     pairs = (word.partition("=") for word in shlex.split(other.get("options_string") or ""))
     given = [*(options or {}).items(), *(other.get("solver_options") or {}).items()]
     return dict(given) | {name: text for name, _, text in pairs}
@@ -149,7 +184,7 @@ def _log_verdict(line: str, tee: bool, logfile: Any) -> None:
 
 
 def _read(model: Any) -> tuple[Problem, Point]:
-    """The block as a problem, if it is one that Pyomo's `ipopt` would take."""
+    """Return a block's problem and point, or raise an error if Pyomo's `ipopt` would reject it."""
     if not isinstance(model, Block | BlockData):
         raise UnsupportedModelError("The in-process solver takes a Block of pyomo.environ.")
     if not model.parent_component().is_constructed():
@@ -205,7 +240,7 @@ def _solve(
 
 
 def _plainly_infeasible(problem: Problem, point: Point, live: Any) -> str:
-    """What no choice of the free variables can mend, if anything."""
+    """Return why the problem is infeasible for any values of the free variables, or else ""."""
     for i in point.free[point.lower > point.upper]:
         return f"the bounds of {problem.leaves[i].name} cross"
     lower, upper = problem.row_bounds()
@@ -233,7 +268,7 @@ def _false_row(problem: Problem, point: Point, settled: list[int]) -> str:
 
 
 def _without_faults(model: Any, problem: Problem, point: Point, outcome: Outcome) -> Outcome:
-    """The units judge the solution where it stands in the model, which is then put back."""
+    """Return the outcome, marked as infeasible if any unit finds the solution unphysical."""
     with problem.tried(point):
         faults = faults_in(model)
     if not faults:
@@ -243,10 +278,17 @@ def _without_faults(model: Any, problem: Problem, point: Point, outcome: Outcome
 
 
 def register_solver(*, for_idaes: bool = True) -> None:
-    """Make `SolverFactory("oxysep")` work, and let stock IDAES code solve with it.
+    """Register the in-process solver with Pyomo, so that `SolverFactory("oxysep")` works.
 
-    IDAES's Initializers ask for `ipopt_v2` by name, and its older routines for `ipopt`. With
-    `for_idaes` both names give the in-process solver from now on, in this process only.
+    Args:
+        for_idaes: Whether to register it as `ipopt` and `ipopt_v2` too, in this process only. IDAES
+            asks for its solver by those names, so standard IDAES code then uses this one.
+
+    Example:
+        >>> from pyomo.environ import SolverFactory
+        >>> register_solver(for_idaes=False)
+        >>> SolverFactory("oxysep").available()
+        True
     """
     for name in (SOLVER_NAME, "ipopt", "ipopt_v2") if for_idaes else (SOLVER_NAME,):
         if name in SolverFactory:
@@ -260,7 +302,7 @@ _DISPLACED: dict[str, Any] = {}
 
 
 def named_solver(name: str) -> Any:
-    """The Pyomo solver of that name, as it was before `register_solver` took the name over."""
+    """Return the Pyomo solver with this name, ignoring any replacement by `register_solver`."""
     if name == SOLVER_NAME:
         return InProcessSolver()
     if name == "pounce" and name not in SolverFactory:

@@ -1,4 +1,4 @@
-"""A solve's outcome in the forms that Pyomo's users expect: results, suffixes and solutions."""
+"""Converts the outcome of a solve into Pyomo's results, suffixes and solution objects."""
 
 from collections import defaultdict
 from typing import Any
@@ -73,7 +73,7 @@ _DUALS = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 
 
 def load(model: Any, problem: Problem, point: Point, outcome: Outcome) -> None:
-    """Write the values and the duals into the model. What was not solved for is then stale."""
+    """Write the values and duals into the model, and mark the unsolved variables as stale."""
     StaleFlagManager.mark_all_as_stale()
     problem.write(point)
     StaleFlagManager.mark_all_as_stale(delayed=True)
@@ -118,7 +118,7 @@ def attach_solution(
 
 
 def warm_start(model: Any, problem: Problem, point: Point) -> tuple[Any, Any]:
-    """The multipliers of the rows and the bounds that the model exports."""
+    """Return the constraint and bound multipliers in the model's suffixes, for a warm start."""
 
     def exported(name: str, components: list[Any]) -> Any:
         suffix = _suffix(model, name)

@@ -1,4 +1,4 @@
-"""Ipopt from the CasADi wheel, applied to a translated problem."""
+"""Solves a translated problem with the copy of Ipopt that comes with CasADi."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +16,8 @@ DEFAULT_OPTIONS: dict[str, Any] = {
     "constr_viol_tol": 1e-8,
     "acceptable_constr_viol_tol": 1e-7,
     "max_iter": 3000,
-    # Flowsheets arrive initialised, and the usual push of 0.01 would throw that away.
+    # Flowsheets are already initialised, and Ipopt's default push of 0.01 away from the bounds
+    # would spoil that starting point.
     "bound_push": 1e-8,
     "bound_frac": 1e-8,
     "honor_original_bounds": "yes",
@@ -26,16 +27,19 @@ _MOST_SOLVERS_KEPT = 8
 NOT_STATIONARY = "Stopped_At_A_Point_That_Is_Not_Stationary"
 _SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 _STOPPED = ("Maximum", "Not_Enough", "Invalid_Option", "Invalid_Problem", "Diverging")
-_USUAL_PUSH = {"bound_push": 1e-2, "bound_frac": 1e-2}  # Ipopt's own
-_STATIONARY, _NEARLY_STATIONARY = 1e-5, 1e-3  # of `first_order_error`
-_HOLDS = 1e-4  # a residual that an initialised model may have
+_USUAL_PUSH = {"bound_push": 1e-2, "bound_frac": 1e-2}  # Ipopt's defaults
+_STATIONARY, _NEARLY_STATIONARY = 1e-5, 1e-3  # thresholds for `first_order_error`
+_HOLDS = 1e-4  # largest residual for which a model counts as initialised
 _MOST_RESCALINGS = 3
 _LEAST_RESCALING = 1e-12
 
 
 @dataclass
 class Outcome:
-    """Ipopt's verdict. A dual is the derivative of the objective by a row's or bound's value."""
+    """The result of a solve: its status, iteration count and dual values.
+
+    A dual is the derivative of the objective with respect to the value of a constraint or bound.
+    """
 
     status: str
     iterations: int
@@ -45,7 +49,7 @@ class Outcome:
 
     @classmethod
     def bare(cls, status: str, problem: Problem, point: Point, iterations: int = 0) -> "Outcome":
-        """One with no multipliers."""
+        """Return an outcome with this status and all its dual values zero."""
         return cls(
             status, iterations, np.zeros(len(problem.constraints)), np.zeros(len(point.free))
         )
@@ -58,7 +62,10 @@ class Outcome:
 def solve_nlp(
     problem: Problem, point: Point, options: dict[str, Any], tee: bool, duals: Any = None
 ) -> Outcome:
-    """Move `point` to Ipopt's last iterate. `duals` of the rows and bounds are a warm start."""
+    """Solve with Ipopt, store its last iterate in `point`, and return the outcome.
+
+    `duals` holds multipliers of the constraints and bounds, for a warm start.
+    """
     start = point.values.copy()
     pushes = [_USUAL_PUSH, {}] if _is_cold(problem, point) else [{}, _USUAL_PUSH]
     outcome = _run(problem, point, _settings(pushes[0] | options, tee), duals=duals)
@@ -73,7 +80,7 @@ def solve_nlp(
 
 
 def _is_cold(problem: Problem, point: Point) -> bool:
-    """Whether the start is no solution of anything, so that it should be moved off its bounds."""
+    """Return whether the starting point is uninitialised, and so should move off its bounds."""
     if any(problem.leaves[i].value is None for i in point.free.tolist()):
         return True
     start, rows = (
@@ -87,7 +94,10 @@ def _is_cold(problem: Problem, point: Point) -> bool:
 def _made_stationary(
     problem: Problem, point: Point, start: Array, settings: dict[str, Any], outcome: Outcome
 ) -> Outcome:
-    """Ipopt's tolerances are absolute, so it stops anywhere on a small objective. Scale that up."""
+    """Check that Ipopt's solution is stationary, and if not, solve again with a scaled objective.
+
+    Ipopt's tolerances are absolute, so it can stop too early when the objective is very small.
+    """
     free, slack = point.free, max(1.0, settings["tol"] / DEFAULT_OPTIONS["tol"])
     sizes = np.maximum(np.abs(point.values), np.abs(start))[free]
     sizes = np.where(sizes > 0, sizes, point.typical[free])
@@ -102,7 +112,7 @@ def _made_stationary(
             replace(point, values=point.values.copy()),
             objective_size(problem, point, sizes),
         )
-        # Its first solve has the log, and Ipopt's own scaling would undo this one.
+        # The log file belongs to the first solve, and Ipopt's own scaling would undo this one.
         rescaled = {k: v for k, v in settings.items() if k != "output_file"}
         again = _run(problem, trial, rescaled | {"nlp_scaling_method": "none"}, 1 / weight, sizes)
         if not again.solved:
@@ -122,7 +132,7 @@ def _run(
     sizes: Array | None = None,
     duals: Any = None,
 ) -> Outcome:
-    """One solve, in scaled variables. `weight` and `sizes` take the place of the suffixes'."""
+    """Run Ipopt once in scaled variables. `weight` and `sizes` override the scaling suffixes."""
     held = np.setdiff1d(np.arange(len(problem.leaves)), point.free)
     rows = problem.live_rows(point)
     solver = _solver_for(problem, point.free.tolist(), held.tolist(), rows.tolist(), settings)
@@ -157,7 +167,7 @@ def _run(
 
 
 def _inside(point: Point, typical: Array, settings: dict[str, Any]) -> Array:
-    """The start, off any bound that it lies on. Ipopt scales there before it moves off."""
+    """Return the starting point, moved off its bounds because Ipopt computes its scaling there."""
     start = point.values[point.free]
     if settings["bound_push"] < _USUAL_PUSH["bound_push"]:
         return start
@@ -175,7 +185,7 @@ def _typed(entry: Any) -> Any:
 
 
 def plain_options(options: dict[str, Any]) -> dict[str, Any]:
-    """The executable reads every option as text, and Pyomo marks those for its file with OF_."""
+    """Return Ipopt options with numeric text converted to numbers, and Pyomo's `OF_` removed."""
     return {k.removeprefix("OF_"): _typed(v) for k, v in options.items() if v is not None}
 
 

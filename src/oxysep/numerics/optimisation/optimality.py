@@ -1,4 +1,4 @@
-"""Whether a point is stationary, by gradients alone and whatever the objective's scale."""
+"""Tests whether a point is stationary, from gradients alone and independently of scaling."""
 
 from typing import Any
 
@@ -10,14 +10,14 @@ from scipy.sparse.linalg import splu
 from oxysep.numerics.expressions.compiled import Array
 from oxysep.numerics.expressions.problem import Point, Problem
 
-_NEAR = 2e-3  # of the decisions' sizes: a limit that is this near counts as met
-_PROBE = 0.1  # of each variable's size
+_NEAR = 2e-3  # a constraint this close, relative to the decisions' sizes, counts as active
+_PROBE = 0.1  # fraction of each variable's size
 
 
 def objective_size(problem: Problem, point: Point, sizes: Array) -> float:
-    """The most that a change of one variable by its size would change the objective.
+    """Return the largest change in the objective that one variable makes over its typical size.
 
-    The gradient is also taken a little way off, as it vanishes at a free optimum.
+    The gradient is also sampled a short distance away, as it is zero at an unconstrained optimum.
     """
     largest, here = 0.0, point.values[point.free]
     uneven = 0.5 + 0.5 * np.cos(np.arange(len(sizes)))  # so that differences of variables move
@@ -32,9 +32,9 @@ def objective_size(problem: Problem, point: Point, sizes: Array) -> float:
 def first_order_error(
     problem: Problem, point: Point, row_duals: Array, bound_duals: Array, sizes: Array
 ) -> float:
-    """How far a solver's multipliers are from proving a point stationary, over `objective_size`.
+    """Return the error in the first-order optimality conditions, relative to `objective_size`.
 
-    A multiplier on a limit that is not met counts by what it would gain on the way there.
+    A multiplier on an inactive constraint counts by its product with that constraint's slack.
     """
     size, values, free = objective_size(problem, point, sizes), point.values, point.free
     if not size:
@@ -54,10 +54,11 @@ def first_order_error(
 def feasible_slope(
     problem: Problem, point: Point, decisions: list[Any], limits: list[Any]
 ) -> float:
-    """The steepest gain of the objective along any way that the limits leave open.
+    """Return the steepest rate at which the objective improves in any feasible direction.
 
-    It needs no multiplier, so it judges any solver. The gain is for a change of the `decisions`
-    by their own sizes. `limits` are equalities that restrict them, as all inequalities do.
+    No multipliers are needed, so this can check the result of any solver. The rate is for a change
+    of the `decisions` by their own sizes. `limits` lists the equalities that restrict the
+    decisions, as all the inequalities do.
     """
     problem.renew_tangents(point.values, exact=True)
     outer = {id(constraint) for constraint in limits}
@@ -97,7 +98,7 @@ def distance_to_cone(edges: Array, target: Array) -> float:
 
 
 def _moves(point: Point, equations: Any, chosen: Any) -> Array:
-    """A column for each decision: how all free variables move when it changes by its size."""
+    """Return how all free variables move when each decision changes by its size, as columns."""
     here, span = point.values[point.free], point.upper - point.lower
     typical = np.maximum(np.abs(here), point.typical[point.free])
     sizes = np.where(point.lower > 0, here, np.where(np.isfinite(span), span, typical))[chosen]

@@ -1,7 +1,8 @@
-"""Optimisation in the space of the decisions alone, for models that hold an implicit function.
+"""Optimises in the reduced space of the decision variables, for models with implicit functions.
 
-Every iterate solves the model's equations, so the costly function is only asked about sensible
-points, each near the last. Gradients are exact; the curvature is a quasi-Newton estimate (SLSQP).
+Every iterate satisfies the model's equations, so the costly function is evaluated only at sensible
+points, each near the last. The method is SLSQP, with exact gradients and a quasi-Newton estimate of
+the curvature.
 """
 
 from contextlib import suppress
@@ -19,20 +20,20 @@ from oxysep.numerics.optimisation.reduced_space import TOLERANCE, ReducedSpace
 
 _MOST_ITERATIONS = 150
 _MOST_SEARCHES = 3
-STATIONARY = 0.02  # of the objective, for a change of the decisions by their own sizes
+STATIONARY = 0.02  # relative gain in the objective for a change of the decisions by their own sizes
 _FLAT = 3e-3  # a scaled gradient whose first step would gain less than the tolerance
 _LEAST_SLOPE = 1e-7  # below this, a scaled gradient is only rounding
-_ROUNDING = 1e-9  # of a step
+_ROUNDING = 1e-9  # a step this close to a bound is put on the bound
 
 
 def solve_reduced(problem: Problem, point: Point, options: dict[str, Any]) -> Outcome:
-    """Optimise, and move `point` to the last solved iterate.
+    """Optimise in the reduced space, and store the last solved iterate in `point`.
 
-    The options `decisions` and `limits` may name the variables that are free to choose, and any
-    equalities that restrict them. Otherwise the decisions are found from the Jacobian.
-    `on_feasible` is called at each feasible iterate, with its cost and its decisions by their `id`.
-    `axes` are those of `axes_at`, from a like problem.
-    The search ends at a step that gains less than `least_gain`.
+    The options `decisions` and `limits` may name the decision variables and any equalities that
+    restrict them. Otherwise the decisions are chosen from the Jacobian. `on_feasible` is called at
+    each feasible iterate, with the objective and the decisions keyed by their `id`. `axes` holds
+    the curvature axes that `axes_at` found for a similar problem. The search ends at a step that
+    improves the objective by less than `least_gain`.
     """
     try:
         reduced = ReducedSpace(
@@ -76,8 +77,11 @@ def solve_reduced(problem: Problem, point: Point, options: dict[str, Any]) -> Ou
 
 
 def axes_at(problem: Problem, decisions: list[Any], limits: list[Any]) -> Array | None:
-    """`ReducedSpace.round_axes` at the optimum that the model holds, which stays as it is."""
-    with suppress(SolveError, RuntimeError):  # singular
+    """Return the curvature axes at the optimum that the model holds, or None if that fails.
+
+    See `ReducedSpace.round_axes`. The model is left unchanged.
+    """
+    with suppress(SolveError, RuntimeError):  # a singular matrix raises RuntimeError
         reduced = ReducedSpace(problem, problem.read(), decisions, limits)
         if reduced.solved_at(here := np.zeros(len(reduced.chosen))):
             reduced.rescale(here)

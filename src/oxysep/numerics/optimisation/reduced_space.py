@@ -1,4 +1,4 @@
-"""A model as a function of its decisions alone: every point solves the equations."""
+"""Treats a model as a function of its decision variables, solving its equations at each point."""
 
 from dataclasses import replace
 from typing import Any
@@ -16,12 +16,13 @@ from oxysep.numerics.optimisation.optimality import feasible_slope
 TOLERANCE = 1e-6  # of the scaled objective and limits
 _FIRST_STEP = 0.5  # of a variable's logarithm or range, for a unit gradient
 _ACTIVE, _NEARLY_ACTIVE, _FEASIBLE = 1e-5, 1e-3, 1e-4
-_PENALTY = 1e3  # stands for the objective where the model has no solution, so the search backs off
+# Added to the objective where the model has no solution, so that the search retreats.
+_PENALTY = 1e3
 _PROBE, _LEAST_CURVATURE = 0.02, 0.01  # in steps
 
 
 def _choose_decisions(problem: Problem, point: Point, equations: Any) -> Any:
-    """Free variables that the equations leave over. Those with two bounds are the likeliest."""
+    """Choose the free variables to treat as decisions, preferring those with two bounds."""
     bounded = np.isfinite(point.lower) & np.isfinite(point.upper)
     weight = (
         np.where(bounded, 1e-3, 1.0) * np.maximum(point.typical, np.abs(point.values))[point.free]
@@ -33,7 +34,7 @@ def _choose_decisions(problem: Problem, point: Point, equations: Any) -> Any:
 
 
 class ReducedSpace:
-    """The objective and limits as functions of steps in the decisions, of order one."""
+    """Evaluates the scaled objective and constraints as functions of scaled decision steps."""
 
     def __init__(
         self, problem: Problem, point: Point, decisions: list[Any], limits: list[Any]
@@ -101,7 +102,7 @@ class ReducedSpace:
         return self._tried[1]
 
     def outputs(self, steps: Array) -> Array:
-        """The scaled objective, then the scaled rows of the limits."""
+        """Return the scaled objective, followed by the scaled constraints on the decisions."""
         solved, values = self.solved_at(steps), self.inner.values
         cost = self.weight * self.problem.cost_and_gradient(values)[0] + (0 if solved else _PENALTY)
         rows = self.problem.residuals(values)[self.limits]
@@ -114,7 +115,7 @@ class ReducedSpace:
         return np.concatenate([[cost], self.row_factors * rows])
 
     def slopes(self, steps: Array) -> tuple[Array, Array]:
-        """Of `outputs`: by the decisions, and by the values of the equations."""
+        """Return the derivatives of `outputs` by the decisions, and by the equations' residuals."""
         if steps.tobytes() != self._slopes[0]:
             self.solved_at(steps)
             problem, values, free = self.problem, self.inner.values, self.inner.free
@@ -134,9 +135,10 @@ class ReducedSpace:
         return np.ascontiguousarray(self.slopes(steps)[0] * _FIRST_STEP * stretch)
 
     def rescale(self, steps: Array, most_gain: float = 1.0) -> None:
-        """Bring the objective and each limit to order one, as SLSQP's tolerance is absolute.
+        """Scale the objective and constraints to order one, as SLSQP's tolerance is absolute.
 
-        An objective that is nearly flat beside its own size is stretched by up to `most_gain`.
+        An objective whose gradient is small compared with its value is scaled up further, by a
+        factor of at most `most_gain`.
         """
         outputs, slopes = (
             np.abs(self.outputs(steps)),
@@ -152,7 +154,7 @@ class ReducedSpace:
         self._slopes = (b"", None)
 
     def slope_left(self) -> float:
-        """Of the scaled objective, at the last point that was solved."""
+        """Return the steepest feasible slope of the scaled objective at the last solved point."""
         problem, point = self.problem, replace(self.point, values=self.inner.values)
         decisions = [problem.leaves[i] for i in self.columns.tolist()]
         limits = [problem.constraints[i] for i in self.limits.tolist()]
@@ -160,7 +162,7 @@ class ReducedSpace:
 
     def constraints(self) -> list[dict[str, Any]]:
         def limit(kind: str, row: int, sign: int, level: float) -> dict[str, Any]:
-            margin = TOLERANCE if kind == "ineq" else 0.0  # so that the limit holds outright
+            margin = TOLERANCE if kind == "ineq" else 0.0  # so that the inequality holds strictly
             return {
                 "type": kind,
                 "fun": lambda u: (
@@ -178,7 +180,7 @@ class ReducedSpace:
         return found
 
     def _active(self, steps: Array, near: float) -> tuple[Array, Any, Any]:
-        """The multipliers that best balance the gradient, and which limits and bounds are met."""
+        """Return least-squares multipliers, and masks of the active constraints and bounds."""
         rows, slopes = self.outputs(steps)[1:], self.by_steps(steps)
         gaps = np.minimum(
             *(np.abs(rows - bound * self.row_factors) for bound in (self.row_low, self.row_high))
@@ -192,9 +194,10 @@ class ReducedSpace:
         return multipliers, active, at_bound
 
     def round_axes(self, steps: Array) -> Array | None:
-        """Near an optimum, columns of steps along which the Lagrangian has unit curvature.
+        """Return directions near an optimum along which the Lagrangian has unit curvature.
 
-        A quasi-Newton search in those has little left to learn.
+        Each direction is a column. A quasi-Newton search in these coordinates starts with nearly
+        the right Hessian. The result is None if no direction is free, or if a trial solve fails.
         """
         multipliers, active, at_bound = self._active(steps, _NEARLY_ACTIVE)
         weights, slopes = np.concatenate([[1], -multipliers]), self.by_steps(steps)
@@ -213,7 +216,7 @@ class ReducedSpace:
         return np.hstack([along @ axes * lengths, null_space(along.T)])
 
     def duals(self, steps: Array) -> tuple[Array, Array]:
-        """Of the rows and of the bounds."""
+        """Return the dual values of the constraints and of the variable bounds."""
         multipliers, _, at_bound = self._active(steps, _ACTIVE)
         total, adjoint = self.slopes(steps)
         row_duals, bound_duals = (
