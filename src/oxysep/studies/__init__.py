@@ -1,1 +1,4 @@
-"""Run, optimise and validate. The public names are those of `oxysep` itself."""
+"""Studies that run, optimise, sweep, compare, fit and validate flowsheets.
+
+Import their public functions and classes from `oxysep` itself.
+"""

@@ -1,1 +1,1 @@
-"""Reads cases, and describes the flowsheets and inputs that there are."""
+"""Reads and validates cases, and lists the available flowsheets, materials and inputs."""

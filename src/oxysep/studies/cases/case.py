@@ -1,4 +1,4 @@
-"""A flowsheet's name with the inputs that the user gave, checked before any model is built."""
+"""Reads a case, which is a flowsheet and its inputs, and validates it before a model is built."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -46,7 +46,11 @@ _ResultT = TypeVar("_ResultT", bound=_Stampable)
 
 @dataclass(frozen=True)
 class Case:
-    """`given` is kept beside `inputs`, so that defaults which depend on a change follow it."""
+    """A flowsheet together with a validated set of inputs.
+
+    `inputs` holds every input. `given` holds only those that the user set, so that defaults which
+    depend on another input can be recalculated when that input changes.
+    """
 
     entry: registry.Entry
     given: dict[str, Any]
@@ -72,7 +76,7 @@ class Case:
 
     @cached_property
     def _recorded(self) -> dict[str, Any]:
-        """The given inputs, less the defaults in an older file that make no difference here."""
+        """The inputs to record as given, without redundant defaults copied from an older file."""
         schema, chosen = self.entry.inputs, _as_given(self.given).chosen
         if chosen is None:
             return self.given
@@ -82,7 +86,7 @@ class Case:
 
     @cached_property
     def pin_warnings(self) -> list[str]:
-        """Warnings of the values in an older file that keep a default from following a change."""
+        """Warnings about defaults that an older file has frozen, although they should now change."""
         origin = _as_given(self.given)
         fresh = None if origin.chosen is None else values_of(self.entry.inputs, origin.chosen)
         keys = differing_keys(self.values, fresh, WRITTEN_PRECISION) if fresh else []
@@ -100,7 +104,7 @@ class Case:
         ]
 
     def reading_of(self, key: str) -> dict[str, Any]:
-        """What `About.number` needs of this case, to read a value for one of its inputs."""
+        """Return the molar mass and site pressure needed to convert a value of an input to SI."""
         section: Any = self.inputs
         for part in key.split(".")[:-1]:
             section = getattr(section, part, None)
@@ -109,6 +113,7 @@ class Case:
 
 
 def read(case: CaseLike, changes: Mapping[str, Any] | None = None) -> Case:
+    """Return the validated case for a name, file, dict or class, with `changes` applied."""
     if isinstance(case, Case):
         return case.changed(changes or {})
     return checked(*_open(case), changes or {})
@@ -120,10 +125,14 @@ def _open(case: CaseLike) -> tuple[registry.Entry, dict[str, Any]]:
     if isinstance(case, Mapping):
         data = dict(case)
         if not isinstance(data.get("flowsheet"), str):
-            raise InputError('The case names no flowsheet; add "flowsheet": "hybrid" or the like.')
+            raise InputError(
+                'The case names no flowsheet; add an entry such as "flowsheet": "hybrid".'
+            )
         return registry.find(data.pop("flowsheet")), data
     if not isinstance(case, str | PathLike):
-        raise InputError("A case is a flowsheet's name, the path of a file, or a dict of inputs.")
+        raise InputError(
+            "The case must be a flowsheet's name, the path of a case file, or a dict of inputs."
+        )
     path = Path(case)
     if path.suffix == ".py":
         return registry.load_module(path)[-1], {}
@@ -161,8 +170,8 @@ def checked(entry: registry.Entry, given: dict[str, Any], changes: Mapping[str, 
         if after.chosen is None or not changes or values_of(schema, after.chosen) is None:
             raise
         raise InputError(
-            f"{fault} {after.source} holds defaults as if you had given them; set such an input "
-            "to none, as in --set KEY=none, to let it follow your change."
+            f"{fault} {after.source} stores default values as if you had chosen them. Reset the "
+            "conflicting input with --set KEY=none, so that its default is recalculated."
         ) from None
 
 

@@ -1,4 +1,4 @@
-"""What there is to run, and what each flowsheet takes. Nothing here imports IDAES."""
+"""Lists the available flowsheets, materials and inputs, without the delay of importing IDAES."""
 
 import re
 from typing import Any
@@ -17,12 +17,22 @@ from oxysep.studies.cases.main_inputs import InputTable
 
 
 def list_flowsheets() -> Table:
-    """Each flowsheet's name and summary."""
+    """List the flowsheets that can be run.
+
+    Returns:
+        A table with the `name` and a one-line `summary` of each flowsheet. A table is a list of
+        dicts that prints in columns, displays in a notebook and has a `to_pandas` method.
+    """
     return Table({"name": n, "summary": registry.find(n).inputs.summary} for n in registry.names())
 
 
 def list_materials() -> Table:
-    """Each named material, with its data in brief and its source."""
+    """List the built-in polymers, adsorbents, oxygen carriers and sorbents.
+
+    Returns:
+        A table with each material's `name`, its `kind`, a summary of its `data`, and the `source`
+        of those data.
+    """
     rows = Table()
     for name, polymer in polymers().items():
         table, size, unit = (
@@ -47,7 +57,25 @@ def list_materials() -> Table:
 
 
 def show(case: cases.CaseLike, /, **inputs: Any) -> InputTable:
-    """Every input of a case: its value or default, unit, range, meaning and source."""
+    """List every input of a case, without solving it.
+
+    Args:
+        case: A flowsheet's name, a case file, a saved result, a dict with a `flowsheet` key, or a
+            `Flowsheet` class.
+        **inputs: Changes to the case's inputs, as for `run`.
+
+    Returns:
+        A table with the columns `input`, `value`, `unit`, `range`, `meaning` and `source`. It
+        prints with the main inputs first.
+
+    Raises:
+        InputError: The case cannot be read, or an input is not valid.
+
+    Example:
+        ```python
+        print(oxysep.show("permeator", feed__pressure="8 bar"))
+        ```
+    """
     checked = cases.read(case, inputs)
     schema, values = checked.entry.inputs, flatten(checked.inputs.as_data())
     rows = InputTable(schema, " ".join(f"{schema.summary}. {schema.__doc__ or ''}".split()))

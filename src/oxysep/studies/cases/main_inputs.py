@@ -1,4 +1,4 @@
-"""A flowsheet's main inputs: as a case file to begin from, and first in `show`."""
+"""Selects a flowsheet's main inputs, for a new case file and for the top of the `show` table."""
 
 import json
 import re
@@ -36,7 +36,7 @@ def main_keys(schema: type[Inputs]) -> list[str]:
 
 
 def _unit_for(key: str, about: About, number: float, system: str) -> Unit:
-    """One that the input's reader takes."""
+    """Return a readable unit for an input's value, among those that a case file accepts."""
     measures = Measures(system, coldest=number if about.unit == "K" else 300)
     if about.molar_mass and number > 1 and system != "si":
         return measures.unit(key, "oxygen", number)
@@ -56,15 +56,18 @@ def _written(key: str, about: About, entry: Any, system: str, *, by_mass: bool) 
 def new_case(flowsheet: str, units: str = "auto") -> str:
     """Return the text of a short case file that shows a flowsheet's main inputs.
 
-    The values are the defaults. A default that depends on another input is written as a comment,
-    so that it follows a change of that input.
+    The values are the defaults. A default that depends on another input is written as a comment, so
+    that it is recalculated when that input changes.
 
     Args:
         flowsheet: The flowsheet's name.
         units: "auto" for units that suit each value, "si" or "us".
 
+    Returns:
+        The TOML text, ready to be saved to a file, edited and passed to `run`.
+
     Raises:
-        InputError: No flowsheet has that name.
+        InputError: No flowsheet has that name, or `units` is not one of the three choices.
     """
     entry = registry.find(flowsheet)
     schema, values = entry.inputs, flatten(entry.inputs.read({}).as_data())
@@ -99,7 +102,7 @@ def new_case(flowsheet: str, units: str = "auto") -> str:
 
 
 class InputTable(Table):
-    """The rows of `show`, which print to fit a terminal, with the main inputs first."""
+    """The table of inputs that `show` returns. It prints with the main inputs first."""
 
     def __init__(
         self, schema: type[Inputs], title: str, rows: Iterable[dict[str, Any]] = ()
@@ -126,6 +129,14 @@ class InputTable(Table):
         return f"{fill(f'{key.ljust(_MOST_KEY)} {shown}', NARROW).rstrip()}\n{remark}"
 
     def text(self, units: str = "auto") -> str:
+        """Format the inputs to fit a terminal.
+
+        Args:
+            units: "auto" for units that suit each value, "si" or "us".
+
+        Returns:
+            Each input's value, meaning, range and source, with the main inputs first.
+        """
         by_key, main = {row["input"]: row for row in self}, main_keys(self.schema)
         groups = {
             "Main inputs": [by_key[key] for key in main if key in by_key],

@@ -67,7 +67,7 @@ class UnusedInputs:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Record the inputs that are read meanwhile, unless all are known to be in use."""
+        """Record which inputs are read inside the `with` block, if any might still be unused."""
         if self.unread:
             self._record_equations()
             with self.flowsheet.recording_reads():
@@ -113,7 +113,10 @@ class UnusedInputs:
         return [key for key in keys if key in changed]
 
     def _changed_without(self, case: Case, keys: list[str]) -> set[str] | None:
-        """Return the inputs that change if these are left out, or None if that would matter."""
+        """Return the inputs whose values change when the inputs in `keys` are left out.
+
+        Return None if leaving them out is invalid, or changes an input that the model uses.
+        """
         try:
             given, other = case.values, case.changed(dict.fromkeys(keys)).values
         except InputError:
@@ -133,7 +136,10 @@ def _values_nobody_chose(schema: type[Inputs]) -> dict[str, list[Any]]:
 
 
 def _read_by_optimize(flowsheet: "Flowsheet") -> "InputReads":
-    """Return the inputs that the bounds and limits of an optimisation read, leaving no trace."""
+    """Return the inputs that an optimisation's bounds and limits depend on.
+
+    The flowsheet is left as it was.
+    """
     from pyomo.environ import value
 
     from oxysep.flowsheets.core.input_reads import InputReads

@@ -1,1 +1,1 @@
-"""Compares technologies for one demand, on land or in flight."""
+"""Compares oxygen technologies for one demand, either on the ground or in flight."""

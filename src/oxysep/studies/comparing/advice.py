@@ -1,4 +1,4 @@
-"""Puts a comparison into words: the choice if there is one, and the prices that would change it."""
+"""Describes a comparison in words: the recommended technology, and any break-even prices."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +15,7 @@ GASES = {"liquid tank": "liquid oxygen", "cylinders": "cylinder oxygen"}
 
 
 class Price(TypedDict):
-    """A price that a candidate's cost rests on."""
+    """A price on which a candidate's cost of oxygen depends."""
 
     value: float
     slope: float  # the derivative of the candidate's cost, in USD/t, by this price
@@ -101,7 +101,7 @@ def break_even(first: Candidate, second: Candidate) -> BreakEven | None:
 
 
 def verdict(candidates: list[Candidate], by: str) -> tuple[str, Candidate | None]:
-    """Return how the comparison ends, and the rival that the best candidate on sale is set against.
+    """Return a comparison's verdict, and the main rival of the best commercial candidate.
 
     The verdict is `none`, `depends on price`, `too close to call` or `choice`.
     """
@@ -135,7 +135,7 @@ def _sentence(text: str) -> str:
 
 
 def answer(candidates: list[Candidate], by: str) -> str:
-    """Return the answer. Its first sentence gives a choice only if the ranges support one."""
+    """Return a comparison's conclusion, which names a choice only if the uncertainty allows it."""
     kind, rival = verdict(candidates, by)
     if kind == "none":
         return "Nothing that is sold gave a design for this demand."
@@ -172,7 +172,7 @@ def answer(candidates: list[Candidate], by: str) -> str:
 
 
 def certainty(candidates: list[Candidate], by: str) -> list[str]:
-    """Say whether the ranges separate the first two on sale, and name any pair that they do not."""
+    """Return sentences on whether the leading commercial candidates differ beyond uncertainty."""
     sold, found = on_sale(candidates), []
     pairs = [(sold[0], entry) for entry in sold[1:]] + list(pairwise(sold[1:]))
     for n, (first, second) in enumerate(pairs):

@@ -1,4 +1,4 @@
-"""Turns a technology's design into a task, and the task's outcome into a ranked candidate."""
+"""Sets up each technology's optimisation for a comparison, and summarises its outcome."""
 
 import json
 import re
@@ -326,6 +326,6 @@ def _prices(
 
 
 def _named(key: str, owner: str) -> str:
-    """Label an uncertain input with its owner, unless every candidate shares it."""
+    """Add the technology's name to an uncertain input's label, unless all candidates share it."""
     is_shared = key.startswith(("economics.", "the ")) and key != "economics.life"
     return key if is_shared else f"{key} in {owner}"

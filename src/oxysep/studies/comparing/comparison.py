@@ -41,9 +41,13 @@ _JSON, _CSV, _PAGE = "comparison.json", "comparison.csv", "comparison.html"
 _NOTES = (
     "Figures are per tonne of oxygen in the demand, and energy includes bought heat. Added oxygen "
     "leaves out what air would have supplied, and is what sold plants and quotes refer to.",
-    "The ranges follow from assumed ranges of the uncertain inputs, cost rules and machines.",
+    "The uncertainty ranges follow from assumed ranges of the inputs, the cost correlations and "
+    "the efficiencies of the machines.",
 )
-_FREE_EQUIPMENT = "Least energy takes equipment as free. Practice follows the ranking by cost."
+_FREE_EQUIPMENT = (
+    "The ranking by energy ignores the cost of equipment. Real plants are usually chosen by "
+    "cost, so rank by cost as well."
+)
 
 
 @dataclass(repr=False)
@@ -75,17 +79,17 @@ class Comparison:
 
     @property
     def choice(self) -> dict[str, Any] | None:
-        """The best-ranked candidate that is on sale. `verdict` says whether its lead is certain."""
+        """The best-ranked commercial candidate, or None. `verdict` says if its lead is certain."""
         return next(iter(advice.on_sale(self.candidates)), None)
 
     @property
     def verdict(self) -> str:
-        """One of `choice`, `too close to call`, `depends on price` and `none`."""
+        """How the comparison ended: "choice", "too close to call", "depends on price" or "none"."""
         return advice.verdict(self.candidates, self.by)[0]
 
     @property
     def answer(self) -> str:
-        """The choice in words, or the break-even price if the ranges do not support a choice."""
+        """The recommendation in words, or a break-even price if the ranking is too uncertain."""
         return advice.answer(self.candidates, self.by)
 
     @property
@@ -99,7 +103,11 @@ class Comparison:
         return question(Demand.read(self.demand), self.candidates, self.given, self.settings)
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the object that `--json` prints."""
+        """Convert the comparison to plain Python data.
+
+        Returns:
+            The dict that the command line prints with `--json`.
+        """
         names = ("answer", "verdict", "break_even", "question")
         return {"format": RESULT_FORMAT, **{k: getattr(self, k) for k in names}, **vars(self)}
 
@@ -107,7 +115,12 @@ class Comparison:
         return [entry for entry in self.candidates if entry["rank"]]
 
     def table(self) -> Table:
-        """Return a row of numbers for each ranked candidate."""
+        """Tabulate the ranked candidates.
+
+        Returns:
+            A table with each candidate's rank, maturity, purity, energy, cost, capital and mass,
+            and the uncertainty ranges of its energy and cost. `to_pandas` converts it.
+        """
         title = f"By {self.by}. The thermodynamic minimum is {self.minimum_energy:.3g} kWh/t."
         table = Table(title=title)
         for entry in self._ranked():
@@ -170,7 +183,11 @@ class Comparison:
         verdicts = {"unsuitable": "cannot serve", "failed": "no design was found"}
         bounds = [entry["technology"] for entry in self.candidates if entry["maturity"] == "bound"]
         return (
-            [f"Only favourable bounds, and no designs: {', '.join(bounds)}."] * bool(bounds)
+            [
+                "These figures are optimistic bounds from idealised models, and are not "
+                f"designs: {', '.join(bounds)}."
+            ]
+            * bool(bounds)
             + [
                 f"{entry['technology']}: {verdicts[entry['status']]}. {entry['message']}"
                 for entry in self.candidates
@@ -194,7 +211,11 @@ class Comparison:
         return found
 
     def plot(self) -> Any:
-        """Return a matplotlib figure of each candidate's cost and energy, with ranges."""
+        """Plot each candidate's cost and energy, with their uncertainty ranges.
+
+        Returns:
+            A matplotlib figure, which a notebook displays and `savefig` writes to a file.
+        """
         return figures.plot_comparison(self._ranked(), advice.UNITS)
 
     def _page(self) -> str:
@@ -283,13 +304,13 @@ def compare(
     Args:
         flow: The flow of product, such as "500 L/min". A mass flow, such as "50 t/day", is that
             of the oxygen in the product.
-        purity: The least mole fraction of oxygen.
+        purity: The minimum mole fraction of oxygen.
         by: What to rank by: `energy`, `mass` or `cost`.
         only: The names of the technologies to try, if not all.
-        bounds: Whether to include the models that are only favourable bounds.
+        bounds: Whether to include the models that give only optimistic bounds.
         workers: The number of processes, or else one for each core.
         time_limit: The seconds allowed for each design.
-        electricity_price: In USD/kWh.
+        electricity_price: The price of electricity, in USD/kWh.
         **site: The rest of the demand: `altitude`, `temperature`, `humidity`,
             `delivery_pressure`, `utilisation`, `dilute`, `cells`, `economics`, `quote`,
             `liquid_price`, `tank_rent`, `cylinder_price` and `concentrator_price`. Any other key
@@ -303,8 +324,10 @@ def compare(
         InputError: A value is wrong, or neither the demand nor any candidate has such an input.
 
     Example:
+        ```python
         found = oxysep.compare(flow="500 L/min", purity=0.93, by="cost", liquid_price="200 USD/t")
         print(found.answer)
+        ```
     """
     from oxysep.studies.comparing.technologies import TECHNOLOGIES
 
@@ -351,7 +374,7 @@ def _demand(given: dict[str, Any]) -> Demand:
     for quote in demand.quote:  # the names in a bill differ between technologies
         if (kind := quote.item.strip().lower()) not in (kinds := read_table("equipment")):
             raise InputError(
-                f"quote.item: {kind[:60]!r} is no kind of equipment; {suggest(kind, kinds)}"
+                f"quote.item: {kind[:60]!r} is not a kind of equipment; {suggest(kind, kinds)}"
             )
     return demand
 

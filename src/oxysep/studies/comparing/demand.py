@@ -19,21 +19,42 @@ class Demand(Inputs):
 
     site_input = "altitude"
 
-    flow: float = quantity(1.0, "mol/s", "Of the product", FLOWS, molar_mass=OXYGEN_MOLAR_MASS)
-    purity: float = quantity(0.9, "", "The least O2 fraction", (0.22, 0.9999))
-    altitude: float = quantity(0.0, "m", "Of the site", (-500, 6000))
-    temperature: float = quantity(ROOM_TEMPERATURE, "K", "Of the air", (233.15, 333.15))
-    humidity: float = quantity(0.5, "", "Relative", (0, 1), ASSUMED)
-    delivery_pressure: float | None = quantity(None, "Pa", "Absolute; else ambient", (4e4, 2e7))
-    utilisation: float = quantity(1.0, "", "Mean flow over the design flow", (1e-3, 1))
-    dilute: bool | None = setting(
-        None, "Whether air may dilute a purer product; else only for a purity below 90 %"
+    flow: float = quantity(1.0, "mol/s", "Flow of product gas", FLOWS, molar_mass=OXYGEN_MOLAR_MASS)
+    purity: float = quantity(0.9, "", "Minimum mole fraction of O2 in the product", (0.22, 0.9999))
+    altitude: float = quantity(0.0, "m", "Altitude of the site", (-500, 6000))
+    temperature: float = quantity(
+        ROOM_TEMPERATURE, "K", "Temperature of the ambient air", (233.15, 333.15)
     )
-    cells: int = count(24, "Along a bed; fewer are quicker, and overstate its energy", (8, 200))
-    liquid_price: float | None = quantity(None, "USD/kg", "Delivered; else `bought`'s", (0, 1000))
-    tank_rent: float | None = quantity(None, "USD", "Of the liquid tank, for a year", (0, 1e8))
-    cylinder_price: float | None = quantity(None, "USD/kg", "Of the gas in them", (0, 1000))
-    concentrator_price: float | None = quantity(None, "USD", "Of one home unit", (0, 1e7))
+    humidity: float = quantity(0.5, "", "Relative humidity of the ambient air", (0, 1), ASSUMED)
+    delivery_pressure: float | None = quantity(
+        None, "Pa", "Absolute delivery pressure; ambient pressure by default", (4e4, 2e7)
+    )
+    utilisation: float = quantity(1.0, "", "Mean flow as a fraction of the design flow", (1e-3, 1))
+    dilute: bool | None = setting(
+        None,
+        "Whether a purer product may be diluted with air; by default only if the demand's "
+        "purity is below 90 %",
+    )
+    cells: int = count(
+        24,
+        "Mesh cells along an adsorption bed; fewer are faster, but overestimate the energy",
+        (8, 200),
+    )
+    liquid_price: float | None = quantity(
+        None,
+        "USD/kg",
+        "Price of delivered liquid oxygen; by default that of the `bought` flowsheet",
+        (0, 1000),
+    )
+    tank_rent: float | None = quantity(
+        None, "USD", "Yearly rent of the liquid oxygen tank", (0, 1e8)
+    )
+    cylinder_price: float | None = quantity(
+        None, "USD/kg", "Price of oxygen in cylinders", (0, 1000)
+    )
+    concentrator_price: float | None = quantity(
+        None, "USD", "Price of one home concentrator", (0, 1e7)
+    )
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -87,7 +108,7 @@ def added_share(purity: float) -> float:
 
 @dataclass(frozen=True)
 class Design:
-    """A flowsheet's inputs, and what its optimisation frees and requires."""
+    """The inputs of one technology's flowsheet, with its optimisation's bounds and requirements."""
 
     inputs: dict[str, Any]
     require: list[str] = field(default_factory=list)
@@ -129,7 +150,7 @@ class Technology:
             supply["purity"] = demand.purity
         if "site" not in design.inputs and design.flowsheet != "bought":
             supply["humidity"] = demand.humidity
-            if design.flowsheet != "asu":  # which has its cooling water and purifier
+            if design.flowsheet != "asu":  # `asu` already models its cooling water and purifier
                 supply["auxiliaries"] = _AUXILIARIES
         return replace(design, inputs=design.inputs | {"supply": supply})
 

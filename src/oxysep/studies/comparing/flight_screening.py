@@ -1,4 +1,4 @@
-"""Every technology against the requirement for collecting oxygen in flight."""
+"""Screens each technology against the mass, volume and purity limits of in-flight collection."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,7 +15,8 @@ from oxysep.studies.cases import case as cases
 from oxysep.studies.solving.workers import Outcome, Task, check_running, cores, solve_locally
 
 _BINAU, _OURS = "Binau (1997)", "Peng and Robinson's equation"
-# Each family of the thesis, with its technologies and their sources. The slowest comes first.
+# The families of technologies in Binau (1997), each with its models and their sources. The slowest
+# to solve come first.
 _FAMILIES = {
     "adsorption": {"adsorption": "Wu and others (2016)"},
     "silver": {"silver": _BINAU},
@@ -37,10 +38,10 @@ _VARIANTS: dict[str, tuple[str, tuple[Any, ...]]] = {
 _LIMITS = ("purity", "recovery", "mass", "volume")
 _MET = 1 + 1e-4
 _NOTES = (
-    "Every mass and volume is a favourable bound. A miss rules a technology out, as modelled; "
-    "meeting the limits proves nothing.",
-    "A factor is the least mass or volume over its limit, or the "
-    "purity required over the greatest.",
+    "Every mass and volume is an optimistic bound. A technology that misses a limit is ruled out "
+    "as modelled, but one that meets the limits is not shown to be feasible.",
+    "Each factor is the least mass or volume divided by its limit, or the required purity "
+    "divided by the highest purity reached. A factor above 1 misses the limit.",
 )
 
 
@@ -52,7 +53,7 @@ class _Candidate:
     inputs: dict[str, Any]
 
     def variants(self, base: cases.Case) -> list[dict[str, Any]]:
-        """The inputs of each design to try. A choice that the user has made stands."""
+        """Return the inputs of each variant to try, keeping any choice that the user has made."""
         case = base.changed(self.inputs)
         key, choices = _VARIANTS.get(self.inputs["technology"], ("", ()))
         if not key or key in flatten(base.given):
@@ -79,20 +80,35 @@ def _candidates() -> Iterator[_Candidate]:
 
 @dataclass(repr=False)
 class Screening:
-    """`verdicts` has an entry for each technology, the nearest to the limits first.
+    """The outcome of `screen_flight`.
 
-    Each has `technology`, `family`, `source`, `misses` (the requirements missed, with their
-    factors), `factor` (the worst of all), and `design`, a result's object. Where no design was
-    found, `factor` is None, and nothing is ruled out.
+    Attributes:
+        requirement: The limits that each technology was judged against, in SI units.
+        verdicts: A dict for each technology, the closest to meeting the limits first. It has the
+            `technology`, its `family` and `source`, and the `design` as a result's dict. `misses`
+            maps each limit that was missed to the factor by which it was missed, and `factor` is
+            the largest factor of all. If no design was found, `factor` is None and the technology
+            is not ruled out.
     """
 
     requirement: dict[str, float]
     verdicts: list[dict[str, Any]]
 
     def as_dict(self) -> dict[str, Any]:
+        """Convert the screening to plain Python data.
+
+        Returns:
+            The dict that the command line prints with `--json`.
+        """
         return {"format": RESULT_FORMAT, **vars(self)}
 
     def table(self) -> Table:
+        """Tabulate the verdicts.
+
+        Returns:
+            A table with each technology's verdict, purity, mass, volume, hydrogen use and mass on
+            the ground.
+        """
         columns = {
             "purity": "purity",
             "mass [kg]": "mass",
@@ -100,7 +116,12 @@ class Screening:
             "H2/O2": "hydrogen_per_oxygen",
             "on land [kg]": "ground_mass",
         }
-        table = Table(title="The least mass, or where the purity is out of reach, the purest.")
+        table = Table(
+            title=(
+                "The lightest design of each technology, or its purest design if it cannot reach "
+                "the required purity."
+            )
+        )
         for entry in self.verdicts:
             results = entry["design"]["results"]
             numbers = {k: float(f"{results[name]:.3g}") for k, name in columns.items() if results}
@@ -109,7 +130,11 @@ class Screening:
         return table
 
     def plot(self) -> Any:
-        """A matplotlib figure of mass and volume against the limits."""
+        """Plot each technology's mass and volume against the limits.
+
+        Returns:
+            A matplotlib figure, which a notebook displays and `savefig` writes to a file.
+        """
         designs = {
             entry["technology"]: (
                 results["mass"],
@@ -145,9 +170,27 @@ def screen_flight(
     time_limit: float = 900.0,
     **inputs: Any,
 ) -> Screening:
-    """Find each technology's least mass in the flowsheet `flight`, and judge it.
+    """Judge each technology against the limits for collecting oxygen on board an aircraft.
 
-    `only` names technologies, carriers or sorbents, if not all. `inputs` are those of `flight`.
+    Each technology is optimised for least mass in the `flight` flowsheet. The models are
+    optimistic, so the screening can rule a technology out but cannot show that it is feasible.
+
+    Args:
+        only: The names of the technologies, carriers or sorbents to screen. The default is all.
+        workers: The number of processes. The default is one for each core.
+        time_limit: The seconds allowed for each optimisation.
+        **inputs: Changes to the inputs of the `flight` flowsheet.
+
+    Returns:
+        The verdict and the best design of each technology.
+
+    Raises:
+        InputError: A name or an input is not valid.
+
+    Example:
+        ```python
+        print(oxysep.screen_flight(only=["polymer", "distillation"]))
+        ```
     """
     check_running(workers, time_limit)
     base, known = cases.read("flight", inputs), {each.name: each for each in _candidates()}
@@ -155,7 +198,7 @@ def screen_flight(
     given = {name: each.variants(base) for name, each in chosen.items()}
 
     def optima(names: list[str], objective: str) -> dict[str, Outcome]:
-        """Each technology's best variant. The objective is one of the factors."""
+        """Optimise each variant of the named technologies, and return the best of each."""
         goal = {"maximize" if objective == "purity" else "minimize": objective}
         tasks = [(name, Task("flight", each, goal=goal)) for name in names for each in given[name]]
         ended = list(solve_locally(tasks, min(workers or cores(), len(tasks)), time_limit))
@@ -171,7 +214,8 @@ def screen_flight(
         optima([n for n in light if light[n]["results"]["volume_factor"] > _MET], "volume")
     )
     purest = solved(optima([name for name in chosen if name not in light], "purity"))
-    # A purest design that is pure enough shows only that the first search failed.
+    # If the purest design meets the purity, the search for least mass merely failed, and the
+    # technology must not be ruled out.
     designs |= {n: o for n, o in purest.items() if o["results"]["purity_factor"] > _MET}
     verdicts = [_judged(each, designs[name], smallest.get(name)) for name, each in chosen.items()]
     verdicts.sort(key=lambda v: (v["factor"] is None, "purity" in v["misses"], v["factor"] or 0))
@@ -181,7 +225,7 @@ def screen_flight(
 def _judged(candidate: _Candidate, design: Outcome, smallest: Outcome | None) -> dict[str, Any]:
     design.pop("interrupted", None)
     factors = {name: design["results"][f"{name}_factor"] for name in _LIMITS if design["results"]}
-    if factors.get("purity", 0) > _MET:  # the size of the purest design is no least size
+    if factors.get("purity", 0) > _MET:  # the purest design was not optimised for size
         factors = {"purity": factors["purity"]}
     elif factors:
         factors = {"mass": factors["mass"], "volume": factors["volume"]}

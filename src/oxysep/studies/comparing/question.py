@@ -25,7 +25,7 @@ def question(
     given: Container[str],
     settings: Mapping[str, Mapping[str, Any]],
 ) -> list[str]:
-    """Return a sentence on each part of the question.
+    """Return sentences that state a comparison's demand, site, prices and assumptions.
 
     Args:
         demand: What every candidate had to deliver.

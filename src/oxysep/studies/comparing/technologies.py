@@ -1,4 +1,4 @@
-"""How each technology is set up for a demand, or why it cannot serve."""
+"""Sets up each technology's flowsheet for a demand, or explains why it cannot meet the demand."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,15 +18,16 @@ from oxysep.flowsheets.sections.adsorption.cycles import usual_diameter
 from oxysep.flowsheets.sections.machines.equipment import efficiency_at
 from oxysep.studies.comparing.demand import Demand, Design, Technology
 
-# Assumed limits of size: in litres a minute for machines, and else in tonnes of oxygen a day.
+# Assumed size limits: in L/min for concentrators, in units for a bank of them, and otherwise in
+# tonnes of oxygen a day.
 _LITRE = 1000 * SCCM
 _LARGEST_CONCENTRATOR, _BANK_UNIT, _LARGEST_BANK = 15, 10, 20
 _LARGEST_PRESSURE_SWING, _VACUUM_SWING_SIZES, _LARGEST_BEDS = 20, (2, 1000), 300
 _LARGEST_STACK, _SMALLEST_FIRED, _SMALLEST_COLD_BOX, _SMALLEST_HYBRID = 2, 0.1, 2, 15
 _LARGEST_BOUGHT = {"cylinders": 1, "liquid": 100}
-# Assumed: the most that the beds deliver at by themselves, in Pa above ambient.
+# Assumed: the highest delivery pressure without a booster, in Pa above ambient.
 _OWN_PRESSURE = {"concentrator": 1.4e5, "psa_plant": 7e5}
-_USUAL_HIGH = {"concentrator": 3e5, "psa_plant": 6.1e5}  # Pa, to start from
+_USUAL_HIGH = {"concentrator": 3e5, "psa_plant": 6.1e5}  # Pa; initial guesses
 _ARGON_LIMIT = AIR["O2"] / (AIR["O2"] + AIR["Ar"])
 _PUREST_COLUMN, _LEANEST_COLUMN, _PUREST_WITH_ARGON_COLUMN = 0.995, 0.9, 0.999
 _LEANEST_BEDS, _AS_SOLD = 0.9, 0.995
@@ -78,7 +79,7 @@ def _one_membrane(demand: Demand, membrane: Mapping[str, Any]) -> Design | str:
     best = _odds(AIR["O2"]) * _selectivity(membrane)
     if _odds(demand.purity) >= best:
         name = membrane.get("material") or "this membrane"
-        return f"One stage of {name} cannot pass {best / (1 + best):.0%} O2, at any pressure."
+        return f"One stage of {name} cannot exceed {best / (1 + best):.0%} O2 at any pressure."
     ambient = demand.ambient
     inputs = {"feed": {"pressure": 3 * ambient}, "permeate": {"pressure": 0.3 * ambient}}
     vary = {
@@ -96,7 +97,7 @@ def _cascade(demand: Demand, membrane: Mapping[str, Any]) -> Design | str:
     step = log(_STAGE_ENRICHMENT) * log(selectivity) / log(_selectivity({}))
     stages = max(2, ceil(log(_odds(demand.purity) / _odds(AIR["O2"])) / step))
     if stages > _LONGEST_CASCADE:
-        return f"A cascade is taken to have up to {_LONGEST_CASCADE} stages; this needs {stages}."
+        return f"A cascade is assumed to have up to {_LONGEST_CASCADE} stages; this needs {stages}."
     inputs = {"stages": stages, "permeate": {"pressure": demand.ambient}}
     vary = {"pressure": (1.2 * demand.ambient, 15e5), "stage_cut": (0.05, 0.9)}
     return _polymer(demand, inputs | {"membrane": dict(membrane)}, vary)
@@ -106,7 +107,7 @@ def _beds(
     demand: Demand, flowsheet: str = "concentrator", machines: int = 1, **cycle: Any
 ) -> Design | str:
     if demand.tonnes > _LARGEST_BEDS and flowsheet != "vpsa_plant":
-        return f"Two beds are taken to serve up to {_LARGEST_BEDS} t/day."
+        return f"Two beds are assumed to serve up to {_LARGEST_BEDS} t/day."
     purity = max(demand.purity, _LEANEST_BEDS)
     lift = max((demand.delivery_pressure or 0) - demand.ambient, 0.0)
     # Where the beds cannot give the pressure, a booster takes the gas from the tank.
@@ -123,7 +124,9 @@ def _beds(
 
 def _past_zeolite(demand: Demand) -> str:
     past = demand.purity >= _ARGON_LIMIT
-    return past * f"Zeolite leaves the argon in, which stops it at {_ARGON_LIMIT:.1%} O2."
+    return (
+        past * f"Zeolite does not remove argon, which limits the purity to {_ARGON_LIMIT:.1%} O2."
+    )
 
 
 def _bed_litres(demand: Demand) -> float:
@@ -145,16 +148,16 @@ def _pressure_swing(demand: Demand) -> Design | str:
     if _bed_litres(demand) <= _LARGEST_CONCENTRATOR:
         return _home_units(demand, 1)
     if _bed_tonnes(demand) > _LARGEST_PRESSURE_SWING:
-        return f"A pressure swing plant is taken to serve up to {_LARGEST_PRESSURE_SWING} t/day."
+        return f"A pressure swing plant is assumed to serve up to {_LARGEST_PRESSURE_SWING} t/day."
     return _past_zeolite(demand) or _beds(demand, "psa_plant")
 
 
 def _bank(demand: Demand) -> Design | str:
     count = ceil(_bed_litres(demand) / _BANK_UNIT * (1 - 1e-9))
     if _bed_litres(demand) <= _LARGEST_CONCENTRATOR:
-        return "One concentrator serves this flow."
+        return "One concentrator can supply this flow, so a bank is not needed."
     if count > _LARGEST_BANK:
-        return f"A bank is taken to hold up to {_LARGEST_BANK} units of {_BANK_UNIT} L/min."
+        return f"A bank is assumed to hold up to {_LARGEST_BANK} units of {_BANK_UNIT} L/min."
     if (demand.delivery_pressure or 0) - demand.ambient > _OWN_PRESSURE["concentrator"]:
         return f"Home units give at most {_OWN_PRESSURE['concentrator'] / 1e5:g} bar above ambient."
     design = _home_units(demand, count)
@@ -172,13 +175,13 @@ def _vacuum_swing(demand: Demand) -> Design | str:
         return _home_units(demand, 1, **swing)
     least, most = _VACUUM_SWING_SIZES
     if not least <= _bed_tonnes(demand) <= most:
-        return f"Vacuum swing plants are taken to be sold for {least} to {most} t/day."
+        return f"Vacuum swing plants are assumed to be sold for {least} to {most} t/day."
     return _past_zeolite(demand) or _beds(demand, "vpsa_plant", **swing)
 
 
 def _bought(demand: Demand, form: str, **prices: float | None) -> Design | str:
     if demand.tonnes * demand.utilisation > _LARGEST_BOUGHT[form]:
-        return f"Deliveries of {form} are taken to serve up to {_LARGEST_BOUGHT[form]} t/day."
+        return f"Deliveries of {form} are assumed to serve up to {_LARGEST_BOUGHT[form]} t/day."
     purity = max(demand.purity, _AS_SOLD)
     product = {"flow": demand.undiluted(purity), "purity": purity}
     inputs = {"form": form, "product": product} | prices
@@ -195,9 +198,7 @@ def _liquid_tank(demand: Demand) -> Design | str:
 
 def _silver_swing(demand: Demand) -> Design | str:
     if demand.purity < _ARGON_LIMIT:
-        return (
-            "Zeolite reaches this purity, so there is no call for an adsorbent with silver in it."
-        )
+        return "Zeolite reaches this purity, so a silver-exchanged adsorbent is not needed."
     swing: dict[str, Any] = {
         "high_pressure": 1.25 * demand.ambient,
         "low_pressure": 0.2 * demand.ambient,
@@ -212,7 +213,7 @@ def _silver_swing(demand: Demand) -> Design | str:
 
 def _beds_and_column(demand: Demand) -> Design | str:
     if demand.purity < _ARGON_LIMIT:
-        return "Adsorption alone reaches this purity, so the membrane column would only add to it."
+        return "Adsorption alone reaches this purity, so the membrane column is not needed."
     design, usual = _beds(demand, "psa_cmc"), PsaCmcInputs.read({})
     if isinstance(design, Design):
         design.inputs["column"] = {
@@ -226,13 +227,16 @@ def _cold_box(demand: Demand, smallest: float) -> Design | str:
     purity = max(demand.purity, _LEANEST_COLUMN)
     product = {"flow": demand.undiluted(purity) * purity, "purity": purity}
     if product["flow"] < smallest * TONNES_A_DAY:
-        return f"A cold box of this kind is taken to need at least {smallest} t/day."
+        return f"A cold box of this kind is assumed to need at least {smallest} t/day."
     return Design({"product": product, "feed": demand.air}, is_blended=purity > demand.purity)
 
 
 def _double_column(demand: Demand) -> Design | str:
     if demand.purity > _PUREST_WITH_ARGON_COLUMN:
-        return f"With a crude argon column it reaches {_PUREST_WITH_ARGON_COLUMN:.1%} O2."
+        return (
+            "Even with a crude argon column, the plant reaches only "
+            f"{_PUREST_WITH_ARGON_COLUMN:.1%} O2."
+        )
     design = _cold_box(demand, _SMALLEST_COLD_BOX)
     if isinstance(design, Design) and demand.purity > _PUREST_COLUMN:
         design.inputs["column"] = {"argon": True}
@@ -241,7 +245,7 @@ def _double_column(demand: Demand) -> Design | str:
 
 def _hybrid(demand: Demand) -> Design | str:
     if demand.purity > _PUREST_COLUMN:
-        return f"Its study goes no further than {_PUREST_COLUMN:.1%} O2."
+        return f"The hybrid plant is modelled only up to {_PUREST_COLUMN:.1%} O2."
     design = _cold_box(demand, _SMALLEST_HYBRID)
     if isinstance(design, Design):
         machines = {"efficiency": efficiency_at(demand.air_flow), "compressor_kind": "auto"}
@@ -251,7 +255,7 @@ def _hybrid(demand: Demand) -> Design | str:
 
 def _small_column(demand: Demand) -> Design | str:
     if demand.tonnes >= _SMALLEST_COLD_BOX:
-        return "At this size the double column takes its place."
+        return "At this size a double column is used instead of a single column."
     purity = max(demand.purity, _LEANEST_COLUMN)
     inputs = {"product": {"flow": demand.undiluted(purity)}, "feed": demand.air}
     return Design(inputs, [f"purity>={purity}"], is_blended=purity > demand.purity)
@@ -259,20 +263,20 @@ def _small_column(demand: Demand) -> Design | str:
 
 def _stack(demand: Demand) -> Design | str:
     if demand.tonnes > _LARGEST_STACK:
-        return f"An electric stack is taken to serve up to {_LARGEST_STACK} t/day."
+        return f"An electric stack is assumed to serve up to {_LARGEST_STACK} t/day."
     inputs = {"product": {"flow": demand.undiluted(1)}, "site": demand.site}
     return Design(inputs | {"battery": {"run_time": 0}}, is_blended=True)
 
 
 def _mixed_conductor(demand: Demand) -> Design | str:
     if demand.tonnes < _SMALLEST_FIRED:
-        return f"A fired plant at 1000 degC is taken to need at least {_SMALLEST_FIRED} t/day."
+        return f"A fired plant at 1000 degC is assumed to need at least {_SMALLEST_FIRED} t/day."
     inputs = {"product": {"flow": demand.undiluted(1)}, "feed": demand.air}
     return Design(inputs, buys_heat=True, is_blended=True)
 
 
 def _from_air(demand: Demand, require: list[str], vary: dict[str, Any], **inputs: Any) -> Design:
-    """With the air's flow free, and the product's held."""
+    """Return a design in which the optimiser varies the air flow to meet the product flow."""
     vary["feed.flow"] = (demand.flow / 2, min(300 * demand.air_flow, FLOWS[1]))
     inputs["feed"] = demand.air | {"flow": demand.air_flow}
     return Design(inputs, require, vary, buys_heat="pressure" in vary)
@@ -287,7 +291,7 @@ def _facilitated(demand: Demand) -> Design | str:
     film = carrier("cobalt_complex")
     best = _odds(AIR["O2"]) * (film.permeability["O2"] + film.carried) / film.permeability["N2"]
     if _odds(demand.purity) >= best:
-        return f"One stage with this carrier cannot pass {best / (1 + best):.0%} O2."
+        return f"One stage with this carrier cannot exceed {best / (1 + best):.0%} O2."
     vary = {"permeate.pressure": (200.0, demand.ambient), "module.stage_cut": (0.005, 0.6)}
     return replace(_heated(demand, _membrane_requirements(demand), vary), is_blended=True)
 
@@ -303,9 +307,12 @@ def _absorption(demand: Demand) -> Design | str:
 
 def _vortex_tube(demand: Demand) -> Design | str:
     if demand.purity > _PUREST_TUBE:
-        return f"One pass through a tube is taken to reach {_PUREST_TUBE:.0%} O2 at most."
+        return f"One pass through a tube is assumed to reach {_PUREST_TUBE:.0%} O2 at most."
     if (demand.delivery_pressure or 0) > demand.ambient:
-        return "Its bound has no warm gas to compress."
+        return (
+            "The idealised vortex tube model has no warm product gas to compress, so it cannot "
+            "deliver above ambient pressure."
+        )
     shares = (0.05, 0.98)
     vary = {"tube.pressure_ratio": (1.5, 12.0), "tube.condensed": shares, "tube.vaporised": shares}
     require = [f"purity>={demand.purity}", f"product_flow=={demand.flow}"]
@@ -313,7 +320,10 @@ def _vortex_tube(demand: Demand) -> Design | str:
 
 
 def _magnet(demand: Demand) -> Design | str:
-    return "Even 45 T enriches air by under half a point, unless it is made very cold."
+    return (
+        "Even a field of 45 T enriches air by less than half a percentage point, unless the air "
+        "is very cold."
+    )
 
 
 # The slowest come first, so that the workers end together.

@@ -1,1 +1,1 @@
-"""Parameters from measurements, with their confidence intervals."""
+"""Estimates model parameters and their confidence intervals from measurements."""

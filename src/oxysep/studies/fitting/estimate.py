@@ -1,4 +1,7 @@
-"""Least squares in the logarithms of positive parameters, and what the data can say about them."""
+"""Fits positive parameters by least squares, and estimates their confidence intervals.
+
+The search works on the logarithms of the parameters, which keeps them positive.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,9 +22,10 @@ from oxysep.reporting.folder import OutputFolder
 from oxysep.reporting.text import Table
 from oxysep.threads import single_threaded
 
-_ALIKE = 0.999  # correlation
-_WIDEST = 10.0  # an interval this many times the value says nothing
-_BLIND = 1e-5  # of the largest singular value; finite differences are no more exact than this
+_ALIKE = 0.999  # two parameters with a higher correlation cannot be told apart
+_WIDEST = 10.0  # an interval that spans a larger factor from the value is not reported
+# Singular values below this fraction of the largest are within the error of finite differences.
+_BLIND = 1e-5
 _AT_BOUND = 1e-4
 _MOST_OUTLIERS = 5
 
@@ -35,6 +39,8 @@ def _to_four_figures(table: Table) -> Table:
 
 @dataclass(frozen=True)
 class Parameter:
+    """The name, unit and bounds of a parameter to be fitted."""
+
     name: str
     unit: str
     low: float
@@ -43,10 +49,17 @@ class Parameter:
 
 @dataclass(repr=False)
 class Fit:
-    """`parameters` has each one's value and 95 % interval, which is None if the data give none.
+    """The outcome of `fit` or `fit_isotherm`.
 
-    `parity` has the measured and fitted values of each quantity, and `files` the TOML to write.
-    `ranking` has the forms that were tried, if there were several.
+    Look up a fitted value by the parameter's name, as in `fit["site.1.capacity.N2"]`.
+
+    Attributes:
+        parameters: A table of each parameter's `value` and `unit`, with the `low` and `high` ends
+            of its 95 % confidence interval. The ends are None if the data give no interval.
+        parity: The measured values and the fitted values of each quantity.
+        warnings: Cautions about the fit, such as outliers and poorly determined parameters.
+        files: The contents of the TOML files that `save` writes, by file name.
+        ranking: The isotherm forms that were tried, best first, if `form="best"` was used.
     """
 
     parameters: Table
@@ -59,6 +72,11 @@ class Fit:
         return float({row["parameter"]: row["value"] for row in self.parameters}[name])
 
     def errors(self) -> Table:
+        """Summarise how closely the fit matches the measurements.
+
+        Returns:
+            A table with the number of points and the root-mean-square error of each quantity.
+        """
         return Table(
             {
                 "quantity": name,
@@ -69,6 +87,11 @@ class Fit:
         )
 
     def as_dict(self) -> dict[str, Any]:
+        """Convert the fit to plain Python data.
+
+        Returns:
+            The dict that the command line prints with `--json`.
+        """
         return {
             "format": RESULT_FORMAT,
             "status": "converged",
@@ -77,7 +100,11 @@ class Fit:
         }
 
     def plot(self) -> Any:
-        """The parity plot, as a matplotlib figure."""
+        """Plot the fitted values against the measured values, with a panel for each quantity.
+
+        Returns:
+            A matplotlib figure, which a notebook displays and `savefig` writes to a file.
+        """
         return figures.plot_parity(self.parity)
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -101,7 +128,14 @@ class Fit:
             for name, table in self.files.items():
                 files.write_text(out.file(name), "# Fitted; see fit.json.\n" + tomli_w.dumps(table))
             files.write_text(
-                out.file("fit.html"), pages.page("oxysep: fit", "Intervals are 95 %.", sections)
+                out.file("fit.html"),
+                pages.page(
+                    "oxysep: fit",
+                    "The model's parameters were fitted to the measurements by least squares. "
+                    "The columns low and high are the ends of each parameter's 95 % confidence "
+                    "interval.",
+                    sections,
+                ),
             )
 
     def __repr__(self) -> str:
@@ -129,9 +163,10 @@ def estimate(
     starts: list[list[float]],
     describe_outlier: Callable[[int, float], list[str]] | None = None,
 ) -> Fit:
-    """The best of the fits from these starts.
+    """Fit the parameters from each starting point, and return the best fit.
 
-    `describe_outlier` gives the warnings for a measurement, from its place and its residual.
+    `describe_outlier` takes the index and residual of an outlying measurement, and returns the
+    warnings to add for it.
     """
     low, high = (np.log([getattr(p, end) for p in parameters]) for end in ("low", "high"))
     step = 1e-5
@@ -147,8 +182,8 @@ def estimate(
     firsts = [np.clip(np.log(start), low + 1e-9, high - 1e-9) for start in starts]
     if (count := len(misfit(firsts[0]))) < len(parameters):
         raise InputError(
-            f"{count} measurements cannot give {len(parameters)} "
-            "parameters; add rows, or fit fewer."
+            f"{count} measurements cannot give {len(parameters)} parameters; add more "
+            "measurements, or fit fewer parameters."
         )
     tries = [
         least_squares(misfit, x, slopes, (low, high), gtol=1e-12, max_nfev=500) for x in firsts
@@ -171,7 +206,9 @@ def estimate(
             }
         )
         if min(best.x[n] - low[n], high[n] - best.x[n]) < _AT_BOUND:
-            warnings.append(f"{parameter.name} is at a bound, so its interval does not hold.")
+            warnings.append(
+                f"{parameter.name} is at a bound, so its confidence interval is not valid."
+            )
     if describe_outlier:
         for n in _outliers(best.jac, best.fun):
             warnings += describe_outlier(n, float(best.fun[n]))
@@ -179,9 +216,11 @@ def estimate(
 
 
 def _outliers(slopes: Array, misfit: Array) -> list[int]:
-    """By externally studentised residuals, at 5 % for all of the points together (Bonferroni).
+    """Return the indices of the measurements that are outliers.
 
-    The worst is set aside and the test is repeated, in the linearised model, so none hides another.
+    The test uses externally studentised residuals of the linearised model, at the 5 % level with a
+    Bonferroni correction. The worst point is removed and the test repeated, so that one outlier
+    cannot mask another.
     """
     kept, found = np.arange(len(misfit)), list[int]()
     while len(found) < _MOST_OUTLIERS and (spare := len(kept) - slopes.shape[1] - 1) > 1:
@@ -201,7 +240,10 @@ def _outliers(slopes: Array, misfit: Array) -> list[int]:
 def _intervals(
     slopes: Array, misfit: Array, parameters: list[Parameter]
 ) -> tuple[Array, list[str]]:
-    """Half-widths in the logarithms, by linearisation."""
+    """Return the half-widths of the parameters' 95 % confidence intervals, and any warnings.
+
+    The half-widths apply to the logarithms of the parameters, and come from the linearised model.
+    """
     names, spare = [parameter.name for parameter in parameters], len(misfit) - len(parameters)
     _, strengths, directions = np.linalg.svd(slopes, full_matrices=False)
     floor = _BLIND * (strengths[0] or 1.0)
@@ -217,9 +259,15 @@ def _intervals(
     widths[(np.abs(directions[strengths < floor]) > 0.05).any(axis=0)] = np.inf
     correlation = inverse / np.outer(spread, spread)
     warnings += [
-        f"The data cannot tell {names[i]} and {names[j]} apart; fix one, or measure a wider range."
+        (
+            f"The data cannot tell {names[i]} and {names[j]} apart, because their effects are almost "
+            "the same; fix one of them, or measure over a wider range."
+        )
         for i, j in zip(*np.nonzero(np.triu(np.abs(correlation) > _ALIKE, 1)), strict=True)
     ]
     if spare and (loose := [n for n, w in zip(names, widths, strict=True) if w >= np.log(_WIDEST)]):
-        warnings.append(f"The data do not decide {', '.join(loose)}.")
+        warnings.append(
+            f"The data do not determine {', '.join(loose)}; add measurements, or fit fewer "
+            "parameters."
+        )
     return widths, warnings

@@ -1,4 +1,4 @@
-"""Measured loadings in SI, from whatever units a file has them in."""
+"""Reads measured isotherm points from files, and converts them to SI units."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,8 @@ _PRESSURE = About("", "Pa", -1e9, 1e9)
 _TEMPERATURE = About("", "K", 20, 2000)
 _LOADING = About("", "mol/kg", -1, 1000)
 _MASS = About("", "kg", 1e-9, 1e3)
-# Bare numbers are SI. Past these, they are more likely in bar, in degC or in cm3/g.
+# Numbers without a unit are read as SI. Beyond these thresholds they are more likely to be in bar,
+# degC or cm3/g, so the user is warned.
 _LOW_PRESSURE, _LOW_TEMPERATURE, _HIGH_LOADING = 1e4, 200.0, 30.0
 _BY_WEIGHT = re.compile(r"(?i)(?:wt|weight|mass)[. -]*%|% *\(?(?:wt|w/w|mass|weight)\.?\)?")
 _RELATIVE = re.compile(r"(?i)(?:relative|p/p[0o°])? *(%?)")
@@ -36,7 +37,10 @@ def read_loadings(
     temperature: float | str | None = None,
     notes: list[str] | None = None,
 ) -> dict[str, list[Measurement]]:
-    """The adsorption branches by gas, in SI. `notes` gains what was left out, or is in doubt."""
+    """Return each gas's adsorption points as (pressure, temperature, loading), in SI units.
+
+    Remarks on points that were skipped, and on doubtful units, are appended to `notes`.
+    """
     found: dict[str, list[Measurement]] = {}
     given = {"gas": default_gas, "temperature": temperature}
     defaults = {name: str(entry) for name, entry in given.items() if entry is not None}
@@ -71,7 +75,10 @@ def _unit_of_place(path: Path) -> str:
 
 
 def _check_one_isotherm(path: Path, rows: Rows) -> None:
-    """A column that is not used must not be what tells the rows apart."""
+    """Reject a file that mixes adsorbents, or whose unread columns show that it mixes data.
+
+    For example, an unread column may name several gases or mark the desorption points.
+    """
     if len({row.cells.get("material") for row in rows} - {None}) > 1:
         raise InputError(f"{path} has several adsorbents; give each a file of its own.")
     columns = {name for row in rows for name in row.cells}
@@ -161,7 +168,7 @@ def _vapour_pressure(species: Gas, kelvin: float) -> float:
 
 
 def _loading(cells: dict[str, str], species: Gas) -> float:
-    """From an amount, a mass or a standard volume of gas, over a mass of adsorbent."""
+    """Convert a loading to mol/kg from moles, mass or standard volume of gas per adsorbent mass."""
     number, unit = split_quantity(cells["loading"]) or (0.0, "")
     if not unit or unit.startswith(","):
         return to_si(cells["loading"], "mol/kg")
@@ -195,7 +202,7 @@ def _size(given: str, unit: str) -> float | None:
 
 
 def _doubts(points: Iterable[tuple[dict[str, str], Measurement]]) -> list[str]:
-    """Columns with no unit, whose numbers are hard to believe in SI."""
+    """Return a warning for each column that has no unit and whose values are implausible in SI."""
     bare: dict[str, list[float]] = {"pressure": [], "temperature": [], "loading": []}
     for cells, point in points:
         for name, number in zip(bare, point, strict=True):

@@ -1,4 +1,4 @@
-"""Isotherms as instruments, NIST and pyGAPS write them, each brought to the same rows of text."""
+"""Reads isotherm files from instruments, NIST and pyGAPS into a common form of text rows."""
 
 import json
 import re
@@ -57,7 +57,10 @@ _AIF_GASES = ("_exptl_adsorptive", "_adsorptive_name", "_adsorptive_component_na
 
 
 def read_isotherm(path: Path) -> Rows:
-    """Rows whose cells have the names of `_HEADINGS`, each with its unit if the file gives one."""
+    """Read an isotherm file into rows of text, with the standard column names of `_HEADINGS`.
+
+    Each cell includes its unit if the file gives one.
+    """
     reader = {".aif": _aif, ".cif": _aif, ".json": _json}.get(path.suffix.lower(), _table)
     return reader(path)
 
@@ -158,7 +161,7 @@ def _table(path: Path) -> Rows:
 
 
 def _pygaps_header(path: Path, header: Mapping[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
-    """The cells that every row shares, and the units of pressure and loading."""
+    """Return the values that all rows of a pyGAPS file share, and the units of its columns."""
     basis, material = header["loading_basis"], header.get("material_basis", "mass")
     if material != "mass" or basis.startswith("volume"):
         raise InputError(
@@ -294,7 +297,10 @@ def _check_pure(path: Path, columns: Mapping[str, list[str]]) -> None:
 
 
 def _per_gram(path: Path, header: dict[str, str], units: dict[str, str]) -> list[str]:
-    """The format's own converter divides a volume by the sample's mass, and still calls it cc."""
+    """Treat an AIF loading in cc as cm3(STP)/g, and return a note if that was done.
+
+    The format's own converter divides the volume by the sample's mass, but still labels it cc.
+    """
     has_mass = header.get("_adsnt_sample_mass") or header.get("_exptl_sample_mass")
     if units["loading"] != "cc" or not has_mass:
         return []

@@ -1,4 +1,4 @@
-"""Fits an adsorbent's isotherm to files of pure-gas loadings, in one form or the best of all."""
+"""Fits an adsorption isotherm to measured pure-gas loadings, and can rank isotherm forms."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -21,7 +21,8 @@ BEST = "best"
 _MOST_POINTS = 5000
 _WITHOUT_COMPETITION = ("gab", "dubinin_radushkevich")
 _HELD_KEY = re.compile(r"(?i)(?:site\.(\d{1,2})\.)?(\w+)(?:\.(.+))?")
-_ROUNDING = 1e-6  # of the largest loading: a closer fit than this is no better
+# Errors below this fraction of the largest loading are treated as equal when forms are ranked.
+_ROUNDING = 1e-6
 
 Loadings = dict[str, list[Measurement]]
 
@@ -36,24 +37,50 @@ def fit_isotherm(
     temperature: float | str | None = None,
     hold: Mapping[str, float | str] | None = None,
 ) -> Fit:
-    """Fit each gas in these files, by least squares in the loading.
+    """Fit an adsorption isotherm to pure-gas measurements, by least squares in the loading.
 
-    A file is AIF, the JSON of NIST or of pyGAPS, or a table with `pressure` and `loading`. `gas`
-    and `temperature` serve a table that does not give them. The form `best` ranks every form with
-    up to `sites` sites, and gives the first. `hold` gives parameters their values, as in
-    `{"site.1.capacity.N2": 3}`; a key with no site or no gas stands for all of them.
+    Args:
+        data: One or more files. Each is an adsorption information file (AIF), a JSON file from NIST
+            or pyGAPS, or a table with `pressure` and `loading` columns.
+        form: The isotherm equation, such as "langmuir" or "toth". "best" fits every form with up to
+            `sites` sites, and returns the one with the lowest corrected Akaike criterion (AICc).
+        sites: The number of adsorption sites: 1, 2 or 3.
+        gas: The gas, for a file that does not name it.
+        temperature: The temperature, for a file that does not state it.
+        hold: Parameters to fix at given values, as in `{"site.1.capacity.N2": 3}`. A key that omits
+            the site or the gas applies to all sites or all gases.
+
+    Returns:
+        The fitted parameters of each gas, with their confidence intervals. `Fit.save` writes them
+        to `material.toml`, which a case can use as its adsorbent.
+
+    Raises:
+        InputError: A file cannot be read, an argument is not valid, or there are too few points.
+        SolveError: The fit did not converge.
+
+    Example:
+        ```python
+        fitted = oxysep.fit_isotherm(["nitrogen.aif", "oxygen.aif"], form="best", sites=2)
+        fitted.save("my_zeolite")
+        ```
     """
     if form not in (forms := [*FORMS, BEST]):
         raise InputError(f"isotherm: {form[:40]!r} is not a form; {suggest(form, forms)}")
     if sites not in (1, 2, 3):
         raise InputError("sites: give 1, 2 or 3.")
     if hold and form == BEST:
-        raise InputError("hold: each form has its own parameters; name one with --isotherm.")
+        raise InputError(
+            "hold: each isotherm form has its own parameters, so hold cannot be used with the "
+            "form best; name one form with --isotherm."
+        )
     paths = [Path(data)] if isinstance(data, str | PathLike) else [Path(path) for path in data]
     notes: list[str] = []
     loadings = read_loadings(paths, gas, temperature, notes)
     if sum(map(len, loadings.values())) > _MOST_POINTS:
-        raise InputError(f"There are over {_MOST_POINTS:,} points, the limit; thin them.")
+        raise InputError(
+            f"The files have over {_MOST_POINTS:,} points, which is the limit; keep a "
+            "representative subset."
+        )
     if form == BEST:
         whole = _best(loadings, sites)
     else:
@@ -104,7 +131,8 @@ def _joined(form: str, parts: dict[str, GasFit]) -> Fit:
             sites.setdefault(int(site), {}).setdefault(key, {})[gas] = row["value"]
     if form in _WITHOUT_COMPETITION and len(parts) > 1:
         whole.warnings.append(
-            f"In {form} the gases do not compete, so a bed will hold too much of the weaker one."
+            f"In the {form} isotherm the gases do not compete for sites, so a bed model will "
+            "overestimate the loading of the more weakly adsorbed gas."
         )
     whole.files = {
         "material.toml": {"adsorbent": material | {"site": [sites[n] for n in sorted(sites)]}}
@@ -113,7 +141,7 @@ def _joined(form: str, parts: dict[str, GasFit]) -> Fit:
 
 
 def _information(part: GasFit, largest: float) -> float:
-    """Akaike's criterion, corrected for few points (AICc). The scatter counts as a parameter."""
+    """Return a fit's corrected Akaike criterion (AICc), counting the variance as a parameter."""
     points, count = len(part.misfit), part.free + 1
     if points <= count + 1:
         raise InputError(f"{points} points are too few to judge {part.free} parameters.")
@@ -122,7 +150,10 @@ def _information(part: GasFit, largest: float) -> float:
 
 
 def _is_vapour(gas: str, points: list[Measurement]) -> bool:
-    """Only a gas below its critical temperature can form the layers that GAB describes."""
+    """Return whether a gas was measured below its critical temperature.
+
+    Only then can it form the multiple adsorbed layers that the GAB isotherm describes.
+    """
     from chemicals import Tc
 
     return bool(min(temperature for _, temperature, _ in points) < (Tc(find_gas(gas).cas) or 0))

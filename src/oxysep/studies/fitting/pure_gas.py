@@ -1,4 +1,4 @@
-"""Fits one form of isotherm, in the bed's own equations, to the loadings of one gas."""
+"""Fits one isotherm form to the loadings of one gas, using the same equations as the bed model."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,7 +28,9 @@ RANGES = {
 
 _ONE_TEMPERATURE = 2.0  # K
 _USUAL_ENERGY = 15e3  # J/mol; a first guess
-_LEAST_OUTLIER = 0.01  # of the largest loading; smooth data make any wrinkle significant
+# A residual below this fraction of the largest loading is never reported as an outlier. In very
+# smooth data, even a tiny deviation is statistically significant.
+_LEAST_OUTLIER = 0.01
 _NUDGE = 1e-4
 
 Place = tuple[int, str]  # a site's number, and a parameter's name
@@ -36,7 +38,14 @@ Place = tuple[int, str]  # a site's number, and a parameter's name
 
 @dataclass
 class GasFit:
-    """`material` has this gas's entry for each of the adsorbent's inputs besides its sites."""
+    """The isotherm fitted to one gas.
+
+    Attributes:
+        fit: The fitted parameters and their confidence intervals.
+        material: This gas's other adsorbent inputs, such as the measured range of temperature.
+        free: The number of parameters that were fitted.
+        misfit: The fitted loading minus the measured loading at each point, in mol/kg.
+    """
 
     fit: Fit
     material: dict[str, float]
@@ -45,7 +54,7 @@ class GasFit:
 
 
 class _Curve:
-    """The loading at each measured point, as a function of the parameters."""
+    """Evaluates the isotherm's loading at each measured point for given parameter values."""
 
     def __init__(self, gas: str, points: list[Measurement], form: str, places: list[Place]) -> None:
         from pyomo.environ import ConcreteModel, Var
@@ -69,7 +78,10 @@ class _Curve:
         return np.array(self._predict())
 
     def isosteric_heat(self, temperature: Array) -> float:
-        """By Clausius and Clapeyron: the mean over the points, weighted by dq / d ln p."""
+        """Return the isosteric heat in J/mol, from the Clausius-Clapeyron equation.
+
+        The heat is averaged over the measured points, with dq / d ln p as the weight.
+        """
         slopes = []
         for factor in (self.model.heating, self.model.compression):
             ends = []
@@ -156,6 +168,7 @@ def fit_gas(
         material["heat_of_adsorption"] = min(max(heat, 0.0), RANGES["energy"][2])
     if not warms:
         fit.warnings.append(
-            f"{gas} was measured at {temperature.mean():.0f} K only, and holds only there."
+            f"{gas} was measured at {temperature.mean():.0f} K only, so its isotherm is valid "
+            "only at that temperature."
         )
     return GasFit(fit, material, len(free), misfit)

@@ -22,7 +22,7 @@ from oxysep.studies.solving.simulation import Simulation
 from oxysep.studies.sweeps.points import input_column
 
 _MOST_RUNS = 500
-_UNSOLVED = 1e3  # stands for a residual where a run has no solution, so the search backs off
+_UNSOLVED = 1e3  # the residual of a run that fails, which makes the search back away
 
 
 def fit(
@@ -34,18 +34,19 @@ def fit(
     solver: str | None = None,
     **inputs: Any,
 ) -> Fit:
-    """Fit the inputs in `vary`, between their bounds, to a table of runs.
+    """Fit some of a flowsheet's inputs to a table of measured runs, by least squares.
 
-    Each column of the table is an input that a run was set to, or a result that was measured.
-    Write `result.NAME` where an input has the same name. The errors of each result are weighted by
-    its mean size. A table with a column `time` or `cycle` is read as the log of one start-up.
+    Each column of the table is either an input that was set for the run or a result that was
+    measured. Head a column `result.NAME` if an input has the same name as the result. The errors in
+    each result are divided by its mean measured size. A table with a `time` or `cycle` column is
+    read as the log of one start-up.
 
     Args:
         case: A flowsheet's name, a case file, or a dict of inputs.
         data: The CSV or xlsx file of measurements.
-        vary: The inputs to fit, each with its lower and upper bound.
-        solver: The name of another solver than oxysep's own.
-        **inputs: Changes to the case's inputs.
+        vary: The inputs to fit, each with a lower and an upper bound above zero.
+        solver: The name of a Pyomo solver to use in place of oxysep's own.
+        **inputs: Changes to the case's inputs, as for `run`.
 
     Returns:
         The fitted values with their confidence intervals, and the files that `Fit.save` writes.
@@ -53,6 +54,13 @@ def fit(
     Raises:
         InputError: The table cannot be read, or a column's values do not suit its unit.
         SolveError: A run or the fit did not converge.
+
+    Example:
+        ```python
+        bounds = {"membrane.permeance.O2": ("1 GPU", "100 GPU")}
+        fitted = oxysep.fit("module.toml", data="runs.csv", vary=bounds)
+        fitted.save("fitted_module")
+        ```
     """
     base, path = cases.read(case, inputs), Path(data)
     ranges = read_ranges(base, vary)
@@ -108,7 +116,10 @@ def fit(
 
 
 class _Runs:
-    """Steady runs. `names` and `observed` have an entry for each measurement."""
+    """A table of steady-state runs to fit.
+
+    `names` and `observed` hold the result's name and the measured value for each measurement.
+    """
 
     def __init__(
         self, path: Path, rows: Rows, base: cases.Case, units: dict[str, str], fitted: set[str]
@@ -162,9 +173,11 @@ def _read_table(path: Path, base: cases.Case, units: dict[str, str]) -> Rows:
 def _read_runs(
     path: Path, rows: Rows, base: cases.Case, units: dict[str, str], fitted: set[str]
 ) -> dict[int, tuple[dict[str, Any], dict[str, float]]]:
-    """Each line's settings, and its measurements in the results' units."""
+    """Return the input settings and the measured results of each run, by its line in the file."""
     if len(rows) > _MOST_RUNS:
-        raise InputError(f"{path} has over {_MOST_RUNS} runs, the limit; thin them.")
+        raise InputError(
+            f"{path} has over {_MOST_RUNS} runs, which is the limit; keep a representative subset."
+        )
     runs = {}
     for row in rows:
         settings = {k: v for k, v in row.cells.items() if not k.startswith(RESULT)}

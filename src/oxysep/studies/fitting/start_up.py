@@ -1,6 +1,7 @@
-"""The log of a machine from when it was switched on, as something to fit.
+"""Reads the log of a machine's start-up, so that a model can be fitted to it.
 
-Both sides are compared as means over each cycle, since a gauge lags within one, and a timer drifts.
+The log and the model are compared as averages over each cycle, because sensors lag within a cycle
+and the machine's timer drifts.
 """
 
 import re
@@ -39,9 +40,10 @@ def _seconds(text: str) -> float:
 
 
 class StartUpLog:
-    """A row with a `time` holds readings at that moment, and one with a `cycle` its means.
+    """The measurements of one start-up, averaged over each cycle.
 
-    `names` and `observed` have an entry for each result in each cycle.
+    A row with a `time` holds the readings at that moment, and a row with a `cycle` holds that
+    cycle's averages. `names` and `observed` have an entry for each result in each cycle.
     """
 
     def __init__(self, path: Path, rows: Rows, base: Case, units: dict[str, str]) -> None:
@@ -49,8 +51,8 @@ class StartUpLog:
         self._clock, *others = sorted(columns & set(CLOCKS))
         for name in [*others, *sorted(n for n in columns - {*CLOCKS} if not n.startswith(RESULT))]:
             raise InputError(
-                f"{path} is one start-up, by its {self._clock}, so it has no column {name}; take "
-                f"that out, or write {RESULT}{name} if it was measured."
+                f"{path} has a {self._clock} column, so it is one start-up and cannot set {name}; "
+                f"remove that column, or head it {RESULT}{name} if it was measured."
             )
         self._base, self._units, self.notes = base, units, list[str]()
         # A logged time belongs to the cycle that the case, as it was given, puts it in.
@@ -82,11 +84,11 @@ class StartUpLog:
 
     def _read(self, row: Row) -> tuple[float, dict[str, float]]:
         if self._clock not in row.cells:
-            raise InputError(f"the {self._clock} is missing; give it.")
+            raise InputError(f"the {self._clock} is missing; fill it in, or delete that row.")
         text = row.cells[self._clock]
         moment = _seconds(text) if self._clock == "time" else to_si(text, "")
         if self._clock == "cycle" and (moment % 1 or moment < 1):
-            raise InputError("cycles are counted 1, 2, 3 and so on; number them so.")
+            raise InputError("cycles are counted 1, 2, 3 and so on; renumber the cycle column.")
         texts = {k.removeprefix(RESULT): v for k, v in row.cells.items() if k != self._clock}
         inputs = self._base.inputs
         return moment, {k: read_measured(inputs, k, self._units[k], v) for k, v in texts.items()}

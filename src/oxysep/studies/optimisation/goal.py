@@ -1,4 +1,4 @@
-"""What an optimisation is asked to do, read and checked."""
+"""Reads and validates the objective, free inputs and requirements of an optimisation."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -22,11 +22,16 @@ MOST_STARTS = 100
 _NEARLY = 1e-3
 _REQUIREMENT = re.compile(r"\s*(\w+)\s*(>=|<=|==|=|>|<|≥|≤)\s*([^<>=]+)")
 _SENSES = {">": ">=", "≥": ">=", "<": "<=", "≤": "<=", "=": "=="}
-_DIFFERENCES = ("approach", "drop", "margin", "rise", "difference")  # last words of results' names
+# A result whose name ends in one of these words is a difference, not an absolute level.
+_DIFFERENCES = ("approach", "drop", "margin", "rise", "difference")
 
 
 def result_in_si(inputs: Inputs, name: str, unit: str, given: Any) -> float:
-    """A value for a result, as it reads in this case. A bare number is in `unit`."""
+    """Convert a value such as "5 L/min" to a result's `unit`, in which bare numbers already are.
+
+    The case's inputs supply the molar mass for a mass flow and the site pressure for a gauge
+    pressure.
+    """
     feed = inputs.as_data().get("feed", {}) if name.startswith("feed") else None
     return to_si(
         given,
@@ -39,12 +44,14 @@ def result_in_si(inputs: Inputs, name: str, unit: str, given: Any) -> float:
 
 @dataclass(frozen=True)
 class Requirement:
+    """A limit on a result, such as `purity >= 0.9`. `text` is the limit as the user wrote it."""
+
     name: str
     sense: Sense
     text: str
 
     def limit(self, flowsheet: "Flowsheet") -> float:
-        """A bare number is in the result's own unit."""
+        """Return the limit as a number in the unit of the result that it applies to."""
         try:
             unit = flowsheet.results[self.name][1]
             return result_in_si(flowsheet.inputs, self.name, unit, self.text)
@@ -62,6 +69,8 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Goal:
+    """The objective of an optimisation, the bounds of its free inputs, and its requirements."""
+
     objective: str
     sense: Literal["minimize", "maximize"]
     ranges: dict[str, tuple[float, float]]
@@ -73,7 +82,10 @@ class Goal:
         free, held = flowsheet.design_variables() | priced, set(hold)
         ranges = self.ranges or {key: bounds for key, bounds in free.items() if key not in held}
         if not ranges:
-            raise InputError("This case has no usual design variables; name some with --vary.")
+            raise InputError(
+                "This case has no usual design variables to optimise; name the inputs to vary "
+                "with --vary KEY=LOW:HIGH."
+            )
         named = {self.objective, *(requirement.name for requirement in self.requirements)}
         usual = [
             r for r in map(_requirement, flowsheet.usual_requirements()) if r.name not in named
@@ -87,8 +99,8 @@ class Goal:
         for name in (self.objective, *(requirement.name for requirement in self.requirements)):
             if name in flowsheet.readings:
                 raise InputError(
-                    f"{name} is read off after the solve, and cannot be "
-                    "optimised; choose another result."
+                    f"{name} is read off the solution after the solve, so it cannot be optimised "
+                    "or constrained; choose another result."
                 )
             if name not in flowsheet.results:
                 raise InputError(
@@ -130,7 +142,10 @@ def read_ranges(case: Case, vary: Ranges | None) -> dict[str, tuple[float, float
 def _range(case: Case, key: str, bounds: Any) -> tuple[str, tuple[float, float]]:
     key, about = locate(case.entry.inputs, key)
     if about.kind not in ("quantity", "per_gas"):
-        raise InputError(f"{key} is not a continuous input; run each of its values in turn.")
+        raise InputError(
+            f"{key} is not a continuous input, so it cannot be optimised or fitted; compare its "
+            "values in separate runs or a sweep."
+        )
     ends = bounds.split(":") if isinstance(bounds, str) else bounds
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise InputError(f"vary {key}: give two bounds, as in {key}=LOW:HIGH.")
@@ -146,7 +161,7 @@ def _range(case: Case, key: str, bounds: Any) -> tuple[str, tuple[float, float]]
 
 
 def share_unit(values: list[Any]) -> list[Any]:
-    """In `2:5 bar`, a unit after the last number serves the bare ones too."""
+    """Apply the last value's unit to the values that have none, so that `2:5 bar` starts at 2 bar."""
     if not all(isinstance(entry, str) for entry in values):
         return values
     bare = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*")

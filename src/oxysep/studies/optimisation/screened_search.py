@@ -1,4 +1,4 @@
-"""Optimises a slow model from several starts on a rough grid, and then the best on its own."""
+"""Optimises a slow model on a coarse mesh first, then refines the best optima on the full mesh."""
 
 import math
 from collections.abc import Iterator
@@ -14,16 +14,20 @@ from oxysep.studies.optimisation.search import End, Search
 from oxysep.studies.optimisation.starts import restore, snapshot
 from oxysep.studies.results.result import Optimum
 
-# Relative, in the objective. A rough grid leaves ripples, and may put near rivals out of order.
+# These are relative differences in the objective. A coarse mesh adds numerical noise, and can rank
+# two nearly equal optima in the wrong order.
 _SAME_BASIN, _NEAR_RIVAL = 0.01, 0.05
 _ROUGHLY = {"max_iter": 60, "least_gain": 1e-4}
 
 
 class ScreenedSearch(Search):
-    """Where no rough grid gives an optimum, it makes one start on the model's own."""
+    """An optimisation that tries its starting points on a coarse mesh to save time.
+
+    If no coarse mesh gives an optimum, it optimises on the full mesh from one starting point.
+    """
 
     def run(self, starts: int) -> Optimum:
-        if starts == 1:  # a rough grid might lead it away from the optimum that is nearest
+        if starts == 1:  # a coarse mesh could lead away from the nearest optimum
             return super().run(1)
         grids = [grid for unit in self.flowsheet.own_units if (grid := unit.screening_grids())]
         home = snapshot(self.model)
@@ -50,14 +54,14 @@ class ScreenedSearch(Search):
             yield
 
     def _settle(self) -> None:
-        """Solve the present design on the present grid."""
+        """Solve the current design on the mesh that is currently selected."""
         tracker = Tracker(self.model)
         tracker.problem.renew_tangents(tracker.point.values)
         if tracker.follow() < 1:
-            raise SolveError("The design to start from has no solution on this grid.")
+            raise SolveError("The starting design has no solution on this mesh.")
 
     def _screen(self, starts: int) -> tuple[list[End], Any]:
-        """The ends, the best first, and the axes of that one."""
+        """Return the coarse-mesh optima, best first, and the curvature axes of the best one."""
         origins = self._origins(starts)
         with self._opened() as block:
             ends = sorted(self._ends(block, origins, **_ROUGHLY), key=lambda end: end.cost)
@@ -65,11 +69,12 @@ class ScreenedSearch(Search):
             return ends, axes_at(problem_of(self.model), **self._hints(block))
 
     def _finish(self, ends: list[End], axes: Any) -> Optimum | None:
+        """Optimise the most promising coarse-mesh optima on the full mesh, and return the best."""
         basins = ends[:1]
         for end in ends:
             if not math.isclose(end.cost, basins[-1].cost, rel_tol=_SAME_BASIN):
                 basins.append(end)
-        if self.best_so_far:  # any design that is feasible on the true grid takes its place
+        if self.best_so_far:  # any design that is feasible on the full mesh will replace this one
             self.best_so_far = (math.inf, self.best_so_far[1])
         finished: list[End] = []
         others = []
@@ -78,7 +83,7 @@ class ScreenedSearch(Search):
                 if finished and not math.isclose(end.cost, ends[0].cost, rel_tol=_NEAR_RIVAL):
                     others.append(end)
                     continue
-                progress.info("optimising on the full grid")
+                progress.info("optimising on the full mesh")
                 if found := self._descend(block, end.values, axes=axes if end is ends[0] else None):
                     finished.append(found)
             return self._best(finished, len(ends), others) if finished else None

@@ -1,4 +1,4 @@
-"""Optimises a solved flowsheet, and says what is in the way when that fails."""
+"""Optimises a solved flowsheet, and reports the limits responsible if no optimum is found."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -35,8 +35,9 @@ from oxysep.studies.results.result import Limit, Optimum
 from oxysep.studies.solving.solvers import Solver
 
 _ACTIVE = 1e-5  # relative distance within which a limit counts as met exactly
-_SAME_OPTIMUM, _ROUNDING = 1e-3, 1e-6  # relative, in the objective
-# A small barrier keeps the first steps near the solved start; the default is the second try.
+_SAME_OPTIMUM, _ROUNDING = 1e-3, 1e-6  # relative differences in the objective
+# A small barrier parameter keeps Ipopt's first steps near the solved starting point. If that fails,
+# the adaptive barrier strategy is tried.
 _ATTEMPTS: tuple[dict[str, Any], ...] = ({"mu_init": 1e-4}, {"mu_strategy": "adaptive"})
 # The limit is assumed. A starting point that needs more iterations is used where it is.
 _ONTO_EQUALITIES = _ATTEMPTS[0] | {"max_iter": 50}
@@ -44,7 +45,7 @@ _ONTO_EQUALITIES = _ATTEMPTS[0] | {"max_iter": 50}
 
 @dataclass
 class End:
-    """Where one descent ended. `cost` is the scaled objective."""
+    """The local optimum reached from one starting point. `cost` is the scaled objective."""
 
     cost: float
     optimum: Optimum
@@ -52,7 +53,7 @@ class End:
 
 
 def _distinct(objectives: list[float], best: float) -> list[float]:
-    """Those that differ from the best and from each other, the nearest first."""
+    """Return the distinct objective values other than the best, the closest to the best first."""
     found = [best]
     for objective in sorted(objectives, key=lambda objective: abs(objective - best)):
         if not math.isclose(objective, found[-1], rel_tol=_SAME_OPTIMUM):
@@ -61,14 +62,17 @@ def _distinct(objectives: list[float], best: float) -> list[float]:
 
 
 def _place(variable: Any, low: float, high: float) -> Any:
-    """Return an expression that runs from 0 to 1 over the bounds, by equal factors if it can."""
+    """Return an expression that maps a variable's bounds to 0 and 1, on a log scale if positive."""
     if low > 0:
         return log(variable / low) / math.log(high / low)
     return (variable - low) / (high - low)
 
 
 class Search:
-    """One optimisation. It leaves the model square again, at the optimum if there is one."""
+    """Runs one optimisation of a flowsheet, from one or more starting points.
+
+    Afterwards the free inputs are fixed again, at their optimal values if an optimum was found.
+    """
 
     def __init__(self, flowsheet: Flowsheet, goal: Goal, solver: Solver) -> None:
         self.flowsheet, self.goal, self.solver = flowsheet, goal, solver
@@ -87,14 +91,14 @@ class Search:
         return self.flowsheet.results[name][0]
 
     def _value(self, name: str) -> float:
-        """Pyomo would open a named expression at each use, which takes seconds for `npw`."""
+        """Evaluate a result with compiled code, because Pyomo takes seconds to evaluate `npw`."""
         return self.flowsheet.evaluate_results()[name]
 
     def _cost(self) -> float:
         return self.weight * self._value(self.goal.objective)
 
     def run(self, starts: int) -> Optimum:
-        """The best optimum from the present design and from `starts` - 1 others."""
+        """Return the best optimum found from the current design and `starts - 1` other points."""
         origins = self._origins(starts)
         with self._opened() as block:
             ends = self._ends(block, origins)
@@ -142,7 +146,10 @@ class Search:
         return moved
 
     def _best(self, ends: list[End], starts: int, others: Iterable[End] = ()) -> Optimum:
-        """Leaves the model there. `others` are further optima to name."""
+        """Set the model to the best of `ends` and return that optimum.
+
+        The optima in `others` cannot be chosen, but are listed in the result's `other_optima`.
+        """
         least = min(end.cost for end in ends)
         best = next(end for end in ends if end.cost <= least + _ROUNDING * abs(least))
         restore(best.values)
@@ -173,12 +180,14 @@ class Search:
             if end := self._descend(block, snapshot(self.model)):
                 return end
         raise SolveError(
-            f"The optimiser stopped without an optimum ({self._reason}){self._in_the_way()}; "
-            "this is a local failure, so try other bounds or another start."
+            f"The optimiser stopped without an optimum ({self._reason}){self._in_the_way()}. The "
+            "search is local, so an optimum may still exist; try other bounds with --vary, or "
+            "more starting points with --starts."
         )
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
+        """Free the design variables and add the objective and constraints, for a `with` block."""
         model, goal = self.model, self.goal
         initialization.scale_variables(self.flowsheet)
         initialization.scale_constraints(self.flowsheet)
@@ -245,7 +254,7 @@ class Search:
         return reason
 
     def _doubt(self, hints: dict[str, Any]) -> str | None:
-        """Why the point that a solver calls optimal is not."""
+        """Return a reason to reject a point that the solver reports as optimal, or else None."""
         problem = problem_of(self.model)
         if problem.objective is not self.model.search.objective:
             return None  # it only looks for a design that meets the requirements
@@ -255,11 +264,11 @@ class Search:
         try:
             slope = feasible_slope(problem, problem.read(), **hints)
         except RuntimeError:  # singular
-            return "the equations do not decide the state where it stopped"
+            return "the Jacobian is singular at the point where it stopped"
         return None if slope < STATIONARY * size else "the objective still has a slope there"
 
     def _meet_requirements(self, block: Any) -> None:
-        """Move to a design that meets the requirements, or raise with the nearest miss."""
+        """Move to a design that meets the requirements, or raise `SolveError` with the closest."""
         block.objective.deactivate()
         block.shortfall = Objective(expr=sum(block.below.values()) + sum(block.above.values()))
         block.below.unfix()
@@ -272,8 +281,9 @@ class Search:
         ]
         if missed and not reason:
             raise SolveError(
-                f"No design was found that meets {' and '.join(missed)}{self._in_the_way()}; "
-                "the search is local, so wider bounds or another start may still meet it."
+                f"No design was found that meets {' and '.join(missed)}{self._in_the_way()}. The "
+                "search is local, so such a design may still exist; try wider bounds with "
+                "--vary, or more starting points with --starts."
             )
         block.del_component(block.shortfall)
         block.below.fix(0)

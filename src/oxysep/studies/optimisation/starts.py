@@ -1,4 +1,4 @@
-"""Solved designs scattered over the bounds of an optimisation, to start it from."""
+"""Generates solved starting points that are spread over the bounds of an optimisation."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,8 +11,10 @@ from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.numerics.algebraic.newton import Tracker, between
 
 Snapshot = list[tuple[Any, float]]
-_KEPT_FROM_BOUNDS = 0.1  # of a range
-_RETREAT = 0.7  # of the way that had a solution, as its very end is nearly singular
+_KEPT_FROM_BOUNDS = 0.1  # the margin from each bound, as a fraction of the range
+# If continuation stops short of a point, this fraction of the distance reached is used, because the
+# model is nearly singular where continuation stopped.
+_RETREAT = 0.7
 
 
 def snapshot(model: Any) -> Snapshot:
@@ -27,9 +29,10 @@ def restore(values: Snapshot) -> None:
 def scattered_starts(
     flowsheet: Flowsheet, ranges: Mapping[str, tuple[float, float]], count: int
 ) -> list[Snapshot]:
-    """Up to `count` solutions, at the points of a seeded Latin hypercube or on the way to them.
+    """Return up to `count` solved designs at the points of a seeded Latin hypercube.
 
-    The flowsheet must be solved, and is left as it was.
+    Where continuation cannot reach a point, a design on the way to that point is used. The
+    flowsheet must already be solved, and is restored afterwards.
     """
     home, found = snapshot(flowsheet.model), []
     origin = [(flowsheet.input(key), flowsheet.input(key).value) for key in ranges]

@@ -1,1 +1,1 @@
-"""Checks a solution, and holds it as a result."""
+"""Checks a solved flowsheet and copies its numbers into a `Result`."""

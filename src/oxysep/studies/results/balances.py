@@ -1,4 +1,4 @@
-"""Checks of a result from its streams alone: each gas's balance, and the second law."""
+"""Checks a solution's component balances and the second law, using only its streams."""
 
 import math
 from collections.abc import Mapping
@@ -8,13 +8,16 @@ from oxysep.data.constants import GAS_CONSTANT
 
 Streams = Mapping[str, Mapping[str, Any]]
 
-_TRACE = 1e-6  # a gas rarer than this share of the feed is judged against that share
+_TRACE = 1e-6  # A trace gas's imbalance is divided by at least this fraction of the total inflow.
 _ENERGY_IN = ("power", "heat", "preheat_duty")
-_ROUNDING = 1e-6  # of RT for each mole of product
+_ROUNDING = 1e-6  # the allowance for rounding, in units of RT per mole of product
 
 
 def balance_error(streams: Streams, boundary: Mapping[str, int]) -> float:
-    """The largest imbalance of any gas, over what enters of it. `boundary` is +1 in and -1 out."""
+    """Return the largest imbalance of any gas, as a fraction of that gas's inflow.
+
+    `boundary` maps the name of each inlet stream to +1, and of each outlet stream to -1.
+    """
     entering: dict[str, float] = {}
     net: dict[str, float] = {}
     for name, sign in boundary.items():
@@ -29,10 +32,12 @@ def balance_error(streams: Streams, boundary: Mapping[str, int]) -> float:
 def beats_least_work(
     streams: Streams, boundary: Mapping[str, int], results: Mapping[str, float]
 ) -> bool:
-    """Whether the product takes less than the reversible work to draw it from an endless feed.
+    """Return whether a result uses less energy than the thermodynamic minimum.
 
-    Heat counts in full, and so does the feed's pressure above the lowest at the boundary. A second
-    inlet brings an exergy of its own, so then nothing is said.
+    The minimum is the reversible work to extract the product from an unlimited supply of feed. The
+    energy supplied includes all heat, and the work that the feed could do by expanding to the
+    lowest pressure at the boundary. A flowsheet with a second inlet is not checked, because that
+    inlet brings exergy of its own.
     """
     inlets = [name for name, sign in boundary.items() if sign > 0]
     if "specific_energy" not in results or inlets != ["feed"] or "product" not in streams:

@@ -1,4 +1,4 @@
-"""Reads a solved flowsheet into a Result, and refuses one that fails its checks."""
+"""Copies a solved flowsheet's numbers into a `Result`, and rejects a solution that fails a check."""
 
 import math
 from collections.abc import Container
@@ -37,7 +37,7 @@ def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
         The result, with a warning if some of the given inputs have no effect.
 
     Raises:
-        SolveError: If the solution cannot happen, or fails a check of its balances.
+        SolveError: The solution is physically impossible, or fails a balance check.
     """
     stated = stated_keys(case.given) if case else set()
     assumptions = _assumptions(flowsheet, stated)
@@ -53,7 +53,7 @@ def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:
 
 
 def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
-    """Return all of the result that the flowsheet itself gives, which is all but its inputs."""
+    """Check the solution and return its `Result`. The caller fills in the inputs."""
     if found := faults(flowsheet):
         raise SolveError(
             f"The equations were solved, but this design cannot work: {'; '.join(found)}.",
@@ -71,12 +71,14 @@ def _checked_result(flowsheet: Flowsheet, assumptions: list[str]) -> Result:
     for name, number in results.items():
         if not math.isfinite(number):
             raise SolveError(
-                f"The solve ended at a point where {name} has no value.", Cause.FAILED_CHECK
+                f"The solve ended at a point where the result {name} is infinite or undefined.",
+                Cause.FAILED_CHECK,
             )
     if results["balance_error"] > MOST_IMBALANCE:
         raise ImbalanceError(
-            f"The solve ended with a component imbalance of {results['balance_error']:.1e}, "
-            "and its result is withheld.",
+            "The solve ended with a relative component imbalance of "
+            f"{results['balance_error']:.1e}, above the limit of {MOST_IMBALANCE:g}, so its "
+            "result is withheld.",
             Cause.FAILED_CHECK,
         )
     warnings = _second_law_cautions(flowsheet, streams, results)
@@ -129,16 +131,23 @@ def _stream(gases: dict[str, Any], temperature: Any, pressure: Any) -> dict[str,
 def _second_law_cautions(
     flowsheet: Flowsheet, streams: dict[str, dict[str, Any]], results: dict[str, float]
 ) -> list[str]:
-    """A user's own flowsheet may count only a part of its energy, so it is only warned."""
+    """Warn if a user's flowsheet uses less energy than the thermodynamic minimum.
+
+    A user's flowsheet may deliberately count only part of its energy. For a built-in flowsheet, the
+    same finding raises `SolveError`.
+    """
     if not beats_least_work(streams, flowsheet.boundary, results):
         return []
     if type(flowsheet).__module__.startswith("oxysep."):
         raise SolveError(
-            "The solve ended at less than the least work of separation, and its result is "
-            "withheld.",
+            "The solution uses less energy than the least work of separation, which is "
+            "impossible, so its result is withheld.",
             Cause.FAILED_CHECK,
         )
-    return ["The energy is below the least work of separation, so some of it is left out of power."]
+    return [
+        "The energy is below the least work of separation, which is the thermodynamic minimum. "
+        "Check that the flowsheet counts every use of energy in its power."
+    ]
 
 
 def _assumptions(flowsheet: Flowsheet, stated: Container[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The outcome of a run or an optimisation."""
+"""The `Result` of a run or an optimisation, and the function that reads a saved result."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -19,9 +19,15 @@ from oxysep.reporting.text import Table
 
 @dataclass
 class Limit:
-    """A bound or requirement that holds the optimum back.
+    """A bound or requirement that is active at an optimum, and so limits the objective.
 
-    `shadow_price` is the change in the objective for a unit rise in `value`.
+    Attributes:
+        name: The input, result or built-in constraint that is limited.
+        sense: Whether `value` is a lower limit, an upper limit or an exact requirement.
+        value: The value of the limit, in `unit`.
+        unit: The unit of the limited quantity.
+        shadow_price: The change in the objective for a unit rise in `value`, or None if the solver
+            does not report it.
     """
 
     name: str
@@ -33,10 +39,16 @@ class Limit:
 
 @dataclass
 class Optimum:
-    """What was optimised, where the free inputs ended, and which limits are active there.
+    """The objective, optimal inputs and active limits of a finished optimisation.
 
-    `starts` is how many starts reached an optimum, and `other_optima` holds the objective at any
-    that differ from this one.
+    Attributes:
+        objective: The name of the result that was optimised.
+        sense: Whether the objective was minimised or maximised.
+        variables: The optimal value of each input that the optimiser was free to vary.
+        variable_units: The unit of each entry in `variables`.
+        active_limits: The bounds and requirements that are active at the optimum.
+        starts: The number of starting points that converged to a local optimum.
+        other_optima: The objective's value at each different local optimum that was found.
     """
 
     objective: str
@@ -48,13 +60,24 @@ class Optimum:
     other_optima: list[float] = field(default_factory=list)
 
     def bound_warnings(self, chosen: set[str], reasons: dict[tuple[str, float], str]) -> list[str]:
-        """For each active bound but those that the user chose: its reason, or that it has none."""
+        """Return a warning for each default bound that is active at the optimum.
+
+        Args:
+            chosen: The inputs whose bounds the user gave. These get no warning.
+            reasons: The physical or practical reason for a bound, by input key and bound value.
+
+        Returns:
+            Warnings that give each bound's reason, or say that the bound can be widened.
+        """
         return [
             f"The optimum rests on {limit.name} {limit.sense} {limit.value:.4g}, which is "
             + (
                 f"a real limit: {why}."
                 if (why := reasons.get((limit.name, limit.value)))
-                else "only a bound of the search; widen it with --vary to see what it hides."
+                else (
+                    "only a bound of the search. A better design may lie beyond it; widen the "
+                    f"range with --vary {limit.name}=LOW:HIGH to check."
+                )
             )
             for limit in self.active_limits
             if limit.name in set(self.variables) - chosen
@@ -63,15 +86,40 @@ class Optimum:
 
 @dataclass
 class Result:
-    """Numbers by name, as in `result["purity"]`. A failed result has a `message` and no numbers.
+    """The outcome of one run or optimisation.
 
-    `model` is the live Pyomo model; the other fields are copies that a later solve leaves alone.
-    `waterfall` splits the power into its losses, and `files` holds cases that `save` writes too.
-    `notes` are those `warnings` that always stand, and need no action.
+    Look up a number by name, as in `result["purity"]`. If the solve failed, `message` says why, and
+    looking up a number raises `SolveError`. Every attribute except `model` is a copy, so a later
+    solve does not change it.
 
-    `inputs` holds every input, in SI. `given` holds only those that the user gave, as they were
-    written, and is None in a result from release 0.1.0 or 0.2.0. `provenance` is what oxysep needs
-    besides `given` to use the stored result as a case.
+    Attributes:
+        flowsheet: The name of the flowsheet.
+        status: "converged", "failed" or "interrupted".
+        message: A sentence that says how the solve ended.
+        inputs: Every input, including the defaults, in SI units.
+        results: The calculated numbers, by name.
+        units: The unit of each entry in `results`.
+        streams: The flow, temperature, pressure and composition of each stream, in SI units.
+        warnings: Every caution about the result, including those in `notes`.
+        optimum: The details of the optimisation, or None for a plain run.
+        profiles: Tables of values over position or time, each as a dict of columns.
+        bill: The mass (kg), volume (m3) and cost (USD) of each item of equipment.
+        connections: The links between units, from which the flow diagram is drawn.
+        layout: The links between the parts of an adsorption rig, if the flowsheet has one.
+        waterfall: The power, in W, divided into useful work and each kind of loss.
+        files: Extra case files that `save` writes, by file name.
+        notes: The warnings that are only for information and need no action.
+        given: Only the inputs that the user gave, as they were written. This is None in a result
+            saved by release 0.1.0 or 0.2.0.
+        provenance: What oxysep needs besides `given` to run a saved result again as a case.
+        groups: The report heading under which each result is listed.
+
+    Example:
+        ```python
+        result = oxysep.run("permeator")
+        print(result["purity"], result.warnings)
+        result.save("permeator_result")
+        ```
     """
 
     flowsheet: str
@@ -99,10 +147,12 @@ class Result:
 
     @property
     def model(self) -> Any:
+        """The live Pyomo model, or None if the solve failed or the result was read from disk."""
         return self._model and self._model()
 
     @property
     def converged(self) -> bool:
+        """Whether the solve converged and its solution passed oxysep's checks."""
         return self.status == "converged"
 
     def __getitem__(self, name: str) -> float:
@@ -113,7 +163,11 @@ class Result:
         return self.results[name]
 
     def as_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
+        """Convert the result to plain Python data, without its profiles or its model.
+
+        Returns:
+            The dict that the command line prints with `--json`.
+        """
         names = (
             "flowsheet",
             "status",
@@ -137,22 +191,50 @@ class Result:
         return data | ({"optimum": asdict(self.optimum)} if self.optimum else {})
 
     def to_json(self) -> str:
+        """Convert the result to JSON, which `read_result` can read from a file.
+
+        Returns:
+            The contents of `as_dict` as indented JSON text.
+        """
         return json.dumps(self.as_dict(), indent=2, allow_nan=False)
 
     def table(self) -> Any:
-        """The results as a pandas DataFrame."""
+        """Tabulate the calculated numbers.
+
+        Returns:
+            A pandas DataFrame with the value and unit of each result.
+        """
         return files.frame(text.result_rows(self.as_dict()))
 
     def stream_table(self) -> Any:
-        """The streams as a pandas DataFrame, in SI."""
+        """Tabulate the streams.
+
+        Returns:
+            A pandas DataFrame with each stream's flow, temperature, pressure and mole fractions, in
+            SI units.
+        """
         return files.frame(text.stream_rows(self.as_dict()))
 
     def bill_table(self) -> Any:
-        """The equipment list, with each item's mass, volume and cost, as a pandas DataFrame."""
+        """Tabulate the equipment.
+
+        Returns:
+            A pandas DataFrame with the mass, volume and cost of each item.
+        """
         return files.frame(text.bill_rows(self.as_dict()))
 
     def profile(self, name: str) -> Any:
-        """One of `profiles` as a pandas DataFrame."""
+        """Tabulate one profile, such as the composition along a membrane module.
+
+        Args:
+            name: A key of `profiles`.
+
+        Returns:
+            A pandas DataFrame whose index is the position or time.
+
+        Raises:
+            KeyError: The result has no profile of that name.
+        """
         if name not in self.profiles:
             raise KeyError(f"{name} is not a profile; {suggest(name, self.profiles)}")
         return files.frame(files.profile_rows(self.profiles[name]))
@@ -179,7 +261,13 @@ class Result:
         return figures.plot_profiles({name: self.profile(name) for name in names or self.profiles})
 
     def unit_reports(self) -> str:
-        """What each unit's `report()` prints, in the order built. It needs the live model."""
+        """Collect the IDAES `report()` of every unit model, in the order they were built.
+
+        This needs the live model, so it does not work on a failed result or one read from disk.
+
+        Returns:
+            The reports, joined into one text.
+        """
         from idaes.core import UnitModelBlockData
 
         page = StringIO()
@@ -189,7 +277,18 @@ class Result:
         return page.getvalue()
 
     def text(self, units: str = "auto", *, everything: bool = False) -> str:
-        """As `oxysep run` prints it. `units` is `auto`, which suits the size, `si` or `us`."""
+        """Format the result as `oxysep run` prints it.
+
+        Args:
+            units: "auto" for units that suit the size of the plant, "si" or "us".
+            everything: Whether to list every result, and not only the main ones.
+
+        Returns:
+            The text of the summary.
+
+        Raises:
+            InputError: `units` is not one of the three choices.
+        """
         return summary.summary(
             self.as_dict(), units, detail=everything, influences=self._most_felt()
         )
@@ -264,4 +363,7 @@ def read_result(path: str | PathLike[str]) -> Result:
             data["optimum"] = Optimum(**stored, active_limits=limits)
         return Result(**data, profiles=profiles)
     except (TypeError, KeyError, AttributeError, ValueError):
-        raise InputError(f"{path} is not a whole oxysep result; write it again.") from None
+        raise InputError(
+            f"{path} is not a whole oxysep result: some fields are missing or damaged. Run the "
+            "case and save its result again."
+        ) from None

@@ -1,4 +1,7 @@
-"""How far a result may be out, from the ranges in `data/uncertainty.toml` and exact derivatives."""
+"""Estimates the uncertainty of results by linear propagation of the uncertainty of inputs.
+
+The inputs' ranges come from `data/uncertainty.toml`, and the derivatives from the solved model.
+"""
 
 from collections.abc import Container, Iterable
 from contextlib import suppress
@@ -14,17 +17,19 @@ if TYPE_CHECKING:
     from oxysep.flowsheets.core.base import Flowsheet
     from oxysep.studies.results.result import Optimum
 
-# By assumption: the change of a result when that is at the top of its range.
+# Maps each uncertain quantity to the change in a result when that quantity is at the top of its
+# range.
 Spread = dict[str, float]
-_NEGLIGIBLE = 1e-6  # of a result
+_NEGLIGIBLE = 1e-6  # smaller relative changes in a result are dropped
 
 
 def combined(spread: Spread) -> float:
+    """Return the total uncertainty as the root sum of squares of independent contributions."""
     return hypot(*spread.values())
 
 
 def input_ranges(flowsheet: "Flowsheet", certain: Container[str] = ()) -> dict[str, float]:
-    """Half the width of each uncertain input's range, in its own unit."""
+    """Return the half-width of each uncertain input's range, in that input's unit."""
     table, found = read_table("uncertainty"), {}
     for key in (key for key in flowsheet.input_variables if key not in certain):
         about, number = locate(flowsheet.Inputs, key)[1], flowsheet.values[key]
@@ -46,7 +51,8 @@ def input_ranges(flowsheet: "Flowsheet", certain: Container[str] = ()) -> dict[s
 
 def _rule_ranges(costing: Any) -> dict[str, float]:
     shares = read_table("uncertainty")["cost_rules"]
-    used = sorted(costing.rules_in_use(), key=lambda part: part[2])  # the dearest decides
+    # the most expensive item of each kind sets the range
+    used = sorted(costing.rules_in_use(), key=lambda part: part[2])
     return {
         kind: shares["sourced" if "source" in rule else "assumed"]
         for _, kind, _, rule, _ in used
@@ -55,7 +61,7 @@ def _rule_ranges(costing: Any) -> dict[str, float]:
 
 
 def _machine_shares(flowsheet: "Flowsheet") -> dict[str, float]:
-    """By kind of machine: how far the plant's power may be out by it, as a share."""
+    """Return the relative uncertainty in the plant's power due to each kind of machine."""
     from pyomo.environ import value
 
     from oxysep.unit_models import CompressorTrain
@@ -77,9 +83,10 @@ def spreads(
     certain: Container[str] = (),
     optimum: "Optimum | None" = None,
 ) -> dict[str, Spread]:
-    """For each of these results of a solved flowsheet. Inputs in `certain` are taken as right.
+    """Return how much each uncertain input changes each named result of a solved flowsheet.
 
-    At an `optimum`, the design moves as little as it must to keep its active requirements.
+    Inputs listed in `certain` are treated as exact. If `optimum` is given, the design variables are
+    adjusted by the smallest amount that keeps the active requirements met.
     """
     import numpy as np
 
@@ -126,10 +133,10 @@ def spreads(
 
 
 class LaterInfluences:
-    """Finds the three assumed inputs that move a result most, but only when first asked.
+    """Finds, on first use, the three assumed inputs that affect the main result most.
 
-    That takes derivatives, which a re-solve should not wait for. If the model has moved on by then,
-    there is no answer.
+    The calculation needs derivatives, so it is put off to keep repeated solves fast. A call returns
+    None if the model has been changed in the meantime.
     """
 
     def __init__(self, flowsheet: "Flowsheet", certain: Container[str]) -> None:

@@ -1,4 +1,4 @@
-"""What is installed, proved by a small solve."""
+"""Checks an installation by reporting package versions and solving a small test problem."""
 
 import platform
 from importlib.metadata import version
@@ -12,9 +12,15 @@ _OPTIONAL_SOLVERS = ("ipopt", "pounce")
 
 
 def doctor(solver: str | None = None) -> Table:
-    """Versions, and for each solver whether it finds a known optimum.
+    """Report the installed package versions, and test each solver on a known optimum.
 
-    A row's `status` is `ok`, `absent` (an optional solver) or `failed`.
+    Args:
+        solver: The name of a solver to test besides oxysep's own. By default the optional solvers
+            "ipopt" and "pounce" are tested if they are installed.
+
+    Returns:
+        A table with the columns `item`, `status` and `detail`. The status is "ok", "failed", or
+        "absent" for an optional solver that is not installed.
     """
     rows = Table([{"item": "python", "status": "ok", "detail": platform.python_version()}])
     rows += [{"item": name, "status": "ok", "detail": version(name)} for name in _PACKAGES]
@@ -29,7 +35,10 @@ def doctor(solver: str | None = None) -> Table:
 
 
 def _prove(name: str) -> tuple[str, str]:
-    """Two compressors need least work when they share the pressure ratio equally."""
+    """Test a solver on two compressors in series, and return its status and a description.
+
+    The exact optimum is known: the work is least when both have the same pressure ratio.
+    """
     from idaes.core import FlowsheetBlock
     from idaes.models.unit_models import Compressor
     from pyomo.environ import ConcreteModel, Constraint, Objective

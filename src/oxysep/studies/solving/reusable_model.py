@@ -1,4 +1,4 @@
-"""One built flowsheet, and the ways to take it to the solution of a case."""
+"""Keeps a built flowsheet between solves, and solves it for new inputs."""
 
 from contextlib import suppress
 from typing import Any
@@ -22,7 +22,7 @@ class KeptModel:
         self._scaled_at: dict[str, Any] = {}  # empty until it is solved
 
     def _changes(self, case: Case) -> dict[str, float] | None:
-        """The inputs that differ from the model's, or None if they call for another model."""
+        """Return the inputs that differ from the model's, or None if it must be rebuilt."""
         flowsheet = self.flowsheet
         if flowsheet is None or flowsheet.values.keys() != case.values.keys():
             return None
@@ -48,7 +48,7 @@ class KeptModel:
         return kept if is_untouched else case.entry.load()(case.inputs)
 
     def solved(self, case: Case, *, walk: bool = False) -> Flowsheet:
-        """Solve a case by continuation from the last solution, or from cold if that fails."""
+        """Solve a case by continuation from the last solution, or else from initial guesses."""
         return self.continued(case, walk=walk) or self.from_cold(case)
 
     def continued(self, case: Case, *, walk: bool = False) -> Flowsheet | None:
@@ -92,7 +92,7 @@ class KeptModel:
                 raise SolveError(f"{self.solver.name} did not converge: {reason}")
 
     def moved(self, case: Case, *, walk: bool = False) -> bool:
-        """Return whether continuation took the last solution to this case."""
+        """Try to solve a case by continuation from the last solution, and return whether it did."""
         flowsheet, changes = self.flowsheet, self._changes(case)
         if flowsheet is None or changes is None:
             return False

@@ -1,4 +1,4 @@
-"""How results respond to inputs, from the derivatives that the solver already has."""
+"""Calculates the derivatives of a flowsheet's results with respect to its inputs."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -29,10 +29,31 @@ class Sensitivities(Table):
 def sensitivities(
     case: CaseLike, /, *, of: Iterable[str] = (), to: Iterable[str] = (), **inputs: Any
 ) -> Sensitivities:
-    """The derivative of each result in `of` by each input in `to`, in their own units.
+    """Solve a case, and calculate the derivatives of its results with respect to its inputs.
 
-    `elasticity` is the per cent change of the result for one per cent of the input. By default
-    the main results are taken against every continuous input, the strongest first.
+    Args:
+        case: A flowsheet's name, a case file, a saved result, a dict with a `flowsheet` key, or a
+            `Flowsheet` class.
+        of: The results to differentiate. By default these are the purity, recovery, specific
+            energy, oxygen cost and mass, where the flowsheet has them.
+        to: The inputs to differentiate by. By default these are all the continuous inputs.
+        **inputs: Changes to the case's inputs, as for `run`.
+
+    Returns:
+        A table with the columns `result`, `input`, `derivative` and `elasticity`, and a `plot`
+        method. The derivative is in the result's unit per unit of the input. The elasticity is the
+        percentage change in the result for a 1 % rise in the input. The rows of each result are
+        sorted with the largest elasticity first.
+
+    Raises:
+        InputError: A result or input is unknown or cannot be differentiated.
+        SolveError: The case could not be solved.
+
+    Example:
+        ```python
+        table = oxysep.sensitivities("permeator", of=["purity"])
+        table.plot()
+        ```
     """
     from oxysep.numerics.algebraic.sensitivity import total_derivatives
 
@@ -42,7 +63,10 @@ def sensitivities(
     names = names or [name for name in _USUAL if name in flowsheet.results]
     keys = [locate(flowsheet.Inputs, key)[0] for key in ([to] if isinstance(to, str) else to)]
     for name in (name for name in names if name not in flowsheet.results):
-        raise InputError(f"{name[:60]} is not a smooth result; {suggest(name, flowsheet.results)}")
+        raise InputError(
+            f"{name[:60]} is not a result that can be differentiated; "
+            f"{suggest(name, flowsheet.results)}"
+        )
     # One mole fraction cannot change alone.
     usable = [
         key
@@ -50,7 +74,10 @@ def sensitivities(
         if locate(flowsheet.Inputs, key)[1].kind != "composition"
     ]
     for key in (key for key in keys if key not in usable):
-        raise InputError(f"{key} cannot change smoothly on its own here; sweep it instead.")
+        raise InputError(
+            f"{key} cannot be varied continuously on its own in this case, so it has no "
+            "derivative; sweep it instead."
+        )
     keys = keys or usable
     expressions = [flowsheet.results[name][0] for name in names]
     slopes = total_derivatives(flowsheet.model, expressions, [flowsheet.input(k) for k in keys])

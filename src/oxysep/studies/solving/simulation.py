@@ -1,4 +1,4 @@
-"""Solves or optimises one case, and keeps its model for the next."""
+"""Solves or optimises a case, and keeps its model so that later solves are fast."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
@@ -22,12 +22,28 @@ if TYPE_CHECKING:
 
 
 class Simulation:
-    """A case whose model is kept, so that solving it again with other numbers takes milliseconds.
+    """A case that keeps its model between solves, so that solving it again is fast.
 
-    `case` is a flowsheet's name, a case file, a stored result, a dict with a `flowsheet` key, or a
-    `Flowsheet` class. Inputs are keywords: `case=6`, `feed={"flow": "5 SLPM"}` or
-    `feed__flow="5 SLPM"`. `solver` is any Pyomo solver's name, and `solver_options` sets the
-    tolerances and iteration limits of oxysep's own method.
+    Each solve starts from the previous solution. The model is rebuilt only if a change of inputs
+    alters its structure.
+
+    Args:
+        case: A flowsheet's name, a case file, a saved result, a dict with a `flowsheet` key, or a
+            `Flowsheet` class.
+        solver: The name of a Pyomo solver to use in place of oxysep's own.
+        solver_options: The tolerances and iteration limits of oxysep's own solver.
+        **inputs: Changes to the case's inputs. Write a nested input as `feed={"flow": "5 SLPM"}` or
+            as `feed__flow="5 SLPM"`.
+
+    Raises:
+        InputError: The case or an input is not valid, or the solver is not available.
+
+    Example:
+        ```python
+        simulation = oxysep.Simulation("permeator")
+        for pressure in ("4 bar", "6 bar", "8 bar"):
+            print(simulation.run(feed__pressure=pressure)["purity"])
+        ```
     """
 
     def __init__(
@@ -56,13 +72,23 @@ class Simulation:
 
     @property
     def inputs(self) -> dict[str, Any]:
-        """Every input as it stands, in SI."""
+        """The current value of every input, including the defaults, in SI units."""
         return self._for_solver(self._case).inputs.as_data()
 
     @single_threaded()
     @seldom_collecting()
     def run(self, **changes: Any) -> Result:
-        """Solve, with these inputs changed from now on. Bad input raises, and changes nothing."""
+        """Solve the case, after applying any changes to its inputs.
+
+        Args:
+            **changes: New values of inputs, which also apply to all later solves.
+
+        Returns:
+            The result. If the solve failed, its `status` is "failed" and its `message` says why.
+
+        Raises:
+            InputError: An input is not valid. None of the changes is then applied.
+        """
         before, self._case = self._case, self._case.changed(changes)
         try:
             return self._solve(may_change_equipment=True).result
@@ -73,7 +99,17 @@ class Simulation:
             raise
 
     def switch(self, case: cases.CaseLike, /, **inputs: Any) -> None:
-        """Take another case in place of this one. The model is kept if it can serve."""
+        """Replace the case, and keep the built model if it suits the new case.
+
+        Unlike the changes given to `run`, this discards all the earlier inputs. Nothing is solved.
+
+        Args:
+            case: The new case, in any form that `Simulation` accepts.
+            **inputs: Changes to the new case's inputs.
+
+        Raises:
+            InputError: The case or an input is not valid.
+        """
         new = cases.read(case, inputs)
         self._for_solver(new)  # refuses a case that this solver cannot take
         if new.entry != self._case.entry:
@@ -206,7 +242,7 @@ class Simulation:
     def _completed(
         self, goal: Goal, hold: Iterable[str]
     ) -> tuple[Goal, dict[tuple[str, float], str]]:
-        """Return the goal with this case's defaults, and the reasons for its real bounds."""
+        """Return the goal with this case's defaults added, and the reasons for its bounds."""
         unsolved = self._model.as_built(self._for_solver(self._case))
         goal = goal.completed_by(unsolved, hold)
         goal.check_results(self._model.built(self._for_solver(self._case)))
@@ -219,22 +255,31 @@ class Simulation:
         result = solution.result
         result.status = "interrupted"
         result.message = (
-            "Not converged: interrupted. This is the best feasible design so far, and no optimum."
+            "Not converged: interrupted. This is the best feasible design found so far, and is "
+            "not an optimum."
         )
         if missed := [str(r) for r in goal.requirements if not r.is_met(solution.flowsheet)]:
-            result.message += f" It was found on a rough grid, and misses {' and '.join(missed)}."
+            result.message += f" It was found on a coarse mesh, and misses {' and '.join(missed)}."
         return result
 
     def result_units(self) -> dict[str, str]:
-        """The name and unit of each result, with nothing solved."""
+        """List the results that this case gives, without solving it.
+
+        Returns:
+            The unit of each result, by the result's name.
+        """
         flowsheet = self._model.built(self._for_solver(self._case))
         return {name: unit for name, (_, unit) in flowsheet.results.items()} | flowsheet.readings
 
     @single_threaded()
     def solved_flowsheet(self) -> "Flowsheet":
-        """The live flowsheet at the present inputs.
+        """Solve the case at its current inputs, for direct work with the IDAES model.
 
-        Raises `SolveError` if they have no solution.
+        Returns:
+            The live `Flowsheet`, which later solves of this simulation may change.
+
+        Raises:
+            SolveError: No solution was found.
         """
         return self._solve().flowsheet
 
@@ -248,6 +293,13 @@ class Simulation:
         hold: Iterable[str] = (),
     ) -> dict[str, tuple[float, float]]:
         """Check the arguments of `optimize`, without solving anything.
+
+        Args:
+            minimize: The result to minimise. Give either this or `maximize`.
+            maximize: The result to maximise.
+            vary: The free inputs and their bounds, or None for the usual design variables.
+            require: Limits on results, such as `"purity>=0.9"`.
+            hold: Usual design variables that must keep their present values.
 
         Returns:
             The inputs that `optimize` would vary, each with its bounds in SI units.
@@ -284,7 +336,7 @@ class Simulation:
         failures = [fault for fault in faults if isinstance(fault, SolveError)]
         if failures:
             raise SolveError(
-                f"No point in the bounds was solved to start from. {failures[0].detail}",
+                f"No starting point within the bounds could be solved. {failures[0].detail}",
                 failures[0].cause,
             )
         raise faults[0]
@@ -294,7 +346,8 @@ class Simulation:
         for key, (low, high) in ranges.items():
             if key not in flowsheet.input_variables:
                 raise InputError(
-                    f"{key} has no effect that can be optimised here; vary another input."
+                    f"{key} has no effect on this model's equations, or changes their structure, "
+                    "so it cannot be optimised; vary another input."
                 )
             limits = flowsheet.confinements.get(key)
             if limits and not limits.low <= low <= high <= limits.high:
@@ -327,10 +380,30 @@ def run(
     solver_options: "SolverOptions | None" = None,
     **inputs: Any,
 ) -> Result:
-    """Solve one case; see `Simulation` for the arguments.
+    """Solve one case.
 
-    Bad input raises `InputError`. A solve that fails gives a Result whose `status` says so, and
-    whose numbers raise `SolveError`.
+    To solve the same flowsheet many times, `Simulation` is faster because it keeps the model.
+
+    Args:
+        case: A flowsheet's name, a case file, a saved result, a dict with a `flowsheet` key, or a
+            `Flowsheet` class.
+        solver: The name of a Pyomo solver to use in place of oxysep's own.
+        solver_options: The tolerances and iteration limits of oxysep's own solver.
+        **inputs: Changes to the case's inputs. Write a nested input as `feed={"flow": "5 SLPM"}` or
+            as `feed__flow="5 SLPM"`. `show` lists the inputs and their units.
+
+    Returns:
+        The result. If the solve failed, its `status` is "failed", its `message` says why, and
+        looking up a number in it raises `SolveError`.
+
+    Raises:
+        InputError: The case or an input is not valid, or the solver is not available.
+
+    Example:
+        ```python
+        result = oxysep.run("permeator", feed__pressure="8 bar")
+        print(result["purity"], result["specific_energy"])
+        ```
     """
     return Simulation(case, solver=solver, solver_options=solver_options, **inputs).run()
 
@@ -348,7 +421,39 @@ def optimize(
     solver_options: "SolverOptions | None" = None,
     **inputs: Any,
 ) -> Result:
-    """Find the best design of one case; see `Simulation.optimize`."""
+    """Find the inputs that minimise or maximise one result of a case.
+
+    The search is local, so it is repeated from several starting points and the best optimum is
+    returned.
+
+    Args:
+        case: A flowsheet's name, a case file, a saved result, a dict with a `flowsheet` key, or a
+            `Flowsheet` class.
+        minimize: The result to minimise. Give either this or `maximize`.
+        maximize: The result to maximise.
+        vary: The free inputs and their bounds, as in `{"feed.pressure": ("2 bar", "10 bar")}`. By
+            default the flowsheet's usual design variables are free.
+        require: Limits on results, such as `"purity>=0.9"`.
+        starts: The number of starting points. The default is five, or four on a coarse mesh for an
+            adsorption cycle.
+        solver: The name of a Pyomo solver to use in place of oxysep's own.
+        solver_options: The tolerances and iteration limits of oxysep's own solver.
+        **inputs: Changes to the case's inputs, as for `run`.
+
+    Returns:
+        The result at the best design, whose `optimum` holds the optimal inputs and the active
+        limits. If no optimum was found, its `status` is "failed" and its `message` says why.
+
+    Raises:
+        InputError: The case, an input or the goal is not valid.
+        Interrupted: Ctrl-C was pressed. The exception holds the best feasible design so far.
+
+    Example:
+        ```python
+        best = oxysep.optimize("permeator", minimize="specific_energy", require="purity>=0.35")
+        print(best["specific_energy"], best.optimum.variables)
+        ```
+    """
     simulation = Simulation(case, solver=solver, solver_options=solver_options, **inputs)
     return simulation.optimize(
         minimize=minimize, maximize=maximize, vary=vary, require=require, starts=starts

@@ -19,12 +19,12 @@ _MOST_ITERATIONS = 500
 
 
 def _quiet_pyomo() -> Any:
-    """Pyomo logs to standard output, and warns of each fixed variable that has a scaling factor."""
+    """Silence Pyomo, which would print a warning for each fixed variable that is scaled."""
     return quiet("pyomo", logging.CRITICAL)
 
 
 class Solver:
-    """Any Pyomo solver by name, checked to be present."""
+    """Wraps a Pyomo solver chosen by name, and raises `InputError` if it is not installed."""
 
     def __init__(self, name: str | None) -> None:
         self.name = name or SOLVER_NAME
@@ -41,7 +41,10 @@ class Solver:
     def solve(
         self, model: Any, hints: dict[str, Any] | None = None, **ipopt_options: Any
     ) -> str | None:
-        """Returns None on success, and else the solver's reason. Only oxysep's takes `hints`."""
+        """Solve a model, and return None on success or the solver's message on failure.
+
+        `hints` are extra options that only oxysep's own solver receives.
+        """
         options: dict[str, Any] = {}
         if self.in_process or self.name.startswith(_IPOPT_LIKE):
             options = _IPOPT_OPTIONS | ipopt_options

@@ -26,7 +26,7 @@ class Solution:
 
 @dataclass
 class Attempt:
-    """One case on its way through the strategies.
+    """The state of one case while the solution strategies are tried on it in turn.
 
     Attributes:
         model: Holds the built flowsheet and its last solution.
@@ -68,7 +68,7 @@ def from_cold(attempt: Attempt) -> Solution | None:
 
 
 def on_finer_mesh(attempt: Attempt) -> Solution | None:
-    """Start from cold once more, if a unit finds its mesh too coarse where the solve stopped."""
+    """Retry from fresh initial guesses on a finer mesh, if a unit reports too coarse a mesh."""
     flowsheet = attempt.model.flowsheet
     if attempt.was_solved or flowsheet is None:
         return None

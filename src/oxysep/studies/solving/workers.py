@@ -1,6 +1,6 @@
-"""Solves cases in a process of its own, so that a hang or a crash costs one case and no more.
+"""Solves cases in worker processes, so that a hang or a crash loses only one case.
 
-It is a plain subprocess: it needs no fork, and does not run the caller's script again.
+Each worker is a plain subprocess, which needs no fork and does not run the caller's script again.
 """
 
 import os
@@ -25,7 +25,8 @@ from oxysep.studies.results.uncertainty import spreads
 from oxysep.studies.solving.simulation import Simulation
 
 KeyT = TypeVar("KeyT")
-Outcome = dict[str, Any]  # a result's object, with `interrupted` if another try might differ
+# An outcome is the dict of a result. Its `interrupted` entry is true if a retry might succeed.
+Outcome = dict[str, Any]
 # Every solve limits its own threads. These settings also save a worker from starting idle ones.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _IMPORT_TIME = 300.0  # s
@@ -35,19 +36,25 @@ MOST_WORKERS = 1024
 
 @dataclass(frozen=True)
 class Task:
-    """One run, or with a `goal` one optimisation. `flowsheet` is as `address_of` gives it."""
+    """One run for a worker to solve, or one optimisation if `goal` is given.
+
+    `flowsheet` is the reference that `address_of` returns.
+    """
 
     flowsheet: Any
     given: dict[str, Any]
     changes: dict[str, Any] = field(default_factory=dict)
     goal: dict[str, Any] | None = None
     solver: str | None = None
-    cold: bool = False  # whether to forget the last point
-    ranged: tuple[str, ...] = ()  # the results that get `spreads`
+    cold: bool = False  # whether to start from a new model, not from the previous solution
+    ranged: tuple[str, ...] = ()  # the results whose uncertainty is returned under `spreads`
 
 
 def address_of(entry: registry.Entry) -> Any:
-    """How another process finds a flowsheet, or the class itself if no other process can."""
+    """Return a reference by which another process can load a flowsheet.
+
+    If no other process can import the flowsheet, return its class.
+    """
     if isinstance(entry.target, str):
         return entry.name
     module, name = entry.target.__module__, entry.target.__qualname__
@@ -57,11 +64,15 @@ def address_of(entry: registry.Entry) -> Any:
 
 
 def failure(message: str, *, interrupted: bool = False) -> Outcome:
+    """Return the outcome of a task that failed with this message."""
     return Result("", "failed", message, {}).as_dict() | {"interrupted": interrupted}
 
 
 class Bench:
-    """Keeps one model between tasks. A point is solved from the last, and cold if that fails."""
+    """Solves tasks one after another, reusing one model.
+
+    Each task starts from the previous solution, and from fresh initial guesses if that fails.
+    """
 
     def __init__(self) -> None:
         self._address: Any = None
@@ -111,7 +122,7 @@ def _send(pipe: Any, message: Any) -> None:
 
 
 class Worker:
-    """A `Bench` in another process, which is started again after it dies or overruns."""
+    """Runs a `Bench` in a subprocess, and restarts the process after a crash or a timeout."""
 
     def __init__(self, time_limit: float) -> None:
         self.time_limit, self.closed = time_limit, False
@@ -123,7 +134,8 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            # Ctrl-C is for the parent to handle. The first serves POSIX, and the second Windows.
+            # Only the parent handles Ctrl-C. `start_new_session` arranges that on POSIX, and
+            # `creationflags` on Windows.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -150,7 +162,7 @@ class Worker:
             except (OSError, ValueError):
                 pass
             self._stop()
-        return failure("The worker's process died twice on this point.", interrupted=True)
+        return failure("The worker process died twice while solving this point.", interrupted=True)
 
     def _stop(self) -> None:
         process, self.process = self.process, None
@@ -167,7 +179,7 @@ class Worker:
 
 def check_running(workers: int | None, time_limit: float) -> None:
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
-        raise InputError(f"workers: give 1 to {MOST_WORKERS}.")
+        raise InputError(f"workers: give a whole number from 1 to {MOST_WORKERS}.")
     if not 0 < time_limit <= 1e6:
         raise InputError("time_limit: give a number of seconds above 0, up to a million.")
 
@@ -179,7 +191,10 @@ def cores() -> int:
 def solve_locally(
     tasks: Iterable[tuple[KeyT, Task]], count: int, time_limit: float
 ) -> Iterator[tuple[KeyT, Outcome]]:
-    """Each outcome as it ends. Workers take the tasks in order, so each stays near its last."""
+    """Solve tasks in `count` worker processes, and yield each key and outcome as it finishes.
+
+    Tasks are handed out in order, so a worker's previous solution is usually a good initial guess.
+    """
     pending, lock = iter(tasks), threading.Lock()
     ended: queue.Queue[Any] = queue.Queue(maxsize=count)
     workers = [Worker(time_limit) for _ in range(count)]
@@ -222,7 +237,7 @@ def solve_locally(
 
 
 def serve() -> None:
-    """The worker's side. It ends as soon as its parent does."""
+    """Run the worker process's main loop, which solves tasks until the parent process exits."""
     tasks, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows a library hangs as it loads, if a thread is waiting on standard input.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -230,7 +245,8 @@ def serve() -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     relay = (tasks, inbox, lambda: os._exit(0))
     threading.Thread(target=_relay, args=relay, daemon=True).start()
-    resolve_name("oxysep.flowsheets.core.base")  # importing is no part of a point's time
+    # import now, so that it does not count against a task's time limit
+    resolve_name("oxysep.flowsheets.core.base")
     bench = Bench()
     with suppress(BrokenPipeError):
         _send(answers, "ready")

@@ -1,1 +1,1 @@
-"""Many cases of one flowsheet: the points, the folder that keeps them, and who solves them."""
+"""Solves one flowsheet at many sets of inputs, in parallel, and stores the results on disk."""

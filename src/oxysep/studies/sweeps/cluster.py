@@ -1,4 +1,4 @@
-"""The same workers, on a Dask cluster. Each of its threads keeps one."""
+"""Solves the points of a sweep on a Dask cluster, with one worker process per Dask thread."""
 
 import queue
 import threading
@@ -14,9 +14,9 @@ from oxysep.errors import InputError, SolveError
 from oxysep.studies.solving.workers import Outcome, Task, Worker, failure
 
 _CONNECT_TIME, _WAIT_FOR_WORKERS = 10, 600  # s
-_LOOK_AGAIN = 1.0  # s between counts of the workers
+_LOOK_AGAIN = 1.0  # the seconds between checks of how many workers the cluster has
 _TASKS_A_THREAD, _LEAST_QUEUED = 4, 64  # an adaptive cluster grows only if tasks wait
-_LOST = "The scheduler was lost; run this again to resume."
+_LOST = "The connection to the Dask scheduler was lost; run the same sweep again to resume it."
 _workers: dict[tuple[str, int], Worker] = {}
 _ended: set[str] = set()
 
@@ -57,7 +57,11 @@ def _outcome(future: Any) -> Outcome:
     try:
         return dict(future.result())
     except KilledWorker:
-        return failure("Several Dask workers died on this point.", interrupted=True)
+        return failure(
+            "Several Dask workers died while solving this point; run the same sweep again to "
+            "retry it.",
+            interrupted=True,
+        )
     except CancelledError:
         raise SolveError(_LOST) from None
 
@@ -65,7 +69,10 @@ def _outcome(future: Any) -> Outcome:
 def solve_on_cluster(
     client: Any, tasks: Iterable[tuple[int, Task]], time_limit: float
 ) -> Iterator[tuple[int, Outcome]]:
-    """Each outcome as it ends. The queue is kept a few times as long as the cluster is large."""
+    """Solve tasks on a cluster, and yield each task's index and outcome as it finishes.
+
+    Only a few tasks per cluster thread are queued at a time, so a large sweep uses little memory.
+    """
     sweep, pending = uuid.uuid4().hex, iter(tasks)
     running: dict[str, tuple[int, Any]] = {}
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -1,8 +1,10 @@
-"""A sweep's folder: `sweep.json` says what was asked, and `points.jsonl` gains a line as each point
-ends. `results.csv` and `report.html` are made from those two.
+"""Stores a sweep in a folder, and reads it back.
 
-When another release resumes a sweep, its `generation` rises by one. The lines of earlier
-generations stay in the file, and are no longer read.
+`sweep.json` records what was requested, and `points.jsonl` gains one line as each point finishes.
+`results.csv` and `report.html` are generated from those two files.
+
+When a sweep is resumed with a changed model, its `generation` number rises by one. The lines of
+earlier generations stay in the file, but are ignored.
 """
 
 import errno
@@ -46,7 +48,7 @@ def stored_request(folder: Path) -> dict[str, Any] | None:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Keep other sweeps out of a folder. The system lifts the lock if this process dies."""
+    """Lock a folder against other sweeps. The lock is released even if this process dies."""
     files.make_folder(folder)
     lock = FileLock(folder / _LOCK_FILE)
     with files.explained_write_errors(folder):
@@ -71,15 +73,19 @@ def locked(folder: Path) -> Iterator[None]:
 def check_folder(
     folder: Path, asked: dict[str, Any], schema: type[Inputs], given: Any = None
 ) -> dict[str, Any] | None:
-    """The stored request, if the folder holds this sweep. One that holds other work is refused.
+    """Return the request stored in a folder if it is for the same sweep, or None if there is none.
 
-    `given` holds the inputs as the user gave them, which outlast a change of the defaults.
+    `given` holds the inputs as the user wrote them, so that the sweep is still recognised after a
+    change of defaults. A folder that holds other work raises `InputError`.
     """
     stored = stored_request(folder)
     if stored is None:
         for name in (POINTS_FILE, TABLE_FILE, files.REPORT_FILE, files.RESULT_FILE):
             if (folder / name).exists() or (folder / name).is_symlink():
-                raise InputError(f"out: {folder / name} is not this sweep's; name another folder.")
+                raise InputError(
+                    f"out: {folder / name} exists and was not written by this sweep; name "
+                    "another folder."
+                )
         return None
     before = dict(stored["asked"])
     with suppress(InputError):  # an input that a later release added takes its default
@@ -103,8 +109,21 @@ def _varies(column: list[float | None]) -> bool:
 
 
 class Sweep:
-    """A sweep on disk. It gives its points one at a time, in order, each as a dict of `inputs`,
-    `status`, `message`, `results`, `units` and `warnings`, and `optimum` if there is one.
+    """The results of a sweep, which are read from its folder when they are needed.
+
+    Iterating over a sweep yields its finished points in order. Each point is a dict with `inputs`,
+    `status`, `message`, `results`, `units` and `warnings`, and `optimum` if it was optimised.
+    `len(sweep)` is the number of points that were requested.
+
+    Args:
+        folder: The folder that `sweep` wrote.
+
+    Attributes:
+        folder: The path of that folder.
+        request: The contents of `sweep.json`, which records what was requested.
+
+    Raises:
+        InputError: The folder does not hold a sweep.
     """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
@@ -114,9 +133,9 @@ class Sweep:
         self.request = request
 
     def _lines(self) -> Iterator[tuple[int, Record]]:
-        """Each whole line, with its place in the file.
+        """Yield the byte offset and the record of each complete line in the file of points.
 
-        A line cut short by a kill is passed over, as is one of an earlier generation.
+        Partial lines left by a killed process, and lines of earlier generations, are skipped.
         """
         path, place = self.folder / POINTS_FILE, 0
         if not path.exists():
@@ -130,7 +149,12 @@ class Sweep:
                 place += len(line)
 
     def finished(self) -> set[int]:
-        """The points that need no second try."""
+        """Find the points that need not be solved again when the sweep is resumed.
+
+        Returns:
+            The indices of the points that converged or failed, but not of those that timed out or
+            crashed.
+        """
         return {record["index"] for _, record in self._lines() if not record.get("interrupted")}
 
     def __iter__(self) -> Iterator[Record]:
@@ -157,17 +181,26 @@ class Sweep:
 
     @property
     def counts(self) -> dict[str, int]:
-        """How many points `converged` and `failed`."""
+        """The numbers of points that converged and failed, under "converged" and "failed"."""
         return self._summary[2]
 
     @property
     def units(self) -> dict[str, str]:
-        """By column of numbers. A result with an input's name is `result.` and that name."""
+        """The unit of each input and result column of `table`.
+
+        A result that has the same name as an input column is called `result.NAME`.
+        """
         free, results, _ = self._summary
         inputs = self.request["columns"] | free
         return inputs | {f"result.{k}" if k in inputs else k: unit for k, unit in results.items()}
 
     def rows(self) -> Iterator[dict[str, Any]]:
+        """Read the points one at a time, without holding the whole sweep in memory.
+
+        Yields:
+            A flat dict of one point's swept inputs, optimised inputs, results, `status`, `message`
+            and `warnings`.
+        """
         inputs = self.request["columns"] | self._summary[0]
         for record in self:
             row = record["inputs"] | record.get("optimum", {}).get("variables", {})
@@ -176,12 +209,22 @@ class Sweep:
             yield row | {"warnings": " ".join(record["warnings"])}
 
     def table(self) -> Any:
-        """A pandas DataFrame with a row for each point, in SI."""
+        """Tabulate all the finished points.
+
+        Returns:
+            A pandas DataFrame with a row for each point, in the units that `units` gives. The
+            results of a failed point are NaN.
+        """
         import pandas
 
         return pandas.DataFrame(self.rows(), columns=[*self.units, "status", "message", "warnings"])
 
     def write_tables(self) -> None:
+        """Write `results.csv` and `report.html` again from the stored points.
+
+        Raises:
+            InputError: The folder cannot be written to, or one of those files has been edited.
+        """
         headings = {k: f"{k} [{unit}]" if unit else k for k, unit in self.units.items()}
         headings |= {name: name for name in ("status", "message", "warnings")}
         page = pages.sweep_page(self.request, self.units, self.counts, self.rows())
@@ -191,7 +234,7 @@ class Sweep:
 
     @property
     def notes(self) -> list[str]:
-        """What was left out of the tables of cases, and whether points were solved again."""
+        """Remarks on data skipped in the tables of cases, and on any restart of the sweep."""
         return list(self.request.get("notes", []))
 
     def _swept(self) -> list[str]:
@@ -273,5 +316,15 @@ class Sweep:
 
 
 def read_sweep(folder: str | PathLike[str]) -> Sweep:
-    """A sweep that was stored earlier, whether or not it ran to its end."""
+    """Open a sweep that was stored earlier, whether or not it finished.
+
+    Args:
+        folder: The folder that was given to `sweep` as `out`.
+
+    Returns:
+        The sweep, with the points that have finished so far.
+
+    Raises:
+        InputError: The folder does not hold a sweep, or its format is unknown.
+    """
     return Sweep(folder)

@@ -15,7 +15,10 @@ Record = dict[str, Any]  # one point, as a `Sweep` gives it
 
 @dataclass(frozen=True)
 class Front:
-    """The two results that a front trades. A sign is 1 if less is better, and -1 if more is."""
+    """The two results that a Pareto front trades off against each other.
+
+    Each sign is 1 if a smaller value of that result is better, and -1 if a larger value is better.
+    """
 
     objective: str
     objective_sign: int
@@ -23,10 +26,10 @@ class Front:
     limited_sign: int
 
     def better_points(self, records: Iterable[Record]) -> dict[int, Record]:
-        """Map the index of each point that another point beats to the best such other point.
+        """Map the index of each dominated point to the best point that dominates it.
 
-        A failed point is beaten by any point that meets its limit. A point that ran out of time is
-        left out, because resuming the sweep tries it again.
+        A failed point is dominated by any point that meets its limit. A point that ran out of time
+        is left out, because resuming the sweep tries it again.
         """
         points = [record for record in records if not record.get("interrupted")]
         solved = sorted((p for p in points if p["status"] == "converged"), key=self._cost)

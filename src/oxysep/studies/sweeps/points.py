@@ -1,4 +1,4 @@
-"""The points of a sweep: every combination of its axes, made one at a time."""
+"""Generates the points of a sweep, which are all combinations of the values of its inputs."""
 
 import hashlib
 import json
@@ -23,7 +23,7 @@ Vary = Mapping[str, Any] | Iterable[str]
 
 @dataclass(frozen=True)
 class Points:
-    """The last axis changes fastest."""
+    """The combinations of a sweep's axes, generated on demand. The last axis varies fastest."""
 
     axes: list[Axis]
 
@@ -63,7 +63,10 @@ def check_count(count: float) -> None:
 
 
 def setting_of(case: Case, key: str, given: Any) -> Any:
-    """One value, in SI if it is a number. Whether it is in range is left to its own point."""
+    """Parse one value of a swept input, and convert it to SI if it is a number.
+
+    The range of a number is checked later, so that a bad value fails only its own point.
+    """
     _, about = locate(case.entry.inputs, key)
     if about.kind == "setting":
         given = parse_setting(f"{key}={given}")[1] if isinstance(given, str) else given
@@ -72,7 +75,7 @@ def setting_of(case: Case, key: str, given: Any) -> Any:
         )
     try:
         number = about.in_si(given, **(case.reading_of(key) if isinstance(given, str) else {}))
-    except InputError:  # this names the fault, unless the value is a table of gases
+    except InputError:  # `changed` raises a clearer error, unless the value is a table by gas
         return case.changed({key: given}).values.get(key, given)
     if isinstance(given, str) and about.in_si(given, molar_mass=1, site_pressure=1) != number:
         return Typed(number, given)  # a gauge pressure or a mass flow, which differs by point
@@ -99,7 +102,10 @@ def _spaced(case: Case, key: str, text: str) -> list[Any]:
 
 
 def _typed_like(low: float, high: float, number: float) -> float:
-    """A number between two ends, which keeps their unit if each point must read it again."""
+    """Return a value between two bounds, keeping their unit if its conversion varies by point.
+
+    For example, a gauge pressure must be converted with each point's own site pressure.
+    """
     first, last = (split_quantity(getattr(end, "text", "")) for end in (low, high))
     if not (first and last and first[1] == last[1]):
         return number
@@ -109,7 +115,9 @@ def _typed_like(low: float, high: float, number: float) -> float:
 
 def _ends(case: Case, key: str, ends: list[Any]) -> list[float]:
     if locate(case.entry.inputs, key)[1].kind == "setting":
-        raise InputError(f"vary {key}: this is no number; list its values, as in {key}=A,B.")
+        raise InputError(
+            f"vary {key}: this input is not a number; list its values, as in {key}=A,B."
+        )
     return [setting_of(case, key, end) for end in share_unit(ends)]
 
 
@@ -170,7 +178,7 @@ def _latin(case: Case, ranges: list[tuple[str, Any]], count: int, seed: int) -> 
 
 
 def input_column(case: Case, heading: str) -> str:
-    """The input that a table's heading names, or `label`."""
+    """Return the key of the input that a column heading names, or `label` for a label column."""
     try:
         return locate(case.entry.inputs, heading)[0]
     except InputError:
@@ -199,7 +207,10 @@ def read_axes(
     seed: int,
     notes: list[str] | None = None,
 ) -> list[Axis]:
-    """`notes` gains what the tables' reader left out."""
+    """Return the axes of a sweep: one for each table, listed input and Latin hypercube sample.
+
+    Remarks on any rows or columns that were skipped in the tables are appended to `notes`.
+    """
     entries = _entries(case, vary)
     ranges = [] if latin is None else [entry for entry in entries if _is_range(entry[1])]
     axes = [_table(case, path, [] if notes is None else notes) for path in tables]

@@ -1,4 +1,4 @@
-"""Tells one release of a model from another, so that no table mixes their points."""
+"""Detects changes to a model's code and data, so that a sweep never mixes two versions."""
 
 import dis
 import hashlib
@@ -32,7 +32,7 @@ def _own_digest() -> str:
 def fingerprint(entry: registry.Entry) -> str:
     """Return a digest of oxysep's code and data, and of the code of a user's own flowsheet.
 
-    A version number would not do, because a clone changes between releases.
+    The version number is not enough, because a Git checkout changes between releases.
     """
     if isinstance(entry.target, str) or not _is_users(entry.target):
         return _own_digest()[:16] + _module_digest(entry)

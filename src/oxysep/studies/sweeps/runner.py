@@ -1,4 +1,4 @@
-"""Runs a sweep, or what is left of it."""
+"""Runs a new sweep, or resumes one that was interrupted."""
 
 import json
 import sys
@@ -34,7 +34,9 @@ from oxysep.studies.sweeps.pareto import LIMIT, Front
 from oxysep.studies.sweeps.points import Axis, Points, Vary, check_count, read_axes
 from oxysep.studies.sweeps.release import fingerprint
 
-_SHORT_OF_THE_END = 0.01  # of the front, as at the very end only one design meets the limit
+# The last limit stops short of the front's end by this fraction of its length, because only one
+# design meets the limit at the very end.
+_SHORT_OF_THE_END = 0.01
 _KEPT = ("status", "message", "results", "units", "warnings", "optimum", "interrupted")
 PathOrPaths = str | PathLike[str] | Iterable[str | PathLike[str]]
 
@@ -60,13 +62,50 @@ def sweep(
     solver: str | None = None,
     **inputs: Any,
 ) -> Sweep:
-    """Solve every combination of `vary` and the rows of `table`, into the folder `out`.
+    """Solve or optimise a case at many sets of inputs, and store the results in a folder.
 
-    `vary` maps inputs to lists, or to text such as `"2:5 bar:7"`. With `latin`, those given as
-    `(low, high)` are sampled together at that many points. With `minimize` or `maximize`, each
-    point is optimised over `free`, or over the usual design variables that are not swept.
-    `pareto="min:area:9"` holds a second result to nine limits between the two optima.
-    The same call again resumes. `time_limit` is in seconds a point.
+    The points are all combinations of the values in `vary` and the rows of `table`. Each point is
+    saved as soon as it finishes, so repeating the same call resumes an interrupted sweep. A point
+    that fails is recorded with its reason, and does not stop the others.
+
+    Args:
+        case: A flowsheet's name, a case file, a saved result, a dict with a `flowsheet` key, or a
+            `Flowsheet` class.
+        out: The folder for the points, `results.csv` and `report.html`.
+        vary: The inputs to sweep. Each key maps to a list of values, or to text such as `"2:5
+            bar:7"`, which means seven evenly spaced values from 2 to 5 bar.
+        table: One or more CSV or xlsx files, with a column for each input and a row for each case.
+        latin: The number of points in a Latin hypercube sample of the inputs that `vary` gives as
+            `(low, high)` tuples.
+        seed: The random seed of the Latin hypercube.
+        minimize: A result to minimise at each point.
+        maximize: A result to maximise at each point.
+        free: The inputs that each optimisation may vary, with their bounds. By default these are
+            the flowsheet's usual design variables, except those that are swept.
+        require: Limits on results in each optimisation, such as `"purity>=0.9"`.
+        starts: The number of starting points for each optimisation.
+        pareto: A second objective and a number of points, such as `"min:area:9"`, to trace a Pareto
+            front. The first objective is optimised with the second held to each of nine limits
+            between the two optima. This cannot be combined with `vary` or `table`.
+        workers: The number of local processes. The default is one for each core.
+        scheduler: The address of a Dask scheduler, to solve the points on a cluster.
+        time_limit: The seconds allowed for each point. This does not apply to a flowsheet class
+            defined in a script or notebook, whose points are solved in the calling process.
+        solver: The name of a Pyomo solver to use in place of oxysep's own.
+        **inputs: Changes to the case's inputs that apply to every point, as for `run`.
+
+    Returns:
+        The stored sweep, with methods to tabulate and plot it.
+
+    Raises:
+        InputError: An argument is not valid, or `out` holds other work or is in use.
+        SolveError: An end of the Pareto front was not found, or the cluster was lost.
+
+    Example:
+        ```python
+        points = oxysep.sweep("permeator", vary={"feed.pressure": "3:9 bar:4"}, out="pressures")
+        points.plot("purity", "specific_energy")
+        ```
     """
     base, folder = cases.read(case, inputs), Path(out)
     check_running(workers, time_limit)
@@ -78,7 +117,10 @@ def sweep(
     if not (points.axes or pareto):
         raise InputError("There is nothing to sweep; give --vary KEY=LO:HI:N or --cases TABLE.")
     if pareto and points.axes:
-        raise InputError("pareto is a sweep of its own; leave out vary and the table.")
+        raise InputError(
+            "pareto chooses its own points, so it cannot be combined with vary or a table of "
+            "cases; leave those out."
+        )
     front = _read_pareto(pareto) if pareto else None
     asked: dict[str, Any] = {
         "flowsheet": base.entry.name,
@@ -94,7 +136,10 @@ def sweep(
     stored = check_folder(folder, asked, base.entry.inputs, given)
     address = address_of(base.entry)
     if scheduler and isinstance(address, type):
-        raise InputError("A cluster cannot see this flowsheet's class; put it in a module.")
+        raise InputError(
+            "The cluster's workers cannot import this flowsheet's class; put it in a module "
+            "that they can import."
+        )
     if goal:
         Simulation(base, solver=solver).check_goal(**goal)
         goal = goal | {"starts": starts}
@@ -106,7 +151,8 @@ def sweep(
     with ExitStack() as stack:
         client = stack.enter_context(cluster.connect(scheduler)) if scheduler else None
         stack.enter_context(locked(folder))
-        # Another sweep may have come and gone while this one built its model.
+        # Check again, because another sweep may have used the folder while this one was building
+        # its model.
         stored = check_folder(folder, asked, base.entry.inputs, given)
         request |= {"count": len(points), "columns": _columns(base, points), "limits": limits}
         generation = _store_request(folder, stored, request | {"notes": notes})
@@ -142,13 +188,16 @@ def _same_model(stored: dict[str, Any], request: dict[str, Any]) -> bool:
 
 
 def _store_request(folder: Path, stored: dict[str, Any] | None, request: dict[str, Any]) -> int:
-    """Returns the generation of the points to come."""
+    """Write `sweep.json` if it is new or outdated, and return the generation for new points."""
     generation = int(stored.get("generation", 0)) if stored else 0
     if stored and _same_model(stored, request):
         return generation
     if stored:
         generation += 1
-        request["notes"].append("The model changed after this sweep began, so it was begun again.")
+        request["notes"].append(
+            "The model changed after this sweep began, so the sweep was begun again and its "
+            "earlier points are not used."
+        )
     files.write_json(folder / REQUEST_FILE, request | {"generation": generation})
     return generation
 
@@ -187,6 +236,7 @@ def _read_pareto(text: str) -> tuple[str, str, int]:
 def _limits(
     base: cases.Case, goal: dict[str, Any], front: tuple[str, str, int], solver: str | None
 ) -> Axis:
+    """Optimise each objective alone, and return evenly spaced limits between the two optima."""
     sense, name, count = front
     simulation = Simulation(base, solver=solver)
     # The default free inputs depend on the objective, and both ends need those of the points.
@@ -197,7 +247,7 @@ def _limits(
     for aim in (goal, second | {"starts": goal["starts"]}):
         result = Simulation(base, solver=solver).optimize(**aim)
         if not result.converged:
-            raise SolveError(f"An end of the front was not found. {result.message}")
+            raise SolveError(f"One end of the Pareto front was not found. {result.message}")
         ends.append(result[name])
     step = (1 - _SHORT_OF_THE_END) * (ends[1] - ends[0]) / (count - 1)
     return [{LIMIT: ends[0] + n * step} for n in range(count)]
@@ -210,9 +260,9 @@ def _remove_dominated(
     solve: Callable[[dict[int, Any]], Iterator[tuple[int, Outcome]]],
     record: Callable[[Iterator[tuple[int, Outcome]], int], None],
 ) -> None:
-    """Optimise again each point of a front that another point beats, from that point's design.
+    """Optimise each dominated point of a Pareto front again, starting from a better design.
 
-    A point that is still beaten afterwards is not on the front, so it is recorded as failed.
+    A point that is still dominated afterwards is not on the front, so it is recorded as failed.
     """
     sense, sign = ("minimize", 1) if "minimize" in goal else ("maximize", -1)
     front = Front(goal[sense], sign, second[1], 1 if second[0] == "min" else -1)
@@ -259,17 +309,18 @@ def _task(
 
 
 def _solve_here(tasks: Iterable[tuple[int, Task]]) -> Iterator[tuple[int, Outcome]]:
-    """For a class that only this process can see. There is then no time limit."""
+    """Solve tasks in this process, with no time limit, for a class that workers cannot import."""
     bench = Bench()
     return ((index, bench.solve(task)) for index, task in tasks)
 
 
 def _record(folder: Path, points: Points, outcomes: Any, done: int, generation: int) -> None:
+    """Append each outcome to the sweep's file of points as it arrives, and show progress."""
     bar = tqdm(total=len(points), initial=done, unit="point", file=sys.stderr, disable=None)
     names = points.names
     with (folder / POINTS_FILE).open("ab") as file, closing(outcomes), bar:
         if file.tell():
-            file.write(b"\n")  # ends a line that a kill cut short
+            file.write(b"\n")  # end any partial line left by a process that was killed
         for index, outcome in outcomes:
             used = flatten(outcome["inputs"])
             inputs = points[index] | {key: used[key] for key in names if key in used}

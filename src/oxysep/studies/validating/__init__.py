@@ -1,1 +1,1 @@
-"""Recomputes published values, and judges the agreement."""
+"""Recomputes published values with oxysep and judges how well the two agree."""

@@ -1,4 +1,4 @@
-"""Recomputes published values. The rows are data, in `oxysep/data/validation`."""
+"""Runs the validation studies, which are defined by the files in `oxysep/data/validation`."""
 
 import json
 from collections.abc import Iterator
@@ -20,13 +20,29 @@ def studies() -> list[str]:
 
 
 def validate(*names: str, solver: str | None = None) -> Table:
-    """Published values beside oxysep's, for these studies or for all.
+    """Recompute published values and compare oxysep's results with them.
 
-    `kind` says what the reference is. A row's `status` is `agrees` (within its tolerance),
-    `differs` (see its `reason`), `shown` (the source gives no single number), `fitted` (the
-    figure went into a fit, so it is no check), or `failed`, with the cause in `failure`. `pinned`
-    is oxysep's own earlier value: a regression guard, and no evidence. `ours` uses the paper's own
-    model where there is one, and `default` is then the same case on oxysep's default model.
+    Args:
+        *names: The validation studies to run. By default all of them are run, which takes several
+            minutes.
+        solver: The name of a Pyomo solver to use in place of oxysep's own.
+
+    Returns:
+        A table with one row for each quantity. `published` and `independent` are the reference
+        values, and `kind` says what sort of reference they are. `ours` is oxysep's value,
+        calculated with the paper's own model where oxysep has it; `default` is then the value from
+        oxysep's default model. `pinned` is an earlier value from oxysep, which only guards against
+        regressions. `status` is "agrees" (within tolerance), "differs" (explained in `reason`),
+        "shown" (the source gives no single number), "fitted" (the reference was used in a fit, so
+        it is not an independent check) or "failed" (explained in `failure`).
+
+    Raises:
+        InputError: A name is not a validation study, or the solver is not available.
+
+    Example:
+        ```python
+        print(oxysep.validate("hollow_fibres"))
+        ```
     """
     for name in names:
         if name not in studies():
@@ -35,9 +51,9 @@ def validate(*names: str, solver: str | None = None) -> Table:
 
 
 def entries(name: str) -> Iterator[dict[str, Any]]:
-    """A study's rows as written, each with what the study gives to every row.
+    """Yield the rows of a validation study, each merged with the settings that all rows share.
 
-    A row's `use` names a table of the study's `inputs`, which several rows share.
+    If a row has a `use` key, the named table of the study's `inputs` is merged in as well.
     """
     study = read_table(f"validation/{name}")
     shared = {"source": study["source"]} | study.get("every_row", {})
@@ -83,6 +99,7 @@ def _rows(name: str, solver: str | None) -> Iterator[dict[str, Any]]:
 
 
 def judged(name: str, row: dict[str, Any], found: float | None) -> dict[str, Any]:
+    """Return the row of the `validate` table that compares a computed value with its reference."""
     status, failure = verdict(row, found)
     reference = row.get("published", row.get("independent"))
     return {

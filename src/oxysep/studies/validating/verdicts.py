@@ -1,16 +1,16 @@
-"""Judges a computed value against a row of a validation study."""
+"""Decides whether a computed value agrees with the reference value in a validation study."""
 
 from typing import Any
 
 KINDS = ("measurement", "paper", "independent code", "used in a fit")
 _FIT = KINDS[-1]
-_WIDEST = 0.15  # of the reference
-_WIDEST_ON_A_PURITY = 0.5  # of what the reference lacks of purity
+_WIDEST = 0.15  # the widest tolerance allowed, as a fraction of the reference value
+_WIDEST_ON_A_PURITY = 0.5  # the widest tolerance on a purity, as a fraction of the impurity
 _WIDEST_PIN = 0.01
 
 
 def _allowed(target: float, tolerance: float | str) -> float:
-    """A tolerance is a number, or text such as `0.5 %`."""
+    """Return the absolute tolerance, given either as a number or as text such as `0.5 %`."""
     is_relative = isinstance(tolerance, str)
     return (
         float(str(tolerance).rstrip("%")) / 100 * abs(target) if is_relative else float(tolerance)
@@ -23,7 +23,7 @@ def _near(row: dict[str, Any], name: str, found: float) -> bool:
 
 
 def flaw(row: dict[str, Any]) -> str:
-    """Why a row could not fail, or does not say what it is."""
+    """Return why a validation row is incomplete or too loose to be a test, or "" if it is sound."""
     if row.get("kind") not in KINDS:
         return f"its kind is not one of {', '.join(KINDS)}"
     if "pinned" not in row or "pinned_tolerance" not in row:
@@ -36,26 +36,29 @@ def flaw(row: dict[str, Any]) -> str:
             if row.get("result", "").endswith("purity"):
                 widest = min(widest, _WIDEST_ON_A_PURITY * (row.get("factor", 1) - row[name]))
             if _allowed(row[name], row[key]) > widest * (1 + 1e-9):
-                return f"its {key} is over {widest:.3g}, and would pass too much"
+                return f"its {key} is over {widest:.3g}, which allows too much error"
     return ""
 
 
 def evidence(row: dict[str, Any], found: float) -> tuple[str, str]:
-    """The status by the row's references alone, and why if that is `failed`."""
+    """Compare a value with a row's references, and return the status and any reason for failure.
+
+    Unlike `verdict`, this function ignores the row's pinned regression value.
+    """
     if "independent" in row and not _near(row, "independent", found):
         return "failed", "it misses the independent value"
     if row["kind"] == _FIT:
         return "fitted", ""
     agrees = "published" not in row or _near(row, "published", found)
     if agrees and "reason" in row:
-        return "failed", "it gives a reason for a difference, and there is none"
+        return "failed", "it gives a reason for a difference, but the values agree"
     if agrees:
         return ("agrees" if "published" in row or "independent" in row else "shown"), ""
     return ("differs", "") if "reason" in row else ("failed", "it misses the published value")
 
 
 def verdict(row: dict[str, Any], found: float | None) -> tuple[str, str]:
-    """The row's status, and why if that is `failed`."""
+    """Return a validation row's status for a computed value, and the reason if the row failed."""
     if found is None:
         return "failed", "it was not solved"
     if why := flaw(row):
