@@ -86,7 +86,7 @@ class Case:
 
     @cached_property
     def pin_warnings(self) -> list[str]:
-        """Warnings about defaults that an older file has frozen, although they should now change."""
+        """Warnings about defaults that an older file keeps fixed when they should change."""
         origin = _as_given(self.given)
         fresh = None if origin.chosen is None else values_of(self.entry.inputs, origin.chosen)
         keys = differing_keys(self.values, fresh, WRITTEN_PRECISION) if fresh else []

@@ -266,8 +266,5 @@ def _intervals(
         for i, j in zip(*np.nonzero(np.triu(np.abs(correlation) > _ALIKE, 1)), strict=True)
     ]
     if spare and (loose := [n for n, w in zip(names, widths, strict=True) if w >= np.log(_WIDEST)]):
-        warnings.append(
-            f"The data do not determine {', '.join(loose)}; add measurements, or fit fewer "
-            "parameters."
-        )
+        warnings.append(f"The data do not determine {', '.join(loose)}; fit fewer parameters.")
     return widths, warnings

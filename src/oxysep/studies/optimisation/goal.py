@@ -161,7 +161,7 @@ def _range(case: Case, key: str, bounds: Any) -> tuple[str, tuple[float, float]]
 
 
 def share_unit(values: list[Any]) -> list[Any]:
-    """Apply the last value's unit to the values that have none, so that `2:5 bar` starts at 2 bar."""
+    """Give the last value's unit to values that have none, so that `2:5 bar` starts at 2 bar."""
     if not all(isinstance(entry, str) for entry in values):
         return values
     bare = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*")

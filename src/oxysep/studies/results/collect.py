@@ -1,4 +1,4 @@
-"""Copies a solved flowsheet's numbers into a `Result`, and rejects a solution that fails a check."""
+"""Copies a solved flowsheet into a `Result`, and rejects a solution that fails a check."""
 
 import math
 from collections.abc import Container
