@@ -70,10 +70,14 @@ class Adsorbent:
             return ""
         if self.mixture != "iast" or self.isotherm != "langmuir":
             return (
-                "mixture may be iast only with langmuir sites; fit those, or make it competitive."
+                "mixture may be iast only with langmuir sites; fit a langmuir isotherm, or set "
+                "mixture to competitive."
             )
         if any(not sum(site["capacity"].get(j, 0) for site in self.site) for j in self.adsorbed):
-            return "mixture iast needs a capacity above zero for each gas; drop the one with none."
+            return (
+                "mixture iast needs a capacity above zero for each gas; remove the gas that has "
+                "no capacity."
+            )
         return ""
 
     @property
@@ -96,8 +100,9 @@ def guard_flaw(materials: list[Adsorbent], gases: list[str]) -> str:
     first = next((m for m in materials if m.fears_water or WATER in m.adsorbed), None)
     if WATER in gases and first and first.fears_water:
         return (
-            f"{first.name or 'the zeolite'} would be spoilt by the {WATER} in its gas; dry that, "
-            'or put a guard below it, such as layer = [{ material = "alumina", share = 0.3 }].'
+            f"{first.name or 'the zeolite'} would be spoilt by the {WATER} in its gas; "
+            "dry the gas, or put a guard below it, "
+            'such as layer = [{ material = "alumina", share = 0.3 }].'
         )
     return ""
 

@@ -130,6 +130,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
     )
 
     def build_global_params(self) -> None:
+        """Create the empty equipment list. IDAES calls this when it builds the block."""
         self.base_currency, self.base_period = units.dimensionless, units.year
         self.item = Expression(AnyIndex)
         self.factor = Param(
@@ -199,17 +200,27 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return {"mass": mass, "volume": count * sized.amounts["volume"], "cost": cost}
 
     def subtotal(self, column: str) -> Any:
+        """Return the sum of one column over the items added so far.
+
+        Args:
+            column: `mass`, `volume` or `cost`.
+        """
         return sum(self.item[name, column] for name in self.item_names)
 
     def build_process_costs(self) -> None:
+        """Add `total`, the sum of each column over all the items.
+
+        Raises:
+            InputError: If a quote names neither an item nor a kind of equipment.
+        """
         if self.component("total") is None:
             self.total = Expression(COLUMNS, rule=lambda b, column: b.subtotal(column))
         known = [*self.item_names, *read_table("equipment")]
         for quote in self.config.quotes:
             if (name := quote["item"].strip().lower()) not in known:
                 raise InputError(
-                    f"quote.item: {name[:60]!r} is no item of this bill, and no kind of equipment; "
-                    f"{suggest(name, known)}"
+                    f"quote.item: {name[:60]!r} is neither an item on this plant's equipment list "
+                    f"nor a kind of equipment; {suggest(name, known)}"
                 )
 
     def aggregate_costs(self) -> None:
@@ -281,8 +292,9 @@ class PlantCostingData(FlowsheetCostingBlockData):
         found = [f"{BEYOND_RANGE}{', '.join(beyond.values())}."] if beyond else []
         if main := [item for item, share in assumed.items() if share > _WORTH_A_WORD]:
             found.append(
-                f"Assumed: the rules for {sum(assumed.values()):.0%} of the equipment's cost "
-                f"({', '.join(main)}), and most masses. They are no quote."
+                f"Assumed: the cost correlations for {sum(assumed.values()):.0%} of the "
+                f"equipment's cost ({', '.join(main)}), and most masses. These are estimates; give "
+                "a supplier's price with the quote input."
             )
         return found
 

@@ -52,6 +52,7 @@ def happiness(market: str, device: Mapping[str, Any] | None = None, *, rival: bo
 
 
 def awareness(year: float, advertising: Any) -> Any:
+    """Return the fraction of buyers who know of the product, some years after its launch."""
     return advertising * year / (advertising * year + 1)
 
 
@@ -65,6 +66,7 @@ def preference(year: float, happiness_ratio: Any, price_ratio: Any, tolerance: A
 
 
 def market_share(gamma: Any, price_ratio: Any) -> Any:
+    """Return the product's share of the market. `gamma` is awareness over preference."""
     return gamma / (price_ratio + gamma)
 
 
@@ -92,6 +94,7 @@ class MarketCostingData(FlowsheetCostingBlockData):
     )
 
     def build_global_params(self) -> None:
+        """Set the base currency and period. IDAES calls this when it builds the block."""
         self.base_currency, self.base_period = units.dimensionless, units.year
 
     def add_demand(self, terms: Mapping[str, Any], device: Mapping[str, Any] | None) -> None:

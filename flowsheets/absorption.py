@@ -27,7 +27,9 @@ class Absorption(Flowsheet[AbsorptionInputs]):
         self.add_section(Supply(recovery.product))
         self.add_outlet("waste", loop.waste)
         self.add_plant_results()
-        self.notes.append("The heat that the absorber gives off earns no credit.")
+        self.notes.append(
+            "The heat that the absorber gives off is not credited against energy or cost."
+        )
 
 
 if __name__ == "__main__":

@@ -37,7 +37,10 @@ class Cmc(Flowsheet[CmcInputs]):
             recycle = column.compressor.state("inlet").flow_mol
             self.add_result("recycle_flow", recycle, "mol/s")
             self.add_result("reflux_ratio", recycle / product.flow_mol)
-            self.notes.append("Power is the recycle compressor's; the feed arrives under pressure.")
+            self.notes.append(
+                "The power is that of the recycle compressor alone, because the feed is taken to "
+                "arrive already compressed."
+            )
 
 
 if __name__ == "__main__":

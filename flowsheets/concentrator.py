@@ -12,7 +12,7 @@ from oxysep.flowsheets.sections.supply.delivery import Supply, Turndown
 from oxysep.moves import moved_from
 
 __getattr__ = moved_from(__name__)
-_TURNDOWN = Turndown(0.85, source="At part load it saves up to 15 %, as a DeVilbiss 525 does.")
+_TURNDOWN = Turndown(0.85, source="Power falls by up to 15 % at part load, as in a DeVilbiss 525.")
 
 
 class Concentrator(Flowsheet[ConcentratorInputs]):

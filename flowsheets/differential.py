@@ -42,9 +42,8 @@ class Differential(Flowsheet[DifferentialInputs]):
         super().fill_bill(costing)
         costing.add_item("cooler", "cryocooler", power=self.energy_bought()[0])
         self.notes.append(
-            "Assumed for the costs: a cooler with "
-            f"{_COOLER_EFFICIENCY:.0%} of Carnot's efficiency, "
-            "and a feed that is cold and compressed for nothing."
+            f"Assumed for the costs: a cooler with {_COOLER_EFFICIENCY:.0%} of Carnot's "
+            "efficiency, and a feed that arrives cold and compressed at no cost."
         )
 
 

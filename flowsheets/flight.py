@@ -45,8 +45,8 @@ class Flight(Flowsheet[FlightInputs]):
         self.add_result("hydrogen_per_oxygen", system.hydrogen / oxygen)
         self._add_ground_bill()
         self.notes.append(
-            "A bound: mass and volume follow favourable, assumed sizing, with no casing, ducts, "
-            "drive or hydrogen. Heat and shaft power are free."
+            "This is a best-case bound: mass and volume follow favourable, assumed sizing, with "
+            "no casing, ducts, drive or hydrogen. Heat and shaft power are counted as free."
         )
 
     def _add_ground_bill(self) -> None:

@@ -101,7 +101,8 @@ class Hybrid(Flowsheet[HybridInputs]):
         for name, unit in _COMPARISON_UNITS.items():
             self.add_reading(name, unit, "energy")
         self.notes.append(
-            "The baseline has this cold box's settings. To compare optima, optimise asu too."
+            "The baseline is the same cryogenic plant on plain air, with the same settings. To "
+            "compare the best design of each, optimise the flowsheet asu too."
         )
 
     def _baseline_energy(self) -> float:

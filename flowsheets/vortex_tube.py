@@ -21,7 +21,8 @@ class VortexTubeFlowsheet(Flowsheet[VortexTubeInputs]):
     def build(self) -> None:
         if "supply.pressure" in self.values:
             raise InputError(
-                "supply.pressure: this bound has no warm gas to compress; leave it out."
+                "supply.pressure: the vortex tube model has no warm gas to compress, so it cannot "
+                "deliver at a higher pressure; leave supply.pressure out."
             )
         self.use_gases(present(self.inputs.feed.composition), CryogenicAir, dense=False)
         air, outlet = self.add_feed(), self.input("feed.pressure")
@@ -32,8 +33,8 @@ class VortexTubeFlowsheet(Flowsheet[VortexTubeInputs]):
         self.add_outlet("waste", tube.waste)
         self.add_plant_results()
         self.notes.append(
-            "A bound: the outlets cool the feed with no loss, so power is for a product that "
-            "leaves as warm gas."
+            "This is a best case: the outlet streams are taken to cool the feed with no loss, so "
+            "the power is for a product that leaves as warm gas."
         )
 
     def fill_bill(self, costing: PlantCostingData) -> None:

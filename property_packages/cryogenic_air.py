@@ -109,6 +109,11 @@ class CryogenicAirData(PhysicalParameterBlock):
             self.add_component(name, Component())
 
     def molar_mass(self, name: str) -> Any:
+        """Return a gas's molar mass in kg/mol, with Pyomo units.
+
+        Args:
+            name: `N2`, `O2` or `Ar`.
+        """
         return gas(name).molar_mass * units.kg / units.mol
 
     @classmethod
@@ -314,7 +319,10 @@ class CryogenicStateData(MolarStateData):
         """Solve this state on its own. Its state variables must be fixed, as `hold` does."""
         self.estimate()
         if follow_path(self) < 1:
-            raise InitializationError(f"{self.name} has no state at these conditions.")
+            raise InitializationError(
+                f"{self.name} could not be initialised: no fluid state was found at these "
+                "conditions. Check its fixed flows, pressure and temperature or enthalpy."
+            )
 
     def estimate(self) -> None:
         """Guess every free variable from the flows, pressure, and enthalpy or what is fixed."""

@@ -40,6 +40,8 @@ class Split:
 
 
 def split(z: Fractions, pressure: float, vapour_fraction: float) -> Split:
+    """Estimate the temperature and phase compositions of mixture `z` at a vapour fraction."""
+
     def liquid(temperature: float) -> tuple[Fractions, Fractions]:
         k = ratios(z, temperature, pressure)
         x = {j: z[j] / (1 + vapour_fraction * (k[j] - 1)) for j in z}

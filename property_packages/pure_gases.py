@@ -32,6 +32,7 @@ class PureGases:
         self._heat_capacity_ratio = heat_capacity_ratio
 
     def molar_mass(self, name: str) -> Any:
+        """Return the molar mass of the gas `name` in kg/mol, with Pyomo units."""
         return self._gases[name].molar_mass * units.kg / units.mol
 
     def _cp_terms(self, name: str) -> Mapping[int, float]:
@@ -39,10 +40,12 @@ class PureGases:
         return {0: ratio / (ratio - 1)} if ratio else heat_capacity_terms(self._gases[name])
 
     def pure_heat_capacity(self, name: str, temperature: Any) -> Any:
+        """Return the molar heat capacity at constant pressure of the pure gas `name`."""
         reduced = temperature / (CP_TEMPERATURE * units.K)
         return R * sum(a * reduced**power for power, a in self._cp_terms(name).items())
 
     def pure_enthalpy(self, name: str, temperature: Any) -> Any:
+        """Return the molar enthalpy of the pure gas `name`, relative to that at 298.15 K."""
         scale = CP_TEMPERATURE * units.K
         return R * scale * _integral(self._cp_terms(name), 0, temperature / scale)
 
@@ -51,6 +54,7 @@ class PureGases:
         return R * _integral(self._cp_terms(name), -1, temperature / (CP_TEMPERATURE * units.K))
 
     def pure_viscosity(self, name: str, temperature: Any) -> Any:
+        """Return the dynamic viscosity of the pure gas `name` at low pressure."""
         a, b, c, d = viscosity_terms(self._gases[name])
         kelvin = temperature / units.K
         return a * units.Pa * units.s * kelvin**b / (1 + c / kelvin + d / kelvin**2)

@@ -13,7 +13,10 @@ from oxysep.flowsheets.core.hooks import Load
 from oxysep.flowsheets.core.types import Bounds
 
 SAFETY_NOTE = "oxysep is a design tool. Its results are not evidence that a medical device is safe."
-_MARKET_NOTE = "Assumed: the scales that turn mass, volume, purity and run time into happiness."
+_MARKET_NOTE = (
+    "Assumed: the scales that convert mass, volume, purity and run time into the buyers' "
+    "satisfaction score (the result happiness)."
+)
 
 
 def _terms(sheet: Gathering[Any], section: str) -> dict[str, Any]:

@@ -218,7 +218,10 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         self.add_result("specific_heat", specific_energy(heat, oxygen), "kWh/t")
         total = specific_energy(self.fs.results.power + heat, oxygen)
         self.add_result("total_specific_energy", total, "kWh/t")
-        self.notes.append("power and specific_energy are electricity alone; heat is apart.")
+        self.notes.append(
+            "The results power and specific_energy count electricity alone. Heat is reported "
+            "separately, and total_specific_energy includes it."
+        )
 
 
 def specific_energy(power: Quantity, oxygen_flow: Quantity, product_gas: str = "O2") -> Quantity:

@@ -51,8 +51,8 @@ def range_warnings(flowsheet: Flowsheet) -> list[str]:
         if not low - 0.5 <= kelvin <= high + 0.5:
             found.setdefault(
                 kelvin > high,
-                f"The gas in {_owner(flowsheet, state)} is at {kelvin:.0f} K, and its properties "
-                f"serve {low:.0f} to {high:.0f} K.",
+                f"The gas in {_owner(flowsheet, state)} is at {kelvin:.0f} K, but its property "
+                f"model is valid only from {low:.0f} to {high:.0f} K.",
             )
     return list(found.values())
 

@@ -72,7 +72,10 @@ def register(flowsheet: "type[Flowsheet]") -> "type[Flowsheet]":
         InputError: If the name is that of a built-in flowsheet.
     """
     if flowsheet.name.lower() in BUILT_IN:
-        raise InputError(f"The flowsheet name {flowsheet.name!r} is oxysep's own; choose another.")
+        raise InputError(
+            f"The flowsheet name {flowsheet.name!r} belongs to a built-in flowsheet; choose "
+            "another."
+        )
     _registered[flowsheet.name.lower()] = flowsheet
     return flowsheet
 
@@ -87,6 +90,7 @@ def entry_for(flowsheet: "type[Flowsheet]") -> Entry:
 
 
 def find(name: str) -> Entry:
+    """Return the flowsheet with this name, or raise an `InputError` that suggests another."""
     key = name.strip().lower()
     if key in BUILT_IN:
         inputs, flowsheet = BUILT_IN[key]

@@ -89,7 +89,8 @@ class BreakthroughBed(PlantSection[BreakthroughInputs]):
     def cautions(self) -> list[str]:
         if late := self._unsaturated():
             return [
-                f"The outlet has not reached the feed's {', '.join(late)}; lengthen the "
-                "step for the remaining times."
+                f"The outlet has not reached the feed's mole fraction of {', '.join(late)}; some "
+                "breakthrough times are therefore missing. Increase the step's duration to get "
+                "them."
             ]
         return []

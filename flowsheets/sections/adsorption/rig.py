@@ -66,7 +66,8 @@ class AdsorptionRig(PlantSection[PsaRigInputs]):
         cycle, pulses = self.inputs.cycle, rig.hardware.pulses
         if pulses:
             self.notes.append(
-                f"The breaths are taken to be {pulses} in each cycle, the nearest whole number."
+                f"The model fits {pulses} breaths into each cycle, which is the whole number "
+                "nearest to the breathing rate in product.breaths."
             )
             least, most = (
                 (pulses + n) / (self.values["product.breaths"] * cycle.time * cycle.stretch)
@@ -88,13 +89,17 @@ class AdsorptionRig(PlantSection[PsaRigInputs]):
                 "proportion to the compressor as in the unit of Jester-Zürker and Peuscher (2026)."
             )
         if inputs.has_usual_compressor and inputs.layout:
-            self.notes.append("Assumed: the compressor's curve. Give your own.")
+            self.notes.append(
+                "Assumed: the compressor's curve. For a real machine, give its measured curve in "
+                "the compressor inputs."
+            )
         if not (inputs.bed.dead_volume.bottom and inputs.bed.dead_volume.top):
             self.notes.append(
-                "Assumed: a dead volume of 2.5 % of the bed, at an end that has none given."
+                "Assumed: a dead volume of 2.5 % of the bed's volume, at each end for which "
+                "bed.dead_volume gives none."
             )
         self.notes.append(
-            "power is that of the compressors alone, with no fan, valves or controls."
+            "The result power counts the compressors alone, with no fan, valves or controls."
         )
 
     def _time_to_purity(self) -> float | None:
@@ -114,7 +119,8 @@ class AdsorptionRig(PlantSection[PsaRigInputs]):
             )
         if value(self.result_named("delivered_share")) < LEAST_DELIVERED:
             found.append(
-                "In the last cycle, the tank's pressure was too low to give the whole flow."
+                "In the last cycle, the tank's pressure was too low to deliver the whole of "
+                "product.flow. Run more cycles, or lower product.flow."
             )
         return found
 

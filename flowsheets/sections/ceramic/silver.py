@@ -24,6 +24,7 @@ class SilverFilm(PlantSection[SilverInputs]):
         self.add_result("solubility", film.solubility)
         self.add_result("flux_at_one_atmosphere", film.permeability / film.thickness, "mol/(m2 s)")
         self.notes += [
-            "The faces and the support resist nothing, so a thin film's area is a lower bound.",
+            "The film's surfaces and its support are taken to add no resistance, so the area of a "
+            "thin film is a lower bound.",
             "The heat and pressure of the feed are counted as free.",
         ]

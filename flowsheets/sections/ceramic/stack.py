@@ -52,7 +52,7 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
         self._add_stack(self._add_air_side())
         self.powers |= self._add_heating()
         self._add_results()
-        self.notes.append("The air is taken as dry, and the stack's seals as perfect.")
+        self.notes.append("The air is taken to be dry, and the stack's seals not to leak.")
 
     def _add_air_side(self) -> Port:
         efficiency = machine_efficiency(self, "pump.efficiency", ideal=self.inputs.as_published)
@@ -181,7 +181,9 @@ class CeramicStack(PlantSection[CeramicPortableInputs]):
             "casing is": self.fs.insulation.face_temperature.value,
         }
         return [
-            f"The {what} at {temperature:.0f} K, too hot for a patient."
+            f"The {what} at {temperature:.0f} K, too hot for a patient (the limit is "
+            f"{_SAFE_TO_TOUCH:.0f} K). Increase recuperator.length to cool the oxygen, or "
+            "insulation.thickness to cool the casing."
             for what, temperature in ends.items()
             if temperature > _SAFE_TO_TOUCH + 0.1
         ]

@@ -41,7 +41,10 @@ _LOSS_ORDER = (
     "heat exchangers",
 )
 TURNDOWN = Turndown(
-    0.0, 0.7, "Below 70 % of its flow, a compressor's limit, a cryogenic plant vents the surplus."
+    0.0,
+    0.7,
+    "A cryogenic plant cannot run below 70 % of its design flow, which is its compressor's "
+    "limit, so at a lower demand it vents the surplus.",
 )
 
 
@@ -257,7 +260,7 @@ class DoubleColumn(Layout):
         return free
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
-        return {("expander.surplus", 0.0): "it pays to make no spare cold"}
+        return {("expander.surplus", 0.0): "the optimum makes no surplus refrigeration"}
 
     def design_constraints(self) -> dict[str, list[Quantity]]:
         if self.pumped:  # the exchanger's pinch already determines the flow of boosted air
@@ -299,14 +302,13 @@ class DoubleColumn(Layout):
         )
         if (share > 0.7 and not self.high_cycle) or leak > _MOST_REFRIGERATION:
             return [
-                "the expander would need nearly all of the air, as so small a "
-                "plant gains too much heat"
+                "the expander would need nearly all of the air, because the heat leak is too "
+                "large for so small a plant; lower heat_leak, or raise product.flow"
             ]
         if oxygen[0] < _NO_RECOVERY * oxygen[1]:
             return [
-                f"that is all that {self.inputs.column.low_stages} stages give, "
-                "even with next to no product "
-                f"drawn; raise {self.full_key('column.low_stages')}"
+                f"{self.inputs.column.low_stages} stages give no higher purity, even with almost "
+                f"no product drawn; raise {self.full_key('column.low_stages')}"
             ]
         return (
             ["no refrigeration is needed, so lower the pressure or widen exchanger.warm_approach"]

@@ -26,7 +26,10 @@ REFERENCE_AIR = 5300.0  # air flow in mol/s of a plant that makes 3000 t/day of 
 # widens in a smaller plant. All are assumed.
 _APPROACHES = {"column.approach": (1.5, 0.1), "exchanger.warm_approach": (3.0, 0.1)}
 _EXPANDER_SHORTFALL, _EXPANDER_EXPONENT = 0.15, 0.125
-_SIZE_NOTE = "Assumed: approaches widen, and expanders worsen, as the plant gets smaller."
+_SIZE_NOTE = (
+    "Assumed: temperature approaches widen, and expanders become less efficient, as the plant "
+    "gets smaller."
+)
 # SimSci's PRO/II air plant: an expander of 0.85 gives 0.9 of its work to a booster of 0.82.
 SHAFT_EFFICIENCY, _BOOSTER_OVER_EXPANDER = 0.9, 0.82 / 0.85
 _LEAST_CENTRIFUGAL = 0.5  # m3/s, for a machine with a high pressure ratio; assumed
@@ -118,7 +121,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
             self.switches.append((oxygen_flow, change))
         larger = self.values["product.flow"] >= oxygen_flow
         limits = (oxygen_flow, _ANY[1]) if larger else (0.0, oxygen_flow * (1 - 1e-12))
-        self.confine("product.flow", limits, "other machines serve beyond that")
+        self.confine("product.flow", limits, "a plant outside that range uses different machines")
         return bool(larger)
 
     def add_cold(self, name: str, kind: Any, package: Package | None = None, **config: Any) -> Unit:
@@ -197,7 +200,11 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
             stages, limits = next(
                 (n, pair) for n, pair in enumerate(pairwise(edges), 1) if wanted < pair[1]
             )
-            self.confine(key, limits, "another number of stages serves beyond that")
+            self.confine(
+                key,
+                limits,
+                "a pressure outside that range needs a different number of compressor stages",
+            )
         given = self.efficiency
         efficiency = Machine(kind, given.load) if isinstance(given, Machine) else given
         config["priced_as"] = kind

@@ -58,6 +58,7 @@ class ShortcutColdBox(PlantSection[HybridInputs]):
         ):
             return []
         return [
-            "cryo.pressure is that of a plant of thousands of t/day, so the energy is too low "
-            "at this size; the paper uses 1320 kPa at 700 t/day."
+            "The default cryo.pressure is for a plant of thousands of t/day, so the energy is too "
+            "low at this size. Set a higher cryo.pressure; Burdyny and Struchtrup (2010) use "
+            "1320 kPa at 700 t/day."
         ]

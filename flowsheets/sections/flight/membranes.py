@@ -78,7 +78,7 @@ class PolymerMembranes(FlightSystem):
         oxygen = robeson_permeance(selectivity, self.input("module.skin"))
         specify_selectivity(self, stage, oxygen, selectivity)
         self.carry(name, "polymer_module", area=stage.area, solid=0 * units.kg)
-        self.notes.append("A bound: the polymer lies on Robeson's bound (2008).")
+        self.notes.append("This is a best case: the polymer lies on Robeson's bound (2008).")
         return stage
 
     def design_variables(self) -> Bounds:
@@ -103,5 +103,8 @@ class CarrierMembrane(PolymerMembranes):
         hot = value(self.temperature()) > HOTTEST_POLYMER
         kind = "hot_module" if hot else "polymer_module"
         self.carry(name, kind, area=stage.area, solid=stage.film_mass)
-        self.notes.append("A bound: the carrier never fills, so its best figure holds throughout.")
+        self.notes.append(
+            "This is a best case: the carrier never saturates with oxygen, so its highest "
+            "permeance applies throughout the module."
+        )
         return stage

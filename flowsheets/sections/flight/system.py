@@ -69,8 +69,12 @@ class FlightSystem(PlantSection[FlightInputs]):
         self.hydrogen += ramp(cooling, rounding) / warmed
 
     def add_conditioned_air(self) -> Port:
+        """Add a feed of air that is already cold and dry, and return its port."""
         self.use_gases(list(self.air), CryogenicAir, dense=False)
-        self.notes.append("The feed comes cold and dry, and its conditioning is not counted.")
+        self.notes.append(
+            "The feed is taken to arrive cold and dry. The equipment that cools and dries it is "
+            "not counted."
+        )
         return self.add_feed()
 
     def add_ram_air(

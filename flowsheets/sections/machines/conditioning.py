@@ -72,7 +72,11 @@ class AirConditioning(PlantSection[HeatedPlantInputs]):
         compressor = _add_machine(self, "compressor", self.input("pressure"))
         heater = add_heater(self, "heater", self._temperature)
         self.connect("compressed_air", compressor.outlet, heater.inlet)
-        self.confine("pressure", (self.inputs.feed.pressure, PRESSURES[1]), "nothing expands")
+        self.confine(
+            "pressure",
+            (self.inputs.feed.pressure, PRESSURES[1]),
+            "the feed can be compressed but not expanded",
+        )
         self.feed, self.product = compressor.inlet, heater.outlet
         # Cooling the air is charged at the same rate as heating it.
         rounding = _HEAT_ROUNDING * state_at(self.feed).flow_mol

@@ -27,7 +27,10 @@ _BEST_EFFICIENCY, _LOSS_WHEN_TINY, _HALF_LOSS_FLOW, _SIZE_EXPONENT = 0.8, 0.5, 0
 _IDEAL_NOTE = (
     "Assumed: an ideal machine's efficiency follows its size, and is never below a real machine's."
 )
-_KINDS_NOTE = "Each machine is taken to be like the few of its kind that its model was fitted to."
+_KINDS_NOTE = (
+    "Each machine is taken to perform like the few real machines of its kind that its model was "
+    "fitted to."
+)
 
 
 def efficiency_at(flow: Quantity) -> Quantity:

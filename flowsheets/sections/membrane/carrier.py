@@ -62,9 +62,15 @@ class CarrierStage(PlantSection[FacilitatedInputs]):
         self.feed, self.product, self.waste = module.inlet, module.permeate, module.retentate
         self.specify(module.stage_cut, self.input("module.stage_cut"))
         self.specify(module.state("permeate").pressure, self.input("permeate.pressure"))
-        self.confine("permeate.pressure", (0, inputs.feed.pressure), "a pump draws the product")
+        self.confine(
+            "permeate.pressure",
+            (0, inputs.feed.pressure),
+            "a vacuum pump draws the product, so it cannot be above feed.pressure",
+        )
         self.add_result("area", module.area, "m2")
-        self.notes.append("A bound: the carrier reacts at once, and never ages or evaporates.")
+        self.notes.append(
+            "This is a best case: the carrier reacts instantly, and never ages or evaporates."
+        )
 
     def design_variables(self) -> Bounds:
         ambient = self.inputs.feed.pressure

@@ -240,7 +240,9 @@ class MembraneColumn(PlantSection[Column]):
             reflux = value(self.compressor.state("inlet").flow_mol / state_at(self.feed).flow_mol)
             if reflux > _GREAT_REFLUX:
                 found.append(
-                    Symptom(f"the recycle grew to {reflux:.0e} feeds, so use fewer fibres")
+                    Symptom(
+                        f"the recycle grew to {reflux:.0e} times the feed flow, so use fewer fibres"
+                    )
                 )
         # Any of these limits may be caused by the bottom module running out of gas or pressure, so
         # that module's limits are listed first.

@@ -98,7 +98,9 @@ class EnrichmentStage(PlantSection[HybridInputs]):
     def _oxygen_permeance(self) -> Quantity:
         if self.inputs.membrane.permeance:
             return self.input("membrane.permeance")
-        self.notes.append("Assumed, for the area alone: a polymer on Robeson's bound (2008).")
+        self.notes.append(
+            "Assumed, for the membrane area only: a polymer on Robeson's bound (2008)."
+        )
         return robeson_permeance(self.input("selectivity"), self.input("membrane.thickness"))
 
     def _add_membrane(self, vacuum: bool) -> Unit:

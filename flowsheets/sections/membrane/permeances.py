@@ -74,8 +74,8 @@ def membrane_cautions(unit: Unit, membrane: Membrane, fallback: str) -> list[str
         and abs(temperature - reference) > _SAME_TEMPERATURE
     ):
         found.append(
-            f"The permeances of {reference:.0f} K are used unchanged at {temperature:.0f} K; "
-            "give membrane.activation_energy."
+            f"The permeances measured at {reference:.0f} K are used unchanged at "
+            f"{temperature:.0f} K; give membrane.activation_energy to correct them for temperature."
         )
     return found
 
@@ -95,7 +95,9 @@ def polymer_cautions(unit: Unit, thickness: float) -> list[str]:
             )
     if (temperature := value(unit.state("inlet").temperature)) > HOTTEST_POLYMER:
         found.append(
-            f"The membrane runs at {temperature:.0f} K, hotter than most polymer modules may."
+            f"The membrane runs at {temperature:.0f} K, hotter than most polymer modules can "
+            f"withstand (about {HOTTEST_POLYMER:.0f} K). Cool its feed, or check the module's "
+            "rating."
         )
     return found
 

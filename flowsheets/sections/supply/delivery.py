@@ -42,7 +42,10 @@ class Turndown:
 
     idle: float
     least: float = 0.0
-    source: str = "Assumed: at part load it takes power as a screw compressor that idles."
+    source: str = (
+        "Assumed: at part load, the plant's power falls like that of a screw compressor that "
+        "idles when it is not needed."
+    )
 
 
 def least_power_stages(flow: float, suction: float, pressure: float) -> int:
@@ -208,7 +211,10 @@ class Supply(PlantSection[Section]):
 
     def faults(self) -> list[str]:
         if self._adds_moisture and not value(self._vapour_share()) < _MOST_VAPOUR:
-            return ["air this hot would be mostly steam at supply.humidity, so lower one of them"]
+            return [
+                "air this hot would be mostly steam at supply.humidity, so lower supply.humidity "
+                "or the air's temperature"
+            ]
         if value(self._dilution()) < 1 - _SHORTFALL:
             made = value(self.states["product"].mole_frac_comp["O2"])
             return [

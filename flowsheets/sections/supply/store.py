@@ -49,7 +49,10 @@ class OxygenStore(PlantSection[BoughtInputs]):
         per_mole = energy / energy.get_units() * KWH_PER_TONNE * OXYGEN_MOLAR_MASS
         self.powers["supplier"] = per_mole * units.J / units.mol * purity * (peak + self.lost)
         self.add_result("stock", self.stock, "mol")
-        self.notes.append("power and the energies count the supplier's, and no haulage.")
+        self.notes.append(
+            "The power and energy results include what the supplier used to make the oxygen, but "
+            "not its transport."
+        )
 
     def supply_terms(self) -> SupplyTerms:
         """Return what a `Supply` section needs to know of this store."""
@@ -83,5 +86,5 @@ class OxygenStore(PlantSection[BoughtInputs]):
         return {"interval": (DAY, 30 * DAY)}
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
-        why = "a supplier is taken to call between daily and monthly"
+        why = "deliveries are taken to be between one day and one month apart"
         return {("interval", days * DAY): why for days in (1, 30)}

@@ -59,7 +59,8 @@ class Absorber(PlantSection[Loop]):
         self.add_result("regenerator_heat", unit.regenerator_heat, "W")
         self.notes += [
             f"{unit.material.source}.",
-            "A bound: the sorbent reaches equilibrium within loop.cycle_time, and never ages.",
+            "This is a best case: the sorbent reaches equilibrium within loop.cycle_time, and "
+            "never ages.",
         ]
 
     def design_variables(self) -> Bounds:

@@ -32,8 +32,8 @@ class MagneticStage(PlantSection[Magnet]):
         self.add_result("separation_factor", exp(pull))
         self.add_result("stages_for_90_percent", log(_WANTED_ODDS * (1 - oxygen) / oxygen) / pull)
         self.notes.append(
-            "A bound: the gas reaches equilibrium, and the magnet takes no power. "
-            "stages_for_90_percent is at total reflux."
+            "This is a best case: the gas reaches equilibrium, and the magnet takes no power. The "
+            "result stages_for_90_percent is for a cascade at total reflux."
         )
 
     def design_variables(self) -> Bounds:

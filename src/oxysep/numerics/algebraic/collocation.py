@@ -1,4 +1,4 @@
-"""Gauss collocation on the unit interval, for boundary-value problems."""
+"""Discretises boundary-value problems by Gauss collocation on the unit interval."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -101,7 +101,8 @@ def find_periodic_state(
             state, drift = state + drift, drift_at(state + drift, 0)
     raise SolveError(
         f"The search for cyclic steady state stalled after {iteration} iterations, with the bed "
-        f"still changing by {np.abs(drift).max():.1e} a cycle and about {distance:.1e} from it.",
+        f"still changing by {np.abs(drift).max():.1e} per cycle, and about {distance:.1e} away "
+        "from steady state (both relative to typical values).",
         cause,
     )
 

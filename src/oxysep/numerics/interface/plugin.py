@@ -84,9 +84,15 @@ class InProcessSolver:
         """Do nothing, as the solver holds no resources to release."""
 
     def available(self, exception_flag: bool = False) -> bool:
+        """Return whether CasADi has Ipopt.
+
+        Args:
+            exception_flag: Ignored. It is accepted for compatibility with Pyomo's solvers.
+        """
         return bool(ca.has_nlpsol("ipopt"))
 
     def license_is_valid(self) -> bool:
+        """Return True, as the solver needs no licence."""
         return True
 
     def version(self) -> tuple[int, ...]:
@@ -94,12 +100,23 @@ class InProcessSolver:
         return tuple(int(part) for part in ca.__version__.split(".") if part.isdigit())
 
     def warm_start_capable(self) -> bool:
+        """Return False, as the solver does not take Pyomo's `warmstart` keyword."""
         return False  # as for `ipopt`: that keyword is for integer solvers
 
     def has_capability(self, name: str) -> bool:
+        """Return whether the solver has one of Pyomo's named capabilities.
+
+        Args:
+            name: The capability, such as `quadratic_objective`.
+        """
         return name in ("linear", "quadratic_objective", "quadratic_constraint")
 
     def has_linear_solver(self, name: str) -> bool:
+        """Return whether Ipopt can use a linear solver. Only MUMPS is available.
+
+        Args:
+            name: The linear solver's name in Ipopt, such as `mumps`.
+        """
         return name == "mumps"
 
     def set_options(self, options: str | dict[str, Any]) -> None:
@@ -242,10 +259,10 @@ def _solve(
 def _plainly_infeasible(problem: Problem, point: Point, live: Any) -> str:
     """Return why the problem is infeasible for any values of the free variables, or else ""."""
     for i in point.free[point.lower > point.upper]:
-        return f"the bounds of {problem.leaves[i].name} cross"
+        return f"the lower bound of {problem.leaves[i].name} is above its upper bound"
     lower, upper = problem.row_bounds()
     for i in np.flatnonzero(lower > upper):
-        return f"the bounds of {problem.constraints[i].name} cross"
+        return f"the lower bound of {problem.constraints[i].name} is above its upper bound"
     settled = np.setdiff1d(np.arange(len(lower)), live).tolist()
     if settled:
         problem.renew_tangents(point.values)
@@ -263,7 +280,10 @@ def _false_row(problem: Problem, point: Point, settled: list[int]) -> str:
         excess = np.maximum(lower[i] - rows[i], rows[i] - upper[i])
         scaled = excess * problem.scaling_factor(problem.constraints[i])
         if not scaled <= DEFAULT_OPTIONS["constr_viol_tol"]:
-            return f"{problem.constraints[i].name} is false, and nothing is free to change it"
+            return (
+                f"{problem.constraints[i].name} is not satisfied, and no free variable can change "
+                "it"
+            )
     return ""
 
 
