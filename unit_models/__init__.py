@@ -1,4 +1,7 @@
-"""IDAES unit models. For a turbine, heater, mixer or splitter use IDAES's own."""
+"""The unit models of oxysep, which are built on IDAES.
+
+For a turbine, heater, mixer or splitter, use the models that IDAES itself provides.
+"""
 
 from oxysep.moves import moved_from
 from oxysep.unit_models.adsorption.gas_cleaners import Dryer, Purifier, WaterTrap

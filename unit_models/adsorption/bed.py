@@ -1,6 +1,7 @@
-"""The packed bed, as Pyomo DAE equations in the dimensionless time of one step.
+"""Builds the equations of a packed bed in Pyomo DAE, over the dimensionless time of one step.
 
-With total voidage et = voidage + (1 - voidage) particle_porosity, molar flux N, and z upwards:
+In the equations below, the total voidage is et = voidage + (1 - voidage) particle_porosity, N is
+the molar flux, and z points upwards:
 
     et dc/dt + d(N y)/dz = d(voidage D C dy/dz)/dz - bulk_density dq/dt
     dq/dt = k (q* - q)
@@ -8,14 +9,15 @@ With total voidage et = voidage + (1 - voidage) particle_porosity, molar flux N,
     (et C cp + bulk_density cs) dT/dt + N cp dT/dz
         = et dP/dt + bulk_density sum(heat dq/dt) - (4 h / diameter) (T - wall_temperature)
 
-With two temperatures, the solid takes its own terms of the last equation, and exchanges heat with
-the gas over the particles' surface. Gas enters under a flux (Danckwerts) condition. A thin wall
-that stores heat has its own temperature Tw in each cell, and the air is at wall_temperature:
+In the two-temperature model, the terms of the last equation that belong to the solid form a
+separate balance, and the solid exchanges heat with the gas over the particles' surface. Gas enters
+under a flux (Danckwerts) boundary condition. A thin wall that stores heat has its own temperature
+Tw in each cell, and the surrounding air is then at wall_temperature:
 
     wall_heat_capacity dTw/dt = h (T - Tw) - outer_heat_transfer (Tw - wall_temperature)
 
-Every kind of end is one equation, whose settings select a pressure, a valve or a flow. So one
-instant of these equations serves every step of a cycle.
+One boundary equation covers every kind of bed end: its settings select a given pressure, a valve or
+a given flow. The equations for a single instant can therefore be reused in every step of a cycle.
 """
 
 from collections.abc import Callable
@@ -54,11 +56,12 @@ __getattr__ = moved_from(__name__)
 ENDS = ("bottom", "top")
 COMPRESSION_EXPONENT = 2 / 7  # (k - 1) / k of a diatomic gas
 _ERGUN_VISCOUS, _ERGUN_INERTIAL = 150, 1.75
-_DIFFUSION_SHARE, _EDDY_SHARE = 0.7, 0.5  # of axial dispersion (Ruthven, 1984)
-_SMALL_FLUX = 0.02  # of the flux that would fill the empty bed once in a cycle
+# Coefficients of the molecular and eddy terms of axial dispersion (Ruthven, 1984).
+_DIFFUSION_SHARE, _EDDY_SHARE = 0.7, 0.5
+_SMALL_FLUX = 0.02  # fraction of the flux that would fill the empty bed once in a cycle
 _AMBIENT_ROUNDING = 1e-3
 _DRIEST = 0.01 * units.Pa
-_WETTER = 1.05  # a chord over this factor of pressure stands for the isotherm's slope
+_WETTER = 1.05  # the isotherm's slope is approximated by a chord over this pressure ratio
 _STENCIL = 2  # cells on either side whose states enter a cell's equations
 _WATER_HELD = 5.0  # mol/kg, a typical loading
 _FLUX = units.mol / units.m**2 / units.s
@@ -71,23 +74,24 @@ def cross_section(unit: Any) -> Any:
 
 
 def ergun_terms(unit: Any, layer: Any) -> dict[str, Any]:
-    """-dP/dz = viscous mu u + inertial rho u^2"""
+    """Return the coefficients of the Ergun equation, -dP/dz = viscous mu u + inertial rho u^2."""
     shape = (1 - unit.voidage) / unit.voidage**3 / layer.particle_diameter
     viscous = _ERGUN_VISCOUS * shape * (1 - unit.voidage) / layer.particle_diameter
     return {"viscous": viscous, "inertial": _ERGUN_INERTIAL * shape}
 
 
 def molar_heats(unit: Any) -> dict[str, Any]:
-    """Each gas's cp. A bed stays near room temperature, so these are constants."""
+    """Return each gas's molar heat capacity, taken as constant at its room-temperature value."""
     pure = unit.pure_gases.pure_heat_capacity
     return {j: value(pure(j, _ROOM)) * units.J / units.mol / units.K for j in unit.gases}
 
 
 class BedEquations:
-    """Adds the bed's variables and equations to a block, at each of `times` in (0, 1].
+    """Adds a packed bed's variables and equations to a Pyomo block, at each of `times` in (0, 1].
 
-    `unit` holds the design. `Schedule.settings` gives what changes from step to
-    step. `signals[t]` are then the flows and states at the ends.
+    `unit` holds the design variables, and `Schedule.settings` supplies the boundary settings that
+    change from step to step. After `add_instant(t, ...)`, `signals[t]` holds the flows and gas
+    states at the two ends of the bed.
     """
 
     def __init__(self, block: Any, unit: Any, mesh: Mesh, times: list[float]) -> None:
@@ -121,7 +125,7 @@ class BedEquations:
             block.add_component(f"{state.local_name}_rate", rate)
             block.add_component(f"{state.local_name}_balance", Constraint(state.index_set()))
         faces = range(len(cells) + 1)
-        block.flux = Var(self.times, faces, initialize=0, units=_FLUX, doc="Molar, upwards")
+        block.flux = Var(self.times, faces, initialize=0, units=_FLUX, doc="Upward molar flux")
         block.end_pressure = Var(self.times, ENDS, initialize=ATMOSPHERE, units=units.Pa)
         block.ergun = Constraint(self.times, faces)
         block.end_condition = Constraint(self.times, ENDS)
@@ -135,7 +139,8 @@ class BedEquations:
         total_share = sum(layer.share for layer in unit.layer.values())
         depths = {n: unit.length * layer.share / total_share for n, layer in unit.layer.items()}
         self.shares: list[Any] = self.mesh.shares
-        if len(self.times) == 1:  # as parameters, they let one cell's equations stand for others'
+        # As parameters, the cell sizes let one cell's compiled equations be reused for other cells.
+        if len(self.times) == 1:
             shares = self.block.cell_share = Param(
                 self.cells, initialize=dict(enumerate(self.shares)), mutable=True
             )
@@ -168,7 +173,7 @@ class BedEquations:
         }
 
     def _gas_room(self, widths: list[Any]) -> list[Any]:
-        """Each cell's gas over its volume. The cells at the ends hold the dead volumes too."""
+        """Return each cell's gas volume fraction, counting dead volumes in the end cells."""
         unit, room = self.unit, [packing.voidage for packing in self.packing]
         for i in (0, -1) if unit.component("dead_share") is not None else ():
             room[i] = self._named(room[i] + unit.dead_share / 2 * unit.length / widths[i])
@@ -184,7 +189,7 @@ class BedEquations:
         return isotherm_of(layer, temperature, self._named)(pressures)
 
     def add_instant(self, t: float, settings: Any) -> None:
-        """Add every equation at one time."""
+        """Add all of the bed's equations at time `t`, with the given boundary settings."""
         now = self._gas_state(t)
         self._add_ends(t, now, settings)
         self._add_ergun(t, now)
@@ -226,7 +231,8 @@ class BedEquations:
                 given.holds_pressure * (given.pressure - pressure - valve_drop) / _ONE_ATMOSPHERE
                 == (1 - given.holds_pressure) * (flow - given.flow) * _SMALL_FLUX / small
             )
-            # An end with no source can only draw back the gas that it has just let out.
+            # Gas that flows in at an end with no source has the composition of the gas that just
+            # left there.
             entering = self._named(given.has_source * upstream_share(flux, self.small_flux / 10))
             own = self._normalised({j: extrapolated(y[last], y[before]) for j, y in now.y.items()})
             now.end_y[end] = {
@@ -256,7 +262,8 @@ class BedEquations:
         above, below = (ratio + 1 + gap) / 2, 2 * ratio / (ratio + 1 + gap)
         signals: dict[tuple[str, ...], Any] = {
             ("pressure",): self.block.end_pressure[t, end],
-            ("meeting",): self.block.end_pressure[t, end],  # the same, but for its first value
+            # Differs from "pressure" only in its initial value.
+            ("meeting",): self.block.end_pressure[t, end],
             ("temperature",): warmth,
             ("outflow",): outflow,
             ("inflow",): inflow,
@@ -274,7 +281,7 @@ class BedEquations:
         self.signals[t] |= {(end, *name): signal for name, signal in signals.items()}
 
     def _add_ergun(self, t: float, now: Any) -> None:
-        """Each half of a cell resists the flux through the face beside it."""
+        """Add the Ergun pressure drop at each cell face, over the two adjacent half-cells."""
         viscous, inertial = [], []
         for i, packing in enumerate(self.packing):
             reach = self.widths[i] / 2 / now.total[i]
@@ -292,7 +299,7 @@ class BedEquations:
             self.block.ergun[t, face] = rest / _ONE_ATMOSPHERE == 0
 
     def carried(self, now: Any, sides: list[tuple[Any, Any]], ends: list[Any]) -> list[Any]:
-        """The value at each face, taken from the cell upstream."""
+        """Return the value that the flow carries across each cell face, taken from upstream."""
         inner = [
             self._named(sides[i + 1][0] + now.from_below[i] * (sides[i][1] - sides[i + 1][0]))
             for i in self.cells[:-1]
@@ -302,7 +309,8 @@ class BedEquations:
     def _find_gas_fluxes(self, t: float, now: Any) -> None:
         inner = range(1, len(self.cells))
         now.from_below = [self._named((1 + now.flux[f] / now.speed[f]) / 2) for f in inner]
-        # The limiter treats y and 1 - y alike, so of two gases one follows from the other.
+        # The flux limiter treats y and 1 - y alike, so with two gases only one needs to be
+        # computed.
         is_pair, y = len(self.gases) == 2 and not self.holds_water, {}
         for j in self.gases[:1] if is_pair else self.gases:
             ends = [now.end_y[end][j] for end in ENDS]
@@ -321,7 +329,7 @@ class BedEquations:
                 fluxes.append(self._named(flux * y[j][face] + spread))
 
     def _dispersion(self, now: Any, face: int) -> Any:
-        """Voidage times D times C, over the distance between the cells beside a face."""
+        """Return the axial dispersion conductance at a cell face: voidage D C / cell spacing."""
         unit = self.unit
         if unit.component("axial_dispersion") is not None:
             mixing = (
@@ -341,7 +349,8 @@ class BedEquations:
             energy = R * now.temperature[i]
             pressures = {j: energy * block.concentration[t, i, j] for j in layer.adsorbed}
             felt = pressures.copy()
-            if WATER in felt:  # held so strongly that a pole lies just below zero
+            # Keep the pressure positive, because water's isotherm has a pole just below zero.
+            if WATER in felt:
                 felt[WATER] = self._named(sqrt(felt[WATER] ** 2 + _DRIEST**2))
             secants = {j: self._named(s) for j, s in self.secants(i, solid, felt).items()}
             rates = uptake_coefficients(layer, secants, self.feed_temperature, now.pressure[i])
@@ -385,7 +394,10 @@ class BedEquations:
             now.filling.append(sum(gains) * (packing.voidage / self.gas_room[i] if is_dead else 1))
 
     def inventory(self, j: str, at: Callable[..., Any]) -> Any:
-        """Moles of a gas in the bed, free and adsorbed, where `at(state, cell, gas)` is a state."""
+        """Return the moles of gas `j` in the bed, both in the gas phase and adsorbed.
+
+        `at(state, cell, gas)` must return the entry of a state variable to use.
+        """
         block, amounts = self.block, []
         for i, packing in enumerate(self.packing):
             held = self._plain_room[i] * at(block.concentration, i, j)
@@ -399,7 +411,10 @@ class BedEquations:
         return {j: self.inventory(j, lambda state, *i: rest[id(state[0, *i])]) for j in self.gases}
 
     def at_rest(self, t: float) -> dict[int, Any]:
-        """The states, by id, in equilibrium with the initial gas at the feed's temperature."""
+        """Return the state of a bed in equilibrium with its initial gas at the feed temperature.
+
+        The result maps the `id` of each state variable at time `t` to its value.
+        """
         block, temperature = self.block, self.feed_temperature
         found: dict[int, Any] = {}
         pressures = {
@@ -417,7 +432,10 @@ class BedEquations:
         return found
 
     def unknowns(self, t: float, pressure: float, fractions: dict[str, float]) -> list[Unknown]:
-        """Every variable at one time, from the bottom up. The arguments are typical of the gas."""
+        """List the bed's unknowns at time `t` with their equations, from the bottom up.
+
+        `pressure` and `fractions` are typical values for the gas, and are used for scaling.
+        """
         block, mesh = self.block, self.mesh
         total = pressure / value(R * _ROOM)
         flux = 50 * total * value(self.unit.length / self.unit.cycle_time)
@@ -447,8 +465,11 @@ class BedEquations:
         return [*found, end("top", 1.0)]
 
     def like_cells(self, first: int = 0) -> list[LikeCells]:
-        """The inside of each layer, where `unknowns` are counted from `first`."""
-        found, first = [], first + 2  # past the bottom's pressure and flux
+        """Return the interior cells of each layer, whose equations all have the same form.
+
+        `first` is the index of this bed's first unknown in the whole system of equations.
+        """
+        found, first = [], first + 2  # skip the pressure and the flux at the bottom
         for n, members in groupby(self.mesh.layers):
             count = len(list(members))
             stride = len(self.gases) + len(self.states[2:]) + len(self.unit.layer[n].adsorbed) + 1

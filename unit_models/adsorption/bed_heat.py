@@ -1,4 +1,4 @@
-"""The energy balances of `BedEquations`, whose module states them."""
+"""Builds the energy balances of a packed bed. The `bed` module states the equations."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from oxysep.numerics.algebra import shared
 from oxysep.property_packages.gas_mixture import R
 from oxysep.unit_models.adsorption.mesh import face_values
 
-TEMPERATURE_SWING = 30.0  # K, the typical size of a change
+TEMPERATURE_SWING = 30.0  # K, a typical temperature change, used for scaling
 
 
 def add_energy_balances(bed: Any, t: float, now: Any, duration: Any) -> None:
@@ -54,7 +54,7 @@ def add_energy_balances(bed: Any, t: float, now: Any, duration: Any) -> None:
 
 
 def _wall_temperature(bed: Any, t: float, i: int, duration: Any) -> Any:
-    """Adds the wall's balance, if it has one."""
+    """Return the wall temperature of cell `i`, adding a balance if the wall stores heat."""
     block, unit = bed.block, bed.unit
     if not unit.has_wall_storage:
         return unit.wall_temperature

@@ -1,4 +1,4 @@
-"""A cycle's streams as a function of its design, and why a cycle cannot close."""
+"""Computes a PSA cycle's streams from its design, and diagnoses cycles that cannot operate."""
 
 from oxysep.errors import Cause, SolveError
 from oxysep.inputs.steps import END_NAMES
@@ -10,8 +10,12 @@ from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.shooting import Shooter
 from oxysep.unit_models.adsorption.supply import drains, friction_share
 
-_CHOKING, _CHOKED = 0.8, 5.0  # of `friction_share`: likely, and beyond doubt
-_EMPTIED = "the bed is unable to supply an outflow, so lower that or use a wider bed."
+# Values of `friction_share` above which friction probably, or certainly, prevents an outflow.
+_CHOKING, _CHOKED = 0.8, 5.0
+_EMPTIED = (
+    "the bed is unable to supply the outflow that a step specifies. Lower that "
+    "step's outflow, or increase the bed's diameter."
+)
 
 
 class CycleFunction(MarchedFunction[Shooter]):
@@ -31,24 +35,30 @@ class CycleFunction(MarchedFunction[Shooter]):
         if min(signal(self.fine, end, "pressure").min() for end in END_NAMES) <= 0:
             raise cannot_close(_EMPTIED)
         if not outputs["feed", "flow"] > 0:
-            raise cannot_close("no feed enters, as the bed is never below its pressure.")
+            raise cannot_close(
+                "no feed enters, because the bed pressure is never below the feed pressure. "
+                "Raise the pressure of the feed step, or add a step that depressurises the "
+                "bed."
+            )
         if not outputs["product", "net"] > 0 and self.unit.plumbing.returns_product:
             raise cannot_close(
-                "it takes back more product than it makes, by "
-                f"{-outputs['product', 'net']:.3g} mol/s a bed; lower the purge or "
-                "rinse, or raise the outflow."
+                "each bed takes back more product than it makes, by "
+                f"{-outputs['product', 'net']:.3g} mol/s. Lower the purge or rinse flow, or "
+                "raise the product outflow."
             )
         fed, steps = outputs["feed", "flow"] * self.unit.cycle_time(), list(self.unit.step.values())
         for s, name, end in self.unit.plumbing.ends():
             left = self.fine.cycle.history(s)[-1, self.fine.signals[name, "outflow"]]
             if end.is_outlet and not end.equalise and left * steps[s].duration.value < -1e-3 * fed:
                 raise cannot_close(
-                    f"gas flows in at the {name} in "
-                    f"step {steps[s].index()}, "
-                    "which has no source; give it one, or lower its pressure."
+                    f"gas flows into the bed at the {name} in step {steps[s].index()}, which has "
+                    "no source for that gas. Give that end a `source`, or lower its `pressure`."
                 )
         if not outputs["product", "net"] > 0:
-            raise cannot_close("no product leaves the bed.")
+            raise cannot_close(
+                "no product leaves the bed. Check that a step has an outflow at the product "
+                "end, or a pressure there that is below the bed's."
+            )
 
     def _explained(self, fault: SolveError, design: Array) -> SolveError:
         if isinstance(fault, StepError) and (

@@ -1,4 +1,4 @@
-"""The Initializer and the Scaler of a `PSACycle`."""
+"""Defines the IDAES Initializer and Scaler of the `PSACycle` unit."""
 
 from itertools import chain
 from typing import Any
@@ -20,8 +20,11 @@ _PORTS = ("feed", "product", "waste")
 
 
 class CycleInitializer(UnitInitializer):
-    """Shoots to cyclic steady state at the present design. If a stream is fixed in place of some
-    design variable, it then meets that by continuation."""
+    """Initialises a PSA cycle by finding its cyclic steady state with the shooting method.
+
+    If a stream variable is fixed in place of a design variable, that specification is then reached
+    by continuation.
+    """
 
     def initialization_routine(self, model: Any) -> None:
         try:
@@ -63,7 +66,7 @@ class CycleInitializer(UnitInitializer):
 
 
 class CycleScaler(UnitScaler):
-    """Scales the bed's profiles by the same typical sizes that shooting uses."""
+    """Scales the bed's variables by the same typical values that the shooting method uses."""
 
     def variable_scaling_routine(
         self, model: Any, overwrite: bool = False, submodel_scalers: Any = None

@@ -1,4 +1,4 @@
-"""A layer of adsorbent: its properties as variables, and how fast it takes up each gas."""
+"""Defines the property variables of an adsorbent layer and its mass transfer coefficients."""
 
 from math import pi
 from typing import Any
@@ -50,7 +50,7 @@ def _add_fixed(block: Any, name: str, given: Any, unit: Any, gases: list[str]) -
 def add_layer(
     block: Any, material: Adsorbent, share: float, gases: list[str], thermal: bool
 ) -> None:
-    """Give a block the adsorbent's numbers as fixed variables, and its `share` of the bed."""
+    """Add an adsorbent's properties and its `share` of the bed to a block, as fixed variables."""
     if flaw := material.mixture_flaw():
         raise ConfigurationError(f"{block.name}: {flaw}")
     block.material = material
@@ -91,11 +91,13 @@ def _macropore_diffusivity(layer: Any, temperature: Any, pressure: Any) -> Any:
 def skin_coefficient(
     layer: Any, slope: Any, temperature: Any, pressure: Any, reynolds: Any, period: Any
 ) -> Any:
-    """The coefficient of a gas so strongly held that a cycle reaches only a particle's skin.
+    """Return the mass transfer coefficient, in 1/s, of a very strongly adsorbed gas such as water.
 
-    `slope` is the isotherm's. Under a sine wave of this period, a deep solid takes up as much in
-    phase with it as a coefficient of 3 sqrt(pi D / period) / radius would. A slow cycle has
-    Glueckauf's. The gas film (Wakao and Funazkri, 1978) is in series.
+    Within one cycle, such a gas penetrates only the outer shell of a particle. `slope` is the slope
+    of the isotherm. Under a sine wave of the given `period`, the in-phase uptake of a semi-infinite
+    solid corresponds to a coefficient of 3 sqrt(pi D / period) / radius. For a slow cycle the
+    coefficient tends to Glueckauf's. The resistance of the gas film (Wakao and Funazkri, 1978) is
+    added in series.
     """
     radius = layer.particle_diameter / 2
     partition = layer.particle_density * R * temperature * slope
@@ -107,7 +109,7 @@ def skin_coefficient(
 
 
 def uptake_coefficients(layer: Any, secants: Table, temperature: Any, pressure: Any) -> Table:
-    """Each gas's linear driving force coefficient, in 1/s (Glueckauf, 1955)."""
+    """Return each gas's linear driving force coefficient, in 1/s (Glueckauf, 1955)."""
     shape = _GLUECKAUF / (layer.particle_diameter / 2) ** 2
     in_pores = None
     coefficients = {}

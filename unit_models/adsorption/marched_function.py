@@ -1,4 +1,4 @@
-"""A unit's outputs as a function of its design, by marching on a coarse and a fine grid."""
+"""Computes a cyclic unit's outputs from its design, by time stepping on two meshes."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -18,8 +18,8 @@ from oxysep.unit_models.adsorption.readout import hottest
 from oxysep.unit_models.adsorption.resolution import Resolution
 
 MarcherT = TypeVar("MarcherT", bound=Marcher)
-_SAME = 1e-11  # relative change of the design that is only rounding
-_FURTHEST_PREDICTION = 0.3  # of a state's size
+_SAME = 1e-11  # a smaller relative change of the design is treated as rounding error
+_FURTHEST_PREDICTION = 0.3  # largest change of a scaled state that the linear predictor may make
 
 
 def _same(first: Array | None, second: Array) -> bool:
@@ -34,13 +34,17 @@ def cannot_close(reason: str) -> SolveError:
 def _check_heat(shooter: Marcher) -> None:
     if hottest(shooter) > HOTTEST_GAS:
         raise cannot_close(
-            f"compression heats the bed past {HOTTEST_GAS:.0f} K, so lower the pressure ratio or "
-            "cool the wall."
+            f"compression heats the bed above {HOTTEST_GAS:.0f} K. Lower the ratio of "
+            "the highest to the lowest step pressure, or cool the bed through its wall."
         )
 
 
 class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
-    """Keeps its last solution, which answers the same question again and starts the next."""
+    """Maps the design variables of an adsorption unit to its cycle-averaged outputs.
+
+    The last solution is cached. It is returned if the design is unchanged, and is otherwise used as
+    the initial guess for the next design.
+    """
 
     def __init__(
         self, unit: Any, resolution: Resolution, output_names: list[tuple[str, ...]]
@@ -54,7 +58,7 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         self._coarse_solution: tuple[Array, Array] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy belongs to the copied unit, and compiles again."""
+        """Copy or pickle the function without its compiled equations, which the copy rebuilds."""
         return type(self), (None, self.resolution, self.output_names), {"unit": self.unit}
 
     @cached_property
@@ -67,20 +71,24 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         return self._marcher(halved)
 
     def screening_grids(self) -> list[Resolution]:
-        """The roughest first."""
+        """Return the coarse resolutions on which designs can be screened, coarsest first."""
         layers = len(self.unit.layer)
         rough, halved = self.resolution.rough(layers), self.resolution.halved(layers)
         return [rough, *[halved] * (halved.cells > rough.cells)]
 
     @contextmanager
     def on_grid(self, resolution: Resolution) -> Iterator[None]:
-        """For a while, be the function on another grid. The model's equations hold this object."""
+        """Evaluate the function at another resolution for the duration of a `with` block.
+
+        The object is changed in place, because the model's equations hold a reference to it.
+        """
         own, self.__dict__ = vars(self), vars(type(self)(self.unit, resolution, self.output_names))
         try:
             yield
         finally:
             self.__dict__ = own
-            self._design = None  # the next design is far from the last, so it starts afresh
+            # The next design will be far from the cached one, so do not start from it.
+            self._design = None
 
     def evaluate(self, arguments: Array) -> Array:
         if self.failure and _same(self.failure[0], arguments):
@@ -128,7 +136,8 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
             if not isinstance(fault, StepError):
                 _check_heat(self.coarse)
                 raise
-            if is_move:  # the continuation that called this does better with a shorter step
+            # Let the calling continuation retry with a shorter step, which works better.
+            if is_move:
                 raise
             # The coarse mesh's longer time steps may fail where the fine ones do not.
             with suppress(SolveError):
@@ -136,7 +145,7 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
             raise
 
     def coarse_outputs(self, design: Array) -> Array:
-        """The same outputs on half the cells and half the time steps."""
+        """Return the outputs computed with half the cells and half the time steps."""
         if self._coarse_solution is None or not _same(self._coarse_solution[0], design):
             self._coarse_solution = None
             solved = self.fine if _same(self._design, design) else None
@@ -145,11 +154,11 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
 
     @abstractmethod
     def _marcher(self, resolution: Resolution) -> MarcherT:
-        """The unit's equations on this grid."""
+        """Build the time-stepping solver for the unit's equations at this resolution."""
 
     @abstractmethod
     def _check_closure(self) -> None:
-        """Raise `SolveError` if the solution just found cannot happen."""
+        """Raise `SolveError` if the solution just found is physically impossible."""
 
     def _explained(self, fault: SolveError, design: Array) -> SolveError:
         """Return an error with the physical cause of a failure if it is known, or else `fault`."""

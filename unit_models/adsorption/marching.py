@@ -1,4 +1,7 @@
-"""Beds stepped through their cycle, to its periodic state or from rest, with exact gradients."""
+"""Integrates adsorption beds in time, to cyclic steady state or through a start-up from rest.
+
+The results come with exact derivatives with respect to the design variables.
+"""
 
 from functools import cached_property, partial
 from types import SimpleNamespace
@@ -23,7 +26,7 @@ _ROUGH_STEP = 1e-3
 
 
 def flat_settings(settings: Any) -> list[Any]:
-    """The entries of nested settings, in a fixed order."""
+    """Flatten nested step settings into a list, always in the same order."""
     if isinstance(settings, SimpleNamespace | dict):
         entries = settings if isinstance(settings, dict) else vars(settings)
         return [leaf for entry in entries.values() for leaf in flat_settings(entry)]
@@ -31,7 +34,7 @@ def flat_settings(settings: Any) -> list[Any]:
 
 
 def settings_like(settings: Any, new: Any) -> Any:
-    """Settings of the same shape, with `new()` for each entry."""
+    """Return a copy of nested settings in which each entry is replaced by the result of `new()`."""
     if isinstance(settings, SimpleNamespace):
         return SimpleNamespace(**settings_like(vars(settings), new))
     return (
@@ -42,7 +45,10 @@ def settings_like(settings: Any, new: Any) -> Any:
 
 
 class RecordFunction:
-    """Expressions in the parameters and the record, with their derivatives."""
+    """Evaluates expressions of the design parameters and of the signals recorded during a cycle.
+
+    The expressions are compiled, and their derivatives are available from `gradient`.
+    """
 
     def __init__(self, cycle: CycleMap, expressions: ca.SX) -> None:
         symbols, places = cycle.reads_of(expressions)
@@ -59,7 +65,11 @@ class RecordFunction:
         return self._values(parameters, self.cycle.record[self.places])[0].copy()
 
     def gradient(self, parameters: Array, record: Array | None = None) -> Array:
-        """By the parameters, given the derivatives of the record."""
+        """Return the Jacobian of the expressions with respect to the design parameters.
+
+        `record` holds the derivatives of the recorded signals. If it is None, they are held
+        constant.
+        """
         slopes, shapes = self._slopes
         parts = slopes(parameters, self.cycle.record[self.places])
         direct, by_record = (s.stack([part])[0] for s, part in zip(shapes, parts, strict=True))
@@ -67,9 +77,10 @@ class RecordFunction:
 
 
 class Marcher:
-    """A unit's cycle at one resolution. After `solve`, it holds the whole solution.
+    """Base class of the solvers that integrate a unit's cycle in time at one resolution.
 
-    A subclass writes one instant of the equations on `template`, and sets these attributes.
+    After `solve`, the object holds the whole solution. A subclass builds the equations for one
+    instant on the Pyomo model `template`, and sets the attributes declared below.
     """
 
     beds: list[BedEquations]
@@ -107,7 +118,7 @@ class Marcher:
         ]
 
     def arrange(self, parameters: Array) -> None:
-        """Make the steps of `cycle` again, if they depend on the design."""
+        """Rebuild the steps of `cycle` for these parameters, if the steps depend on the design."""
 
     def _rest_state(self, parameters: Array) -> Array:
         rest, cycle = self.at_rest(parameters), self.cycle
@@ -121,7 +132,11 @@ class Marcher:
         coarse: "Marcher | None" = None,
         guess: Array | None = None,
     ) -> Array:
-        """Return the outputs, starting from `guess`, a solution on another mesh, or rest."""
+        """Solve the cycle and return its outputs.
+
+        The solve starts from the state `guess` if given, otherwise from the solution `coarse` on
+        another mesh, and otherwise from a bed at rest.
+        """
         self.arrange(parameters)
         self.state = None
         find = partial(find_periodic_state, self.cycle)
@@ -136,7 +151,7 @@ class Marcher:
             self.state = find(state, parameters, near=True)
         else:
             state = self._rest_state(parameters)
-            # Two cycles fill the record, and take the bed past its roughest change.
+            # Two plain cycles give every recorded signal a value, and pass the sharpest transient.
             for _ in range(2):
                 state = self.cycle.march(state, parameters, last_step=_ROUGH_STEP)
                 self.cycle.passes = [None] * len(self.cycle.steps)
@@ -156,7 +171,7 @@ class Marcher:
         self.start_up.append(self.outputs(parameters))
 
     def gradient(self, parameters: Array) -> tuple[Array, Array]:
-        """Exact derivatives by the parameters, of the outputs and of the state."""
+        """Return the exact Jacobians of the outputs and the state with respect to `parameters`."""
         assert self.state is not None
         if not self.repeats:
             by_state, record = periodic_sensitivities(
@@ -167,13 +182,14 @@ class Marcher:
         rest = self.at_rest.gradient(parameters)
         by_state = self.cycle.state_change(rest[:size], rest[size:])
         for _ in range(self.repeats):
-            self.cycle.march(state, parameters)  # so that the next is linearised at the solution
+            # Converge first, so that the next pass is linearised at the solution.
+            self.cycle.march(state, parameters)
             state = self.cycle.march(state, parameters, linearise=True)
             by_state, record = self.cycle.carry(by_state, by_parameters=True)
         return self.outputs.gradient(parameters, record), by_state
 
 
 def typical_fractions(unit: Any) -> dict[str, float]:
-    """For each gas, a mole fraction to measure the unknowns by."""
+    """Return a typical mole fraction of each gas, for scaling the unknowns."""
     least = dict.fromkeys(unit.gases, _LEAST_TYPICAL_FRACTION) | {WATER: _LEAST_TYPICAL_WATER}
     return {j: min(1.0, max(4 * x.value, least[j])) for j, x in unit.feed_fraction.items()}

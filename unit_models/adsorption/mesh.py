@@ -1,4 +1,4 @@
-"""Finite volumes along a bed, and the values that flow carries across their faces."""
+"""Builds the finite-volume mesh of a bed, and reconstructs values at the cell faces."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,9 +14,12 @@ _LEAST_FRACTION, _LEAST_TRACE = 1e-3, 1e-6
 
 @dataclass(frozen=True)
 class Mesh:
-    """For each cell, its layer (from 1) and its share of that layer.
+    """Describes the finite-volume cells of a bed, in order from the bottom.
 
-    Cells count from the bottom.
+    Attributes:
+        layers: The number of the adsorbent layer, from 1, that each cell belongs to.
+        shares: Each cell's fraction of the depth of its layer.
+        faces: The position of each cell face, as a fraction of the bed's length.
     """
 
     layers: list[int]
@@ -31,10 +34,11 @@ class Mesh:
 def graded_mesh(
     cells: int, layer_shares: list[float], grading: float, weights: list[float] | None = None
 ) -> Mesh:
-    """Cells that shrink smoothly towards the top, where the front stands that decides the purity.
+    """Build a mesh whose cells shrink smoothly towards the top of the bed.
 
-    The top cell is 1 - `grading` times the mean, and each boundary between layers is a face.
-    Cells are shared out as if each layer were its `weights` times as deep.
+    The concentration front that decides the purity lies near the top. The top cell is 1 - `grading`
+    times the mean size, and each boundary between layers is a cell face. Cells are divided among
+    the layers in proportion to each layer's depth times its entry in `weights`.
     """
     even = np.linspace(0, 1, cells + 1)
     faces = even + grading * even * (1 - even)
@@ -55,9 +59,10 @@ def graded_mesh(
 def face_values(
     values: list[Any], bottom: Any, top: Any, scale: Any = 1.0
 ) -> list[tuple[Any, Any]]:
-    """Each cell's value at its lower and upper face, given the values at the ends of the bed.
+    """Return the values at each cell's lower and upper faces, reconstructed from cell averages.
 
-    Second order, with the smooth limiter of van Albada, van Leer and Roberts (1982).
+    `bottom` and `top` are the values at the ends of the bed. The reconstruction is second order,
+    with the smooth limiter of van Albada, van Leer and Roberts (1982).
     """
     rises = [
         2 * (values[0] - bottom),
@@ -79,13 +84,19 @@ def face_values(
 
 
 def extrapolated(last: Any, before: Any, least: float = _LEAST_FRACTION) -> Any:
-    """A mole fraction at the end of the bed: second order, and positive however steep the front."""
+    """Extrapolate a mole fraction from the last two cells to the end of the bed.
+
+    The result is second-order accurate, and stays positive however steep the front is.
+    """
     ratio = (last**2 + least**2) / (before**2 + least**2)
     return last * (3 + 5 * ratio) / (5 + 3 * ratio)
 
 
 def trace_face_values(values: list[Any]) -> list[tuple[Any, Any]]:
-    """As `face_values`, for a mole fraction that falls by powers of ten along the bed."""
+    """Return each cell's lower and upper face values for the mole fraction of a trace gas.
+
+    Use this instead of `face_values` when the fraction falls by orders of magnitude along the bed.
+    """
     below, above = [values[0], *values[:-1]], [*values[1:], values[-1]]
     return [
         (extrapolated(value, higher, _LEAST_TRACE), extrapolated(value, lower, _LEAST_TRACE))
@@ -94,5 +105,5 @@ def trace_face_values(values: list[Any]) -> list[tuple[Any, Any]]:
 
 
 def upstream_share(flow: Any, small: Any) -> Any:
-    """One for a flow well above `small`, zero for one well below minus that, and smooth between."""
+    """Return a smooth step function of `flow`: 1 well above `small`, and 0 well below `-small`."""
     return (1 + flow / sqrt(flow**2 + small**2)) / 2

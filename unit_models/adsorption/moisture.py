@@ -1,4 +1,4 @@
-"""How far water gets into a solved bed, and whether the bed can work with that."""
+"""Finds how far water penetrates a solved bed, and reports the problems that it causes."""
 
 from typing import Any
 
@@ -11,13 +11,13 @@ from oxysep.property_packages.atmosphere import water_vapour_pressure
 from oxysep.unit_models.adsorption.marching import Marcher
 from oxysep.unit_models.adsorption.readout import cell_history, end_pressures
 
-_FRONT = 0.01  # of the feed's water
+_FRONT = 0.01  # the water front is where the gas has this fraction of the feed's water content
 _SUPERSATURATED = 1.02
 _TRACE = 1e-30
 
 
 def water_reach(shooter: Marcher) -> float:
-    """The height, in m, at which the cycle's wettest gas has 1 % of the feed's water."""
+    """Return the height, in m, at which the peak water content falls to 1 % of the feed's."""
     unit, bed = shooter.unit, shooter.bed
     total = sum(cell_history(shooter, "concentration", j) for j in unit.gases)
     wettest = (cell_history(shooter, "concentration", WATER) / total).max(axis=0)
@@ -32,7 +32,10 @@ def water_reach(shooter: Marcher) -> float:
 
 
 def guard_depth(unit: Any) -> float:
-    """The height, in m, of the layers below the first zeolite that has no isotherm for water."""
+    """Return the depth, in m, of the layers that protect the zeolite from water.
+
+    These are the layers below the first zeolite that has no isotherm for water.
+    """
     layers = list(unit.layer.values())
     below = next((n for n, b in enumerate(layers) if b.material.fears_water), len(layers))
     return float(value(unit.length * sum(b.share for b in layers[:below]))) / value(
@@ -46,17 +49,19 @@ def water_faults(shooter: Marcher, product_water: float) -> list[str]:
     humidity = vapour / value(water_vapour_pressure(unit.feed_temperature))
     if shooter.bed.holds_water and humidity > _SUPERSATURATED:
         return [
-            f"water condenses in {unit.local_name}, where the compressed feed has {humidity:.0%} "
-            "of saturation; drain the feed, or warm it"
+            f"water condenses in {unit.local_name}, because the compressed feed has a "
+            f"relative humidity of {humidity:.0%}; drain the condensate from the feed "
+            "first, or warm the feed"
         ]
     materials = [layer.material for layer in unit.layer.values()]
-    # One pass may be meant to measure the breakthrough of water.
+    # A single-pass run may be intended to measure the breakthrough of water.
     spoilt = any(m.fears_water if unit.is_one_pass else m.zeolite for m in materials)
     if spoilt and product_water > MOST_WATER:
         return [
-            f"water gets through {unit.local_name} and spoils its zeolite, as the product has "
-            f"{1e6 * product_water:.0f} ppm, over the limit of {1e6 * MOST_WATER:.0f}; deepen the "
-            "guard layer, purge more, or dry the feed"
+            f"water passes through {unit.local_name} and deactivates its zeolite: the "
+            f"product has {1e6 * product_water:.0f} ppm of water, over the limit of "
+            f"{1e6 * MOST_WATER:.0f} ppm; deepen the guard layer, increase the purge, or "
+            "dry the feed"
         ]
     return []
 
@@ -64,6 +69,8 @@ def water_faults(shooter: Marcher, product_water: float) -> list[str]:
 def water_cautions(shooter: Marcher) -> list[str]:
     if shooter.bed.holds_water and water_reach(shooter) > guard_depth(shooter.unit) * (1 + 1e-9):
         return [
-            "Some water passes the guard layer. It will age the zeolite, which is not modelled."
+            "Some water passes the guard layer. It will age the zeolite, and the model "
+            "does not include that loss of capacity. A deeper guard layer would protect "
+            "the zeolite."
         ]
     return []

@@ -1,4 +1,4 @@
-"""The CONFIG options of `PSACycle`."""
+"""Declares the CONFIG options of the `PSACycle` unit."""
 
 from typing import Any
 
@@ -23,7 +23,10 @@ CONFIG.declare(
     ConfigValue(
         default=[],
         domain=_steps,
-        description="`oxysep.inputs.Step`s, or dicts that read as them",
+        description=(
+            "The steps of the cycle in order, as `oxysep.inputs.Step` objects or dicts "
+            "with the same fields"
+        ),
     ),
 )
 CONFIG.declare(
@@ -31,7 +34,10 @@ CONFIG.declare(
     ConfigValue(
         default=[],
         domain=_layers,
-        description="(Adsorbent or its name, share of the length) pairs, from the bottom up",
+        description=(
+            "The adsorbent layers from the bottom up, as pairs of an `Adsorbent` (or its "
+            "name) and its share of the bed length"
+        ),
     ),
 )
 CONFIG.declare(
@@ -39,7 +45,10 @@ CONFIG.declare(
     ConfigValue(
         default="light",
         domain=In(["light", "heavy"]),
-        description="`light` leaves at the top, and `heavy` at the bottom",
+        description=(
+            "Which stream is the product: the `light` gas that leaves at the top, or the "
+            "`heavy` gas that leaves at the bottom"
+        ),
     ),
 )
 CONFIG.declare(
@@ -47,7 +56,10 @@ CONFIG.declare(
     ConfigValue(
         default="isothermal",
         domain=In(["isothermal", "adiabatic", "wall"]),
-        description="`isothermal`, `adiabatic`, or cooled through the `wall`",
+        description=(
+            "The thermal model of the bed: `isothermal`, `adiabatic`, or `wall` for heat "
+            "exchange through the vessel wall"
+        ),
     ),
 )
 CONFIG.declare(
@@ -55,7 +67,7 @@ CONFIG.declare(
     ConfigValue(
         default=False,
         domain=Bool,
-        description="Whether the gas and the solid have a temperature each",
+        description="Whether the gas and the solid have separate temperatures",
     ),
 )
 CONFIG.declare(
@@ -63,7 +75,10 @@ CONFIG.declare(
     ConfigValue(
         default=False,
         domain=Bool,
-        description="Whether a `wall` stores heat, and so has a temperature of its own",
+        description=(
+            "Whether the vessel wall stores heat and has its own temperature; applies "
+            "when `thermal` is `wall`"
+        ),
     ),
 )
 CONFIG.declare(
@@ -71,7 +86,10 @@ CONFIG.declare(
     ConfigValue(
         default=False,
         domain=Bool,
-        description="Whether each end has half of `dead_share`, mixed with its last cell's gas",
+        description=(
+            "Whether the bed has dead volumes. Half of `dead_share` is placed at each "
+            "end, mixed with the gas of the end cell"
+        ),
     ),
 )
 CONFIG.declare(
@@ -79,7 +97,10 @@ CONFIG.declare(
     ConfigValue(
         default=False,
         domain=Bool,
-        description="Whether `axial_dispersion` is a variable, and not a correlation",
+        description=(
+            "Whether axial dispersion is given by the variable `axial_dispersion` instead "
+            "of a correlation"
+        ),
     ),
 )
 CONFIG.declare(
@@ -87,7 +108,10 @@ CONFIG.declare(
     ConfigValue(
         default=None,
         domain=PositiveInt,
-        description="Cycles to run from the initial state; None for cyclic steady state",
+        description=(
+            "The number of cycles to simulate from the initial state, or None to solve "
+            "for cyclic steady state"
+        ),
     ),
 )
 CONFIG.declare(
@@ -95,23 +119,37 @@ CONFIG.declare(
     ConfigValue(
         default=False,
         domain=Bool,
-        description="Whether it starts at `start_pressure` and `start_fraction`, not as feed",
+        description=(
+            "Whether the bed's initial gas is given by `start_pressure` and "
+            "`start_fraction`, instead of being feed gas"
+        ),
     ),
 )
 CONFIG.declare(
     "cells",
-    ConfigValue(default=40, domain=PositiveInt, description="Finite volumes along the bed"),
+    ConfigValue(
+        default=40,
+        domain=PositiveInt,
+        description="The number of finite-volume cells along the bed",
+    ),
 )
 CONFIG.declare(
     "time_steps",
-    ConfigValue(default=8, domain=PositiveInt, description="Time steps in each step of the cycle"),
+    ConfigValue(
+        default=8,
+        domain=PositiveInt,
+        description="The number of time steps in each step of the cycle",
+    ),
 )
 CONFIG.declare(
     "even_grid",
     ConfigValue(
         default=False,
         domain=Bool,
-        description="Whether cells and time steps are uniform, as suits one pass",
+        description=(
+            "Whether cells and time steps are evenly spaced, which suits a single pass "
+            "such as a breakthrough run"
+        ),
     ),
 )
 CONFIG.declare(
@@ -119,6 +157,9 @@ CONFIG.declare(
     ConfigValue(
         default="shooting",
         domain=In(["shooting", "simultaneous"]),
-        description="`shooting` is quick, with oxysep's solver; `simultaneous` suits any",
+        description=(
+            "The solution method: `shooting` is fast but needs oxysep's own solver, while "
+            "`simultaneous` works with any NLP solver"
+        ),
     ),
 )

@@ -1,21 +1,27 @@
-"""Beds that go through a cycle of steps, as a steady unit whose streams are means over the cycle.
+"""`PSACycle` models adsorption beds that repeat a sequence of steps.
+
+The flowsheet sees a steady-state unit whose streams are averages over one cycle.
 
 Ports
     `feed`, `product` and `waste`.
 
 Degrees of freedom
-    The feed's temperature, and `feed_fraction[gas]` for all gases but one; in a flowsheet the
-    source gives these. The cycle decides the feed's flow and pressure. Where the package's state
-    variables hold mole fractions, as in IDAES's FTPx, all of them must be given.
-    `length`, `diameter` and `voidage`; `axial_dispersion`, `wall_heat_transfer`,
-    `wall_temperature`, `wall_heat_capacity`, `outer_heat_transfer`, `film_heat_transfer` and
-    `dead_share` if configured.
-    These start fixed, and may be freed: `beds`, `ambient_pressure`, the numbers of `layer[n]`, and
-    those of `step[name]`, such as `step["purge"].top.inflow`.
+    Fix the feed's temperature, and `feed_fraction[gas]` for all gases but one. In a flowsheet, the
+    upstream unit supplies these. Leave the feed's flow and pressure free, because the cycle
+    determines them. If the property package has mole fractions as state variables, as IDAES's FTPx
+    does, all of the fractions must be given.
+    Fix `length`, `diameter` and `voidage`. Depending on the options, also fix `axial_dispersion`,
+    `wall_heat_transfer`, `wall_temperature`, `wall_heat_capacity`, `outer_heat_transfer`,
+    `film_heat_transfer` and `dead_share`.
+    The following variables are fixed when the unit is built, and may be unfixed: `beds`,
+    `ambient_pressure`, the variables of `layer[n]`, and the variables of `step[name]`, such as
+    `step["purge"].top.inflow`.
 
-The pressure of the feed, of the waste and of a heavy product is the one at which a steady machine
-would do the same work as one that follows the bed; gas above ambient pressure is simply let down.
-A light product has the mean pressure at which it leaves. `BedEquations` has the equations.
+The pressure in a bed varies through the cycle, but each port has one pressure. For the feed, the
+waste and a heavy product, this is the constant pressure at which a compressor or vacuum pump would
+do the same work as a machine that follows the bed's pressure. Gas that leaves above ambient
+pressure is throttled, and no work is recovered. A light product has the mean pressure at which it
+leaves the bed. The module `oxysep.unit_models.adsorption.bed` states the bed's equations.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -45,15 +51,16 @@ _END_UNITS = {
     "reach": units.dimensionless,
 }
 _POSITIVE = (0, None)
-_SAME_ROOT = 1e-3  # of the feed's flow
-_NOTABLE_BACKFLOW = 0.01  # of the feed
-_NOTABLE_OVERSHOOT = 1e-3  # of a mole fraction
+# The two forms agree if their flows differ by less than this fraction of the feed.
+_SAME_ROOT = 1e-3
+_NOTABLE_BACKFLOW = 0.01  # warn above this fraction of the feed flow
+_NOTABLE_OVERSHOOT = 1e-3  # warn when a mole fraction overshoots by more than this
 _MOST_STEPS_TO_REFINE = 300
 
 
 @declare_process_block_class("PSACycle")
 class PSACycleData(PackedBedsData):
-    """A cycle of pressure swing (PSA) or vacuum swing adsorption (VSA).
+    """Models a pressure swing (PSA) or vacuum swing adsorption (VSA) cycle.
 
     >>> m = new_model(["N2", "O2"])
     >>> feed, vent = {"pressure": 3e5, "source": "feed"}, {"pressure": 1e5}
@@ -85,11 +92,18 @@ class PSACycleData(PackedBedsData):
         self.plumbing = Plumbing(config.steps, config.product)
         self.plumbing.check(periodic=not config.cycles)
         if config.form == "simultaneous" and (config.cycles or 1) > 1:
-            raise ConfigurationError("A start-up of several cycles needs the shooting form.")
+            raise ConfigurationError(
+                "A start-up of several cycles needs the shooting form. Set `form` to `shooting`."
+            )
         if config.form == "simultaneous" and any(m.mixture == "iast" for m, _ in config.layers):
-            # Pyomo's walkers open a named expression at each use, and IAST's nest too deeply.
-            raise ConfigurationError("An adsorbent whose mixture is iast needs the shooting form.")
-        if config.form == "simultaneous":  # shooting keeps no profile in the model
+            # Pyomo expands a named expression at each use, and the IAST expressions are nested too
+            # deeply for that.
+            raise ConfigurationError(
+                "An adsorbent whose `mixture` is `iast` needs the shooting form. Set `form` "
+                "to `shooting`."
+            )
+        # The shooting form stores no mesh-dependent variables in the model.
+        if config.form == "simultaneous":
             self.mark_grid(cells=config.cells, time_steps=config.time_steps)
         self.is_one_pass = config.cycles == 1
         self.beds = Var(initialize=1, bounds=_POSITIVE, doc="Number of beds")
@@ -127,7 +141,7 @@ class PSACycleData(PackedBedsData):
             )
 
     def step_pressures(self) -> list[Any]:
-        """The variables of the pressures that the steps name, in order."""
+        """Return the pressure variables that the steps specify, in the order of the steps."""
         steps = list(self.step.values())
         return [
             steps[s].component(n).pressure for s, n, end in self.plumbing.ends() if end.pressure
@@ -162,7 +176,11 @@ class PSACycleData(PackedBedsData):
         return 1 if name[1] in ("temperature", "pressure") else self.beds
 
     def finer_grid(self) -> dict[str, int]:
-        """More time steps, if one failed for no physical reason, or a front overshot."""
+        """Return a larger `time_steps` option if the last solve needs one, or else an empty dict.
+
+        More time steps are needed if a time step failed with no physical cause, or if a
+        concentration front overshot on an evenly spaced mesh.
+        """
         failure, steps = self.cycle_function.failure, self.config.time_steps
         if failure:
             is_coarse = failure[1].cause is Cause.TIME_STEP and steps <= _MOST_STEPS_TO_REFINE
@@ -184,18 +202,23 @@ class PSACycleData(PackedBedsData):
             "flow": any(flow.fixed for family in flows for flow in family.values()),
         }
         return [
-            f"{self.name} sets the {name} of its feed by its steps, so unfix that, here and "
-            "upstream, or free a number of a step in its place"
+            (
+                f"{self.name} sets the {name} of its feed through its steps, so unfix the "
+                f"feed {name} in this unit and upstream, or unfix a variable of one of the "
+                "steps instead"
+            )
             for name, is_fixed in fixed.items()
             if is_fixed
         ] or [
-            f"{self.name} sets the flow and the pressure of its feed, so leave both free upstream"
+            f"{self.name} sets the flow and the pressure of its feed, so leave both "
+            "unfixed in the upstream units"
         ]
 
     def faults(self) -> list[str]:
         if (found := super().faults()) or not self.simultaneous:
             return found
-        # Its equations have other roots besides the one that a bed reaches from rest.
+        # The simultaneous equations have spurious solutions, so compare with the shooting solution,
+        # which a bed reaches from rest.
         try:
             marched = self.cycle_function.evaluate(self.design()) * self.beds.value
         except SolveError:
@@ -206,21 +229,28 @@ class PSACycleData(PackedBedsData):
             if n[1] == "flow"
         )
         if max(abs(found - right) for found, right in flows) > _SAME_ROOT * self.feed_flow.value:
-            return [f"the profiles in {self.local_name} are a false root, which no bed would reach"]
+            return [
+                f"the profiles in {self.local_name} are a false root: they satisfy the "
+                "equations, but a bed that starts from rest does not reach them; set `form` "
+                "to `shooting`"
+            ]
         return []
 
     def cautions(self) -> list[str]:
         found = super().cautions()
         if (excess := readout.overshoot(self.solution())) > _NOTABLE_OVERSHOOT:
             found.append(
-                f"The time steps are long for a front in {self.local_name}: a mole fraction at an "
-                f"end overshoots by {excess:.2g}, and is shown cut off. Raise time_steps."
+                "The time steps are too long for a concentration front in "
+                f"{self.local_name}: a mole fraction at one end of the bed overshoots by "
+                f"{excess:.2g}, and is clipped in the profiles. Raise time_steps, for "
+                f"example to {2 * self.config.time_steps}."
             )
         share = readout.backflow(self.solution()) * self.beds.value / self.feed_flow.value
         if share > _NOTABLE_BACKFLOW:
             found.append(
-                f"For part of a step, {share:.1%} as much gas as is fed flows back into "
-                f"{self.local_name} by an outlet. It is taken to be the gas that last left there."
+                f"During part of a step, gas equal to {share:.1%} of the feed flows back "
+                f"into {self.local_name} through an outlet. The model assumes that it has "
+                "the composition of the gas that last left through that outlet."
             )
         return found
 

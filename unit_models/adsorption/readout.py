@@ -1,4 +1,4 @@
-"""What can be read from a solved cycle besides its streams."""
+"""Extracts time histories, bed profiles and diagnostic figures from a solved PSA cycle."""
 
 from typing import Any
 
@@ -17,24 +17,27 @@ _ALL = slice(None)
 
 
 def signal(shooter: Shooter, *name: str) -> Array:
-    """A signal at every stage of the cycle."""
+    """Return the values of a named signal at every time-integration stage of the whole cycle."""
     steps = range(len(shooter.cycle.steps))
     return np.concatenate([shooter.cycle.history(s)[:-1, shooter.signals[name]] for s in steps])
 
 
 def in_step(shooter: Shooter, step: int, *name: str) -> Array:
-    """A signal at each stage of one step."""
+    """Return the values of a named signal at each time-integration stage of one cycle step."""
     return np.asarray(shooter.cycle.history(step)[:-1, shooter.signals[name]])
 
 
 def over_step(shooter: Shooter, step: int, rates: Array) -> float:
-    """The integral in time of values at those stages."""
+    """Integrate `rates`, given at each time-integration stage, over the duration of one step."""
     duration = list(shooter.unit.step.values())[step].duration.value
     return float(duration * shooter.resolution.grid.weights @ rates)
 
 
 def _history_of(shooter: Marcher, variables: list[list[Any]], stages: slice = _ALL) -> Array:
-    """Some unknowns of each bed at these stages of every step. A bed's rows follow the last's."""
+    """Return the values of the given variables at the selected stages of every step.
+
+    `variables` has one list for each bed. The rows of each bed follow the rows of the previous bed.
+    """
     instant = shooter.instant
     places = {id(unknown.variable): n for n, unknown in enumerate(instant.unknowns)}
     return np.vstack(
@@ -48,19 +51,22 @@ def _history_of(shooter: Marcher, variables: list[list[Any]], stages: slice = _A
 
 
 def cell_history(shooter: Marcher, state: str, *gas: str) -> Array:
-    """A row for each stage of the cycle in each bed, and a column for each cell."""
+    """Return a state variable's history, with a row per stage and bed and a column per cell."""
     states = [bed.block.component(state) for bed in shooter.beds]
     return _history_of(shooter, [[s[1.0, i, *gas] for i in shooter.bed.cells] for s in states])
 
 
 def end_pressures(shooter: Marcher) -> Array:
-    """The same, with a column for the bottom and one for the top."""
+    """Return the bottom and top pressures as two columns, with a row per stage and bed."""
     ends = [[bed.block.end_pressure[1.0, end] for end in END_NAMES] for bed in shooter.beds]
     return _history_of(shooter, ends)
 
 
 def overshoot(shooter: Shooter) -> float:
-    """The most that a mole fraction at an end falls below zero, as a steep front passes."""
+    """Return the largest amount by which a mole fraction at a bed end falls below zero.
+
+    This numerical overshoot occurs when a steep front passes the end of the bed.
+    """
     least = (
         signal(shooter, end, "y", j)[1::2].min() for end in END_NAMES for j in shooter.unit.gases
     )
@@ -68,7 +74,7 @@ def overshoot(shooter: Shooter) -> float:
 
 
 def is_emptied(shooter: Marcher) -> bool:
-    """Whether a step ends with a cell that has overshot to no gas at all."""
+    """Return whether any cell ends a step with a total gas concentration of zero or less."""
     gases, cells = shooter.unit.gases, shooter.bed.cells
     held = [[b.block.concentration[1.0, i, j] for i in cells for j in gases] for b in shooter.beds]
     amounts = _history_of(shooter, held, slice(-1, None)).reshape(-1, len(gases))
@@ -76,7 +82,7 @@ def is_emptied(shooter: Marcher) -> bool:
 
 
 def backflow(shooter: Shooter) -> float:
-    """The mean flow, in mol/s a bed, that enters by outlets and so has no source."""
+    """Return the mean flow, in mol/s per bed, that flows backwards into the bed at its outlets."""
     unit, drawn = shooter.unit, 0.0
     for s, name, end in unit.plumbing.ends():
         if end.is_outlet and not end.equalise:
@@ -85,13 +91,13 @@ def backflow(shooter: Shooter) -> float:
 
 
 def _within_range(amounts: list[Array]) -> Array:
-    """Mole fractions, less any overshoot."""
+    """Convert amounts of each gas to mole fractions, clipping negative overshoots to zero."""
     positive = np.maximum(np.where(np.max(amounts, axis=0) < 0, np.negative(amounts), amounts), 0)
     return np.asarray(positive / positive.sum(axis=0))
 
 
 def hottest(shooter: Marcher) -> float:
-    """The bed's highest temperature as the last cycle began, or 0 if it is isothermal."""
+    """Return the highest bed temperature at the start of the last cycle, or 0 if isothermal."""
     warm = {
         id(entry) for bed in shooter.beds for state in bed.states[2:] for entry in state.values()
     }
@@ -101,7 +107,10 @@ def hottest(shooter: Marcher) -> float:
 
 
 def history(shooter: Shooter) -> Columns:
-    """The ends of the bed after each time step. Flows are those of one bed, upwards."""
+    """Tabulate the conditions at both ends of the bed after each time step.
+
+    Flows are for one bed, and are positive upwards.
+    """
     durations = np.array([step.duration.value for step in shooter.unit.step.values()])
     times = (np.cumsum(durations) - durations)[:, None] + np.outer(
         durations, shooter.resolution.grid.times
@@ -120,7 +129,7 @@ def history(shooter: Shooter) -> Columns:
 
 
 def bed_profiles(shooter: Shooter) -> dict[str, Columns]:
-    """The bed at the end of each step."""
+    """Return a table of the profiles along the bed at the end of each step of the cycle."""
     return {
         f"after_{step.name}": bed_table(shooter, shooter.bed, done.values[-1])
         for step, done in zip(shooter.cycle.steps, shooter.cycle.passes, strict=True)
@@ -129,7 +138,7 @@ def bed_profiles(shooter: Shooter) -> dict[str, Columns]:
 
 
 def bed_table(shooter: Marcher, bed: BedEquations, values: Array) -> Columns:
-    """A bed along its height, at the stage that has these scaled values."""
+    """Tabulate the profiles along a bed, from the scaled unknowns `values` at one instant."""
     unit, numbers = shooter.unit, (values * shooter.instant.typical).tolist()
     found = {id(u.variable): x for u, x in zip(shooter.instant.unknowns, numbers, strict=True)}
 
@@ -149,7 +158,7 @@ def bed_table(shooter: Marcher, bed: BedEquations, values: Array) -> Columns:
 
 
 def start_up(shooter: Shooter) -> Columns:
-    """The product of each cycle from a cold bed."""
+    """Tabulate the product composition and the feed flow for each cycle of a start-up."""
     gases, outputs = shooter.unit.gases, np.array(shooter.start_up)
     flows = np.array(
         [outputs[:, shooter.output_names.index(("product", "flow", j))] for j in gases]
@@ -165,7 +174,7 @@ def start_up(shooter: Shooter) -> Columns:
 
 
 def fluidisation(shooter: Marcher) -> float:
-    """The greatest upward push of the gas on the bed, over the bed's weight."""
+    """Return the largest ratio of the gas's upward force on the packing to the packing's weight."""
     push = -np.diff(end_pressures(shooter)).min()
     bed = shooter.bed
     load = sum(

@@ -1,4 +1,4 @@
-"""How finely a cycle is discretised."""
+"""Defines how finely an adsorption cycle is discretised in space and time."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,18 +9,23 @@ from oxysep.unit_models.adsorption.mesh import Mesh, graded_mesh
 
 _CELL_GRADING = 0.6
 _TIME_GRADING = 1.3
-_GUARD_WEIGHT = 3.0  # water falls by powers of ten across a guard layer
+# A guard layer gets extra cells, because water falls by orders of magnitude across it.
+_GUARD_WEIGHT = 3.0
 _ROUGH_CELLS, _ROUGH_STEPS = 10, 3
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """`even` spaces cells and time steps evenly, which suits a front that crosses the whole bed."""
+    """Holds the number of cells in a bed and the number of time steps in each cycle step.
+
+    If `even` is true, both are evenly spaced, which suits a front that crosses the whole bed.
+    """
 
     cells: int
     time_steps: int
     even: bool = False
-    is_rough: bool = False  # if so, its equations are solved to five figures and not eight
+    # If true, the equations are solved to five significant figures instead of eight.
+    is_rough: bool = False
 
     def mesh(self, unit: Any) -> Mesh:
         shares = [share for _, share in unit.config.layers]
@@ -32,7 +37,7 @@ class Resolution:
         return TimeGrid(self.time_steps, 1.0 if self.even else _TIME_GRADING)
 
     def rough(self, layers: int) -> "Resolution":
-        """Enough to tell a good design from a poor one."""
+        """Return a very coarse resolution that is only accurate enough for screening designs."""
         cells = min(max(self.cells // 4, _ROUGH_CELLS + 4 * (layers - 1)), self.cells)
         steps = min(max(self.time_steps // 4, _ROUGH_STEPS), self.time_steps)
         return Resolution(cells, steps, self.even, is_rough=True)

@@ -1,7 +1,9 @@
-"""What joins the steps into a cycle: each end's settings, and the streams that the ends add up to.
+"""Links the steps of a PSA cycle: sets the boundary conditions and sums the flows into streams.
 
-Both are written on `read(step, signal, moment)`, which gives a step's signal as its `mean`, its
-`final` value, or its value `now`. Shooting and the simultaneous form each supply their own `read`.
+Both tasks use a function `read(step, signal, moment)`, which returns a signal (a flow or state at
+an end of the bed) of a step. `moment` is `mean` for the average over the step, `final` for the last
+value, or `now` for the current value. The shooting form and the simultaneous form each supply their
+own `read`.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +22,9 @@ Read = Callable[[int, tuple[str, ...], str], Any]
 _FLOW = units.mol / units.s
 _NO_RESISTANCE = 0 * (units.Pa / _FLOW) ** 2
 _PEAK_ROUNDING = 10 * units.Pa
-_SEED = 1e-10  # of the gas in an empty bed: gives a stream a composition before any has flowed
+# This fraction of the gas in an empty bed is added to each stream, so that its composition is
+# defined before any gas has flowed.
+_SEED = 1e-10
 
 
 def _positive(flow: Any) -> Any:
@@ -28,8 +32,11 @@ def _positive(flow: Any) -> Any:
 
 
 def keep_positive(streams: dict[tuple[str, ...], Any], gases: list[str]) -> None:
-    """A gas that is all but absent from the product or the waste can come out a shade below zero.
-    The other stream takes the difference."""
+    """Remove small negative flows from the product and waste streams, in place.
+
+    The computed flow of a nearly absent gas can be slightly negative. The difference is moved to
+    the other stream, so that the material balance still holds.
+    """
     for j in gases:
         product, waste = streams["product", "flow", j], streams["waste", "flow", j]
         streams["waste", "flow", j] = _positive(waste + product - _positive(product))
@@ -58,11 +65,11 @@ class Schedule:
         self._seed = _SEED * empty_bed
 
     def _amount(self, ends: Sequence[tuple[int, str]], *signal: str) -> Any:
-        """A signal integrated over these ends' steps."""
+        """Return the time integral of a signal, summed over the given (step, bed end) pairs."""
         return sum(self.steps[s].duration * self.read(s, (end, *signal), "mean") for s, end in ends)
 
     def _mean_gas(self, stream: str) -> tuple[dict[str, Any], Any]:
-        """The composition and temperature of what leaves to a stream."""
+        """Return the mean composition and temperature of the gas that leaves to `stream`."""
         outlets, unit = self.plumbing.outlets(stream), self.unit
         seeds = {j: self._seed * unit.feed_fraction[j] for j in self.gases}
         amounts = {j: self._amount(outlets, "out", j) + seeds[j] for j in self.gases}
@@ -73,7 +80,7 @@ class Schedule:
         return {j: n / total for j, n in amounts.items()}, temperature
 
     def settings(self, s: int, time: Any) -> Any:
-        """What `BedEquations.add_instant` needs at one time of one step."""
+        """Return the boundary settings for `BedEquations.add_instant` at a time within step `s`."""
         last = len(self.steps) - 1
         return SimpleNamespace(
             duration=self.steps[s].duration,
@@ -122,9 +129,11 @@ class Schedule:
         return found
 
     def _meeting_pressure(self, s: int, name: str) -> Any:
-        """Where this bed ends once the cycle repeats. So does its partner, if they meet.
+        """Return the target pressure of the bed in a pressure equalisation step.
 
-        The mean, not the partner's, damps a start-up.
+        If the equalisation is complete, the partner bed ends at the same pressure at cyclic steady
+        state. The target uses the mean of both beds' final pressures, rather than the partner's
+        alone, because the mean damps oscillations during start-up.
         """
         ((other, inlet),) = self.plumbing.receivers(s, name)
         ends = ((s, name), (other, inlet))
@@ -140,7 +149,10 @@ class Schedule:
         return [(s, n) for s, n, _ in self.plumbing.ends() if self.plumbing.origin(s, n) == stream]
 
     def _suction(self, stream: str) -> Any:
-        """The mean of (ambient pressure / pressure)^exponent over a stream's gas, at least one."""
+        """Return the flow-weighted mean of (ambient pressure / pressure)^exponent for a stream.
+
+        Gas that leaves above ambient pressure counts as 1, so the result is at least 1.
+        """
         outlets = self.plumbing.outlets(stream)
         total = self._amount(outlets, "outflow") + self._seed
         return (self._amount(outlets, "suction") + self._seed) / total
@@ -153,7 +165,7 @@ class Schedule:
         return ambient * self._suction(stream) ** (-1 / COMPRESSION_EXPONENT)
 
     def outputs(self) -> dict[tuple[str, ...], Any]:
-        """The streams of one bed, as means over the cycle."""
+        """Return the cycle-averaged flows, temperatures and pressures of the streams of one bed."""
         unit, period, fed = self.unit, self.unit.cycle_time, self._drawing_on("feed")
         lift = self._amount(fed, "lift") / self._amount(fed, "inflow")
         # Gas that a bed pushes back into the feed line is fed again, in place of fresh gas.
@@ -188,14 +200,14 @@ class Schedule:
         return found
 
     def _peak_pressure(self) -> Any:
-        """The highest that an end reaches as a step closes."""
+        """Return the highest pressure at either end of the bed at the end of any step."""
         steps = range(len(self.steps))
         return highest(
             [self.read(s, (end, "pressure"), "final") for s in steps for end in END_NAMES]
         )
 
     def _rinse_work(self) -> Any:
-        """Reversible work to pump heavy product out of the bed and back into it."""
+        """Return the reversible work per cycle to pump heavy product out and back in as a rinse."""
         rinses = [(s, n) for s, n, end in self.plumbing.ends() if end.source == "product"]
         if self.plumbing.product == "light" or not rinses:
             return 0 * units.J
@@ -204,12 +216,15 @@ class Schedule:
         return R * self.unit.feed_temperature / COMPRESSION_EXPONENT * stages
 
     def before_start(self, signal: tuple[str, ...], held: dict[str, Any]) -> Any:
-        """What a signal reads before its step has ever run. `held` is in the bed at the start."""
+        """Return the initial value of a signal, which is used until its step has run once.
+
+        `held` gives the moles of each gas in the bed at the start.
+        """
         unit = self.unit
         if signal[0] == "held":
             return held[signal[1]]
         known = {"pressure": unit.initial_pressure, "temperature": unit.feed_temperature}
-        # The first equalisation has no earlier one to aim at.
+        # The first equalisation has no earlier result to use as its target pressure.
         pressures = sorted(unit.step_pressures() or [unit.initial_pressure], key=value)
         known["meeting"] = (pressures[0] + pressures[-1]) / 2
         return unit.initial_fraction[signal[2]] if signal[1] == "y" else known.get(signal[1], 0)

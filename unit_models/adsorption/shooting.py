@@ -1,4 +1,4 @@
-"""The cycle solved by shooting: one instant of the bed's Pyomo equations, stepped through time."""
+"""Solves a PSA cycle by shooting: the bed's Pyomo equations are compiled and stepped in time."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -22,11 +22,15 @@ from oxysep.unit_models.adsorption.marching import (
 from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.schedule import Schedule
 
-_FEWEST_CELLS_TO_LEND = 10  # the equations of the third cell reach the fifth
+_FEWEST_CELLS_TO_LEND = 10  # the equations of the third cell involve the states of the fifth
 
 
 class Shooter(Marcher):
-    """One bed through the steps of a `PSACycle`. `other` is the same on another grid."""
+    """Integrates one bed through the steps of a `PSACycle`.
+
+    `other` is an optional `Shooter` for the same unit on another mesh. Its compiled equations are
+    reused where possible.
+    """
 
     def __init__(
         self,
@@ -76,17 +80,23 @@ class Shooter(Marcher):
         self._schedule, self._translate = schedule, translate
 
     def _can_lend(self) -> bool:
-        """Whether its equations serve for another count of cells. A start-up sums over them all."""
+        """Return whether the compiled cell equations can be shared with a mesh of another size.
+
+        They cannot in a start-up simulation, whose inventory is a sum over all the cells.
+        """
         is_plain = len(self.unit.layer) == len(self.bed.like_cells()) == 1 and not self.repeats
         return is_plain and self.resolution.cells >= _FEWEST_CELLS_TO_LEND
 
     @cached_property
     def at_rest(self) -> RecordFunction:  # type: ignore[override]
-        """A grid that starts from another's solution has no need of this."""
+        """The function that gives the bed's initial state, compiled only when it is first needed.
+
+        A solve that starts from the solution on another mesh does not use it.
+        """
         return RecordFunction(self.cycle, column(self._translate, self._rest(self._schedule)))
 
     def _rest(self, schedule: Schedule) -> list[Any]:
-        """The unknowns, and then the signals, of the bed before its first step."""
+        """Return the scaled unknowns, followed by the signals, of the bed before its first step."""
         unit, bed = self.unit, self.bed
         states = bed.at_rest(1.0)
         states |= {
@@ -98,18 +108,18 @@ class Shooter(Marcher):
 
 
 def given_pressures(unit: Any) -> list[float]:
-    """The pressures that the steps name, as they stand, or else the bed's first."""
+    """Return the pressures that the steps specify, or the initial pressure if there are none."""
     return [pressure.value for pressure in unit.step_pressures() or [unit.initial_pressure]]
 
 
 def typical_gas(unit: Any) -> tuple[float, dict[str, float]]:
-    """A pressure, and for each gas a mole fraction, to measure the unknowns by."""
+    """Return a typical pressure and typical mole fractions, for scaling the unknowns."""
     return max(given_pressures(unit)), typical_fractions(unit)
 
 
 def signal_sizes(unit: Any, signals: Iterable[Signal]) -> list[float]:
     pressure = max(given_pressures(unit))
-    held = value(unit.adsorbent_mass / unit.beds)  # as a bed holds about 1 mol/kg
+    held = value(unit.adsorbent_mass / unit.beds)  # in mol, since a bed holds about 1 mol/kg
     flow = held / value(unit.cycle_time)
     sizes = {
         "pressure": pressure,

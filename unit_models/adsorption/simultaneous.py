@@ -1,7 +1,8 @@
-"""The cycle as one system of algebraic equations, which any NLP solver can take.
+"""Writes a PSA cycle as one system of algebraic equations, which any NLP solver can solve.
 
-Every stage of every step has its own copy of the bed's equations. They are the same discrete
-equations that shooting solves, so its solution is their starting point.
+Every time-integration stage of every step has its own copy of the bed's equations. These are the
+same discrete equations that the shooting method solves, so the shooting solution is used as the
+initial guess.
 """
 
 from typing import Any
@@ -14,8 +15,8 @@ from oxysep.unit_models.adsorption.resolution import Resolution
 from oxysep.unit_models.adsorption.schedule import Schedule
 from oxysep.unit_models.adsorption.shooting import Shooter, signal_size, typical_gas
 
-_UNDERSHOOT = 2e-3  # of a state's typical size: what the scheme itself may dip below zero
-_BACKFLOW = 1e-3  # of the feed
+_UNDERSHOOT = 2e-3  # how far the scheme may take a state below zero, relative to its typical value
+_BACKFLOW = 1e-3  # flow allowed into an outlet, as a fraction of the feed
 
 
 def _signal_units(signal: tuple[str, ...]) -> Any:
@@ -31,9 +32,10 @@ def _signal_units(signal: tuple[str, ...]) -> Any:
 
 
 class SimultaneousCycle:
-    """Builds `unit.bed[step]` and `unit.links`.
+    """Adds the discretised equations of a whole cycle to a unit, as `unit.bed` and `unit.links`.
 
-    `outputs` are then expressions in their variables.
+    The attribute `outputs` holds the unit's streams as expressions in the variables of those
+    blocks.
     """
 
     def __init__(self, unit: Any, resolution: Resolution) -> None:
@@ -58,7 +60,7 @@ class SimultaneousCycle:
         if not self.unit.config.cycles:
             return schedule.settings(s, time)
 
-        # In a single pass, a step that has yet to run has left nothing to read.
+        # In a single pass, the signals of a step that has not yet run take their initial values.
         def read(step: int, signal: tuple[str, ...], moment: str) -> Any:
             if step < s:
                 return self._read(step, signal, moment)
@@ -79,7 +81,7 @@ class SimultaneousCycle:
         return self.readings[key]
 
     def _paths(self, bed: BedEquations) -> Any:
-        """For each state: its variable at time zero, at each stage, and its derivative there."""
+        """Yield each state's initial variable, its stage variables, and their derivatives."""
         for state in bed.states:
             rate = bed.block.component(f"{state.local_name}_rate")
             for index in [key[1:] for key in state if key[0] == 0]:
@@ -97,7 +99,7 @@ class SimultaneousCycle:
                     values[k] == self.grid.base(k, start, values) + reach * rates[k]
                 )
         for state in bed.states:
-            # Pyomo's own discretisations do this, to tell solvers that a derivative is now algebra.
+            # As Pyomo's own discretisations do, mark each derivative as an ordinary variable.
             bed.block.reclassify_component_type(f"{state.local_name}_rate", Var)
 
     def _join_steps(self) -> None:
@@ -118,7 +120,7 @@ class SimultaneousCycle:
             self.unit.links.definition.add(reading == (mean if stage is None else history[stage]))
 
     def load(self, shooter: Shooter) -> None:
-        """Set every variable from a solution by shooting."""
+        """Set the value of every variable from a solution found by the shooting method."""
         cycle, typical = shooter.cycle, shooter.instant.typical
         start = cycle.start * typical
         for bed, done in zip(self.beds, cycle.passes, strict=True):
@@ -131,7 +133,8 @@ class SimultaneousCycle:
                     start.tolist(),
                     strict=True,
                 ):
-                    if unknown.floor == 0:  # keeps a solver from roots with negative amounts
+                    # The bound keeps the solver away from solutions with negative amounts.
+                    if unknown.floor == 0:
                         unknown.variable.setlb(min(-_UNDERSHOOT * unknown.typical, 2 * number))
                     unknown.variable.set_value(number)
                     at_start[id(unknown.variable)] = first
@@ -150,7 +153,7 @@ class SimultaneousCycle:
         self._bound_backflow()
 
     def _bound_backflow(self) -> None:
-        """An end with no source would draw gas from nowhere, and an optimiser would use that."""
+        """Bound the inflow at outlets, so that an optimiser cannot draw in gas with no source."""
         unit = self.unit
         trickle = _BACKFLOW * value(unit.feed_flow / unit.beds / cross_section(unit))
         for s, name, end in unit.plumbing.ends():

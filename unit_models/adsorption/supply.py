@@ -1,4 +1,4 @@
-"""Whether a bed can give the outflows that its steps ask of it."""
+"""Checks whether a bed can supply the outflows that its steps specify."""
 
 from typing import Any
 
@@ -9,8 +9,11 @@ from oxysep.unit_models.adsorption.bed import cross_section, ergun_terms
 
 
 def friction_share(unit: Any) -> float:
-    """The most that a steady outflow through the whole bed would lose of the square of the highest
-    pressure. No such flow exists above one."""
+    """Return how close the specified outflows come to the most that friction in the bed allows.
+
+    The result is the largest loss of squared pressure for a steady outflow through the whole bed,
+    divided by the square of the highest step pressure. Above 1, such a flow is impossible.
+    """
     pressures, largest = unit.step_pressures(), 0.0
     if not pressures or any(
         end.inflow and end.source == "feed" for *_, end in unit.plumbing.ends()
@@ -32,7 +35,7 @@ def friction_share(unit: Any) -> float:
 
 
 def drains(unit: Any, step_name: str) -> bool:
-    """Whether this step draws a set flow from a bed that nothing holds at a pressure."""
+    """Return whether a step withdraws a fixed flow while neither end has a specified pressure."""
     step = unit.plumbing.steps[unit.plumbing.index[step_name]]
     ends = (step.bottom, step.top)
     return any(end.outflow for end in ends) and not any(end.pressure for end in ends)

@@ -1,1 +1,1 @@
-"""Units that pass oxygen through hot solids, and the exchanger that keeps their heat."""
+"""These units separate oxygen through hot solid membranes, or recover heat from the hot gas."""

@@ -1,13 +1,16 @@
-"""Dense membranes that pass only oxygen, driven by its pressure.
+"""These dense membranes pass only oxygen, driven by the difference in its partial pressure.
 
-Ports and balances are those of `MembraneModuleData`. With a and b the square roots of
-the O2 pressures in atm on the feed side and the permeate side:
+Their ports and balances are described under `MembraneModuleData`. In the flux laws below, a and b
+are the square roots of the O2 partial pressures, in atm, on the feed side and the permeate side.
 
-`MixedConductor` is a bundle of LSCF fibres with air outside (Xu and Thomson, 1999; Tan and Li,
-2002). Its one further degree of freedom is `thickness`. With Rm the log-mean radius,
+`MixedConductor` is a bundle of hollow fibres of the perovskite LSCF, with air on the outside (Xu
+and Thomson, 1999; Tan and Li, 2002). Its only additional degree of freedom is `thickness`. Rm, Ro
+and Ri are the log-mean, outer and inner radii, kf and kr are the forward and reverse surface
+exchange rate constants, and Dv is the diffusivity of oxygen vacancies:
     flux on the outer area = Rm / Ro kr (a - b) / (Rm / Ro b + 2 kf thickness a b / Dv + Rm / Ri a)
 
-`SilverMembrane` follows Sieverts's law, with no resistance at its faces. It too has `thickness`.
+`SilverMembrane` follows Sieverts's law, with no resistance at its surfaces. Its only additional
+degree of freedom is also `thickness`:
     flux = permeability (a - b) / thickness
 """
 
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
     SilverMembrane: Any = ...
 
 _FLUX = units.mol / units.m**2 / units.s
-_LEAST_PRESSURE = 1e-9  # atm; keeps the root's slope finite
+_LEAST_PRESSURE = 1e-9  # atm; keeps the derivative of the square root finite
 
 
 def rate_constant(material: str, name: str, kelvin: Any) -> Any:
@@ -37,7 +40,7 @@ def rate_constant(material: str, name: str, kelvin: Any) -> Any:
 
 
 class DenseMembraneData(MembraneModuleData):
-    """What the membranes that pass only oxygen share."""
+    """Base class of the membranes that pass only oxygen."""
 
     material_name: str
 
@@ -52,8 +55,18 @@ class DenseMembraneData(MembraneModuleData):
         return shared(self, rate_constant(self.material_name, name, kelvin))
 
     def oxygen_flux(self, a: Any, b: Any) -> Any:
-        """In mol/(m2 s), between these square roots of pressure."""
-        raise ConfigurationError(f"{self.name} has no flux law; use a subclass.")
+        """Return the oxygen flux, in mol/(m2 s).
+
+        Args:
+            a: The square root of the O2 partial pressure on the feed side, in atm.
+            b: The square root of the O2 partial pressure on the permeate side, in atm.
+
+        Raises:
+            ConfigurationError: If the subclass does not define a flux law.
+        """
+        raise ConfigurationError(
+            f"{self.name} has no flux law. Use a subclass such as MixedConductor or SilverMembrane."
+        )
 
     def local_flux(
         self, feed_side: dict[str, Any], permeate_side: dict[str, Any]
@@ -68,7 +81,11 @@ class DenseMembraneData(MembraneModuleData):
         retentate = self.state("retentate")
         left = retentate.pressure.value * self.retentate_fraction["O2"].value
         if left < 1.05 * self.state("permeate").pressure.value:
-            return [f"the air in {self.local_name} has no more O2 pressure than the permeate"]
+            return [
+                f"the air leaving {self.local_name} has almost no more O2 pressure than the "
+                "permeate, so no more oxygen can permeate; raise the air pressure or lower "
+                "the permeate pressure"
+            ]
         return super().limits_reached()
 
     def cautions(self) -> list[str]:
@@ -80,7 +97,7 @@ class DenseMembraneData(MembraneModuleData):
 
 @declare_process_block_class("MixedConductor")
 class MixedConductorData(DenseMembraneData):
-    """Hollow fibres of a perovskite that conducts both oxide ions and electrons.
+    """Models hollow fibres of a perovskite that conducts both oxide ions and electrons.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = MixedConductor(property_package=m.fs.gas)
@@ -104,7 +121,8 @@ class MixedConductorData(DenseMembraneData):
     def add_flux_law(self) -> None:
         if not self.config.hollow_fibres or self.config.feed_side != "shell":
             raise ConfigurationError(
-                "A MixedConductor is hollow fibres with air on the shell side."
+                "A MixedConductor models only hollow fibres with air on the shell side. Set "
+                "`hollow_fibres` to True and `feed_side` to `shell`."
             )
         super().add_flux_law()
         outer = self.outer_diameter / 2
@@ -123,7 +141,7 @@ class MixedConductorData(DenseMembraneData):
 
 @declare_process_block_class("SilverMembrane")
 class SilverMembraneData(DenseMembraneData):
-    """A silver film, through which oxygen diffuses as atoms.
+    """Models a silver film, through which oxygen diffuses as atoms.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = SilverMembrane(property_package=m.fs.gas)
@@ -140,11 +158,14 @@ class SilverMembraneData(DenseMembraneData):
 
     def add_flux_law(self) -> None:
         super().add_flux_law()
-        self.diffusivity = Expression(expr=self.arrhenius("diffusivity"), doc="In m2/s")
+        self.diffusivity = Expression(
+            expr=self.arrhenius("diffusivity"), doc="Diffusivity, in m2/s"
+        )
         self.solubility = Expression(expr=self.arrhenius("solubility"), doc="Atom share at 1 atm")
         atoms = self.material["density"] / self.material["molar_mass"]
         self.permeability = Expression(
-            expr=self.diffusivity * self.solubility * atoms / 2, doc="In mol/(m s atm^0.5)"
+            expr=self.diffusivity * self.solubility * atoms / 2,
+            doc="Permeability, in mol/(m s atm^0.5)",
         )
         self.mass = Expression(expr=self.film_mass)
 
@@ -152,5 +173,7 @@ class SilverMembraneData(DenseMembraneData):
         return self.permeability * (a - b) * units.m / self.thickness
 
     def faults(self) -> list[str]:
-        melted = self.state("inlet").temperature.value >= self.material["range"][1]
-        return [f"the silver of {self.local_name} melts"] if melted else []
+        melting_point = self.material["range"][1]
+        if self.state("inlet").temperature.value >= melting_point:
+            return [f"the silver in {self.local_name} melts; keep it below {melting_point:g} K"]
+        return []

@@ -1,23 +1,25 @@
-"""A counter-current gas exchanger in laminar flow, rated from its channels.
+"""`Recuperator` is a counter-current gas heat exchanger with laminar flow.
 
-Microchannels have sides of `diameter`, and are hot and cold in turn. Double pipes have the hot gas
-in tubes, each in an annulus of the same hydraulic diameter.
+Its performance is calculated from the geometry of its channels. Microchannels are square, with
+sides of length `diameter`, and carry hot and cold gas alternately. Double pipes carry the hot gas
+in tubes, and the cold gas in an annulus of the same hydraulic diameter around each tube.
 
 Ports
     `hot_inlet`, `hot_outlet`, `cold_inlet` and `cold_outlet`.
 
 Degrees of freedom, besides the inlets
-    `diameter`, `length`, `wall`, `wall_conductivity`, and one of `channels` (for each gas) and
-    `velocity` (of the cold gas as it enters).
+    Fix `diameter`, `length`, `wall` (the wall thickness) and `wall_conductivity`. Also fix either
+    `channels` (the number for each gas) or `velocity` (of the cold gas at its inlet).
 
 Equations
     duty = inlet temperature difference / ((1/Ch + 1/Cc) / 2 + x coth(x) / UA),
-    with x = UA (1/Ch - 1/Cc) / 2, which is the effectiveness-NTU law with no case to choose.
+    with x = UA (1/Ch - 1/Cc) / 2, a form of the effectiveness-NTU law for any Ch and Cc.
 
-Square channels have Nu = 3.61 and f Re = 56.91 (Shah and London, 1978). A tube has Hausen's
-entrance law and an annulus Gnielinski's. Conduction along the wall lowers UA as in Kroeger (1967),
-which is for nearly balanced flows. Properties are at the mean of the inlet temperatures, with
-Eucken's conductivity.
+Square channels have Nu = 3.61 and f Re = 56.91 (Shah and London, 1978). Tubes use Hausen's
+entrance-region correlation, and annuli use Gnielinski's correlation. Axial conduction in the wall
+lowers UA according to Kroeger (1967), whose result applies to nearly balanced flows. Gas properties
+are evaluated at the mean of the inlet temperatures, and the thermal conductivity comes from
+Eucken's relation.
 """
 
 from math import pi
@@ -42,7 +44,7 @@ _STEEL = 7900 * units.kg / units.m**3  # assumed
 
 
 class RecuperatorInitializer(UnitInitializer):
-    """Starts with each gas leaving as it came."""
+    """Initialises a recuperator from the guess that each outlet has the state of its inlet."""
 
     def estimate(self, model: Any) -> None:
         for side in _SIDES:
@@ -54,7 +56,7 @@ class RecuperatorInitializer(UnitInitializer):
 
 @declare_process_block_class("Recuperator")
 class RecuperatorData(SteadyUnitData):
-    """Warms a feed with the gas that leaves a hot unit.
+    """Preheats a feed gas with the gas that leaves a hot unit.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = Recuperator(property_package=m.fs.gas, kind="microchannel")
@@ -77,7 +79,10 @@ class RecuperatorData(SteadyUnitData):
         ConfigValue(
             default="microchannel",
             domain=In(["microchannel", "double_pipe"]),
-            description="Square `microchannel`s, or `double_pipe`s",
+            description=(
+                "The channel geometry: square channels (`microchannel`) or concentric tubes "
+                "(`double_pipe`)"
+            ),
         ),
     )
 
@@ -124,7 +129,7 @@ class RecuperatorData(SteadyUnitData):
         )
 
     def _laminar_laws(self, side: str, graetz: Any) -> tuple[Any, Any]:
-        """The Nusselt number, and Darcy's friction factor times the Reynolds number."""
+        """Return one side's Nusselt number, and its Darcy friction factor times Reynolds number."""
         if self.config.kind == "microchannel":
             return _SQUARE_NUSSELT, _SQUARE_FRICTION
         if side == "hot":
@@ -180,14 +185,18 @@ class RecuperatorData(SteadyUnitData):
     def limits_reached(self) -> list[str]:
         ends = [(self.state(f"{side}_inlet"), self.state(f"{side}_outlet")) for side in _SIDES]
         if any(outlet.pressure.value < 0.2 * inlet.pressure.value for inlet, outlet in ends):
-            return [f"friction in {self.local_name} uses up the gas's pressure"]
+            return [
+                f"friction in {self.local_name} consumes most of the gas's pressure; use "
+                "wider or shorter channels, or a lower velocity"
+            ]
         return []
 
     def cautions(self) -> list[str]:
         reynolds = max(value(number) for number in self.reynolds.values())
         if reynolds > _LAMINAR_REYNOLDS:
             return [
-                f"{self.local_name} reaches a Reynolds number of {reynolds:.0f}, so its laminar "
-                "heat transfer and pressure drop are too low."
+                f"The flow in {self.local_name} reaches a Reynolds number of {reynolds:.0f}, "
+                "but the model assumes laminar flow, so it underestimates the heat transfer "
+                "and the pressure drop. Lower the velocity or the channel diameter."
             ]
         return []

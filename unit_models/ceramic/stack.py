@@ -1,14 +1,16 @@
-"""Cells in series that pump oxygen out of air through an oxide electrolyte.
+"""`ElectrolyticStack` uses an electric current to pump oxygen from air through an oxide ceramic.
 
-The voltage `as_published` has two electrons for each O2, the inlet's air throughout, and no
+Its cells are electrically in series. With the option `as_published`, the cell voltage is instead
+calculated with two electrons for each O2 molecule, the inlet air composition throughout, and no
 resistance.
 
 Ports
     `inlet`, `oxygen` and `depleted`. Both outlets are at `temperature`.
 
 Degrees of freedom, besides the inlet
-    `temperature`, `thickness`, `cells`, `electrode_resistance`, `pressure_drop`, the oxygen's
-    pressure, `recovery` or `current`, and `current_density` or `area`.
+    Fix `temperature`, `thickness`, `cells`, `electrode_resistance`, `pressure_drop` and the
+    pressure of the `oxygen` port. Also fix either `recovery` or `current`, and either
+    `current_density` or `area`.
 
 Equations
     cells * current = 4 F oxygen flow
@@ -16,8 +18,9 @@ Equations
     local current density = (cell_voltage - Nernst voltage) / resistance
     resistance = thickness / conductivity + electrode_resistance
 
-Air passes the cells in parallel, in plug flow, and each electrode has one voltage. All of the
-current is ionic. `heat_duty` is the heat that must be added to hold the temperature.
+Air passes over the cells in parallel, in plug flow, and the voltage is uniform over each electrode.
+All of the current is carried by ions. `heat_duty` is the heat that must be added to keep the stack
+at its temperature.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -42,13 +45,14 @@ _CHARGE = 4 * FARADAY * units.C / units.mol
 _PUBLISHED_OXYGEN = 0.99
 _ELEMENTS = 8
 _LEAST_LOG_MARGIN = -30.0
-# Assumed: electrodes and interconnect by area, seals and frame by cell, and the air channel.
+# Assumed values: the mass of electrodes and interconnect per area, the mass of seals and frame per
+# cell, and the height of the air channel.
 _AREA_MASS, _CELL_MASS, _CELL_GAP = 2 * units.kg / units.m**2, 0.005 * units.kg, 3e-3 * units.m
 
 
 @declare_process_block_class("ElectrolyticStack")
 class ElectrolyticStackData(SteadyUnitData):
-    """An electrically driven oxygen generator.
+    """Models an electrically driven ceramic oxygen generator.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = ElectrolyticStack(property_package=m.fs.gas, electrolyte="bicuvox")
@@ -69,14 +73,18 @@ class ElectrolyticStackData(SteadyUnitData):
     CONFIG = SteadyUnitData.CONFIG()
     CONFIG.declare(
         "electrolyte",
-        ConfigValue(default="bicuvox", domain=In(ELECTROLYTES), description="`bicuvox` or `ysz`"),
+        ConfigValue(
+            default="bicuvox",
+            domain=In(ELECTROLYTES),
+            description="The electrolyte material: `bicuvox` or `ysz`",
+        ),
     )
     CONFIG.declare(
         "as_published",
         ConfigValue(
             default=False,
             domain=Bool,
-            description="Whether to use the cell voltage of Bortka and others (2005)",
+            description="Whether to use the simplified cell voltage of Bortka and others (2005)",
         ),
     )
 
@@ -145,16 +153,18 @@ class ElectrolyticStackData(SteadyUnitData):
                 expr=self.cell_voltage == 2 * thermal * log(_PUBLISHED_OXYGEN / first)
             )
             return
-        # The area is an integral of 1 / (driving voltage), which is steep where the air is lean.
-        # Over the logarithm of that voltage it is smooth, however small the resistance.
+        # The area is an integral of 1 / (driving voltage), which is steep where the air is depleted
+        # of oxygen. Integrating over the logarithm of that voltage keeps the integrand smooth,
+        # however small the resistance.
         self.log_margin = Var(initialize=1.0, doc="ln(driving voltage at the lean end / (RT/4F))")
-        # Below this the air is at its leanest throughout, and the exponential would underflow.
+        # Below this limit the air is at its outlet composition almost everywhere, and the
+        # exponential would underflow.
         resolved = shared(self, smooth_max(self.log_margin, _LEAST_LOG_MARGIN, 1e-4))
         margin = exp(resolved)
         self.voltage_law = Constraint(
             expr=self.cell_voltage == self.lean_voltage + thermal * margin
         )
-        # These forms of ln(1 + x) and exp(x) - 1 keep their digits whether x is tiny or huge.
+        # These forms of ln(1 + x) and exp(x) - 1 stay accurate for both tiny and huge x.
         rise = shared(self, log(first / last) / margin)
         span = shared(self, 2 * asinh(rise / (2 * sqrt(1 + rise))))
         grid, rates = gauss_grid(_ELEMENTS), {}
@@ -174,14 +184,15 @@ class ElectrolyticStackData(SteadyUnitData):
         )
         if self.cell_voltage.value > 1.001 * self.material["most_voltage"]:
             found.append(
-                f"A cell takes {self.cell_voltage.value:.2f} V, which is likely to reduce the "
-                "electrolyte; make it thinner, or lower the current density."
+                f"The cell voltage is {self.cell_voltage.value:.2f} V, which is likely to "
+                "chemically reduce the electrolyte. Use a thinner electrolyte or a lower "
+                f"current density, to stay below {self.material['most_voltage']:g} V."
             )
         return found
 
 
 class StackInitializer(UnitInitializer):
-    """Starts from cells whose Nernst voltage is the same throughout."""
+    """Initialises a stack from the guess that the Nernst voltage is uniform over each cell."""
 
     def estimate(self, model: Any) -> None:
         super().estimate(model)

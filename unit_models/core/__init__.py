@@ -1,1 +1,1 @@
-"""What every unit is built on: its base class, its Initializer and its Scaler."""
+"""This package holds the base class, the Initializer and the Scaler that the units share."""

@@ -1,4 +1,4 @@
-"""What every oxysep unit shares: ports, a report, an Initializer and a Scaler."""
+"""Defines the base class that gives every oxysep unit its ports, report, Initializer and Scaler."""
 
 import sys
 from collections.abc import Callable
@@ -26,24 +26,38 @@ _MOST_REFINED_ELEMENTS = 60
 
 
 def range_cautions(material: str, temperature: float, known: list[float]) -> list[str]:
-    """A warning if a material is used outside the temperatures of its data."""
+    """Return a warning if `temperature` is outside the range `known` of a material's data."""
     low, high = known
     if low - 0.5 <= temperature <= high + 0.5:
         return []
-    return [f"The data for {material} serve {low:.0f} to {high:.0f} K, not {temperature:.0f} K."]
+    return [
+        f"The data for {material} cover {low:.0f} to {high:.0f} K, so they are "
+        f"extrapolated at {temperature:.0f} K."
+    ]
 
 
 def _same_grid(name: str, size: int, unit: Any, saved: int, *_: Any) -> bool:
     if saved != size:
         raise InputError(
-            f"The state was saved with {name} = {saved}, and {unit.name} has {size}; build it on "
-            "that grid, or initialise it afresh."
+            f"The state was saved with {name} = {saved}, but {unit.name} has {name} = "
+            f"{size}. Build the unit with the same mesh as the saved state, or "
+            "initialise it instead of loading the state."
         )
     return True
 
 
 class SteadyUnitData(Checked, UnitModelBlockData):
-    """Base of the steady-state units. Their own variables have no time index."""
+    """Base class of oxysep's steady-state unit models.
+
+    A subclass extends `build` to add its ports, variables and constraints. The unit's own variables
+    have no time index. The subclass can report on a solution by overriding `faults`, `cautions`,
+    `limits_reached` and `profiles`.
+
+    Attributes:
+        loss_kind: The heading under which the unit's exergy loss appears in an energy breakdown.
+        is_slow_to_solve: Whether a solve is expensive. If so, an optimisation uses one starting
+            point by default, unless starting points can be screened on a coarse mesh.
+    """
 
     default_initializer: type[UnitInitializer] = UnitInitializer
     default_scaler: type[UnitScaler] = UnitScaler
@@ -56,7 +70,7 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         ConfigValue(
             default=False,
             domain=In([False]),
-            description="Always False, as the unit is at steady state",
+            description="Must be False, because the unit is a steady-state model",
         ),
     )
     CONFIG.declare(
@@ -64,7 +78,7 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         ConfigValue(
             default=False,
             domain=In([False]),
-            description="Always False, as the unit is at steady state",
+            description="Must be False, because a steady-state unit has no holdup",
         ),
     )
     CONFIG.declare(
@@ -72,19 +86,33 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         ConfigValue(
             default=useDefault,
             domain=is_physical_parameter_block,
-            description="The parameter block of the gas; else the flowsheet's default",
+            description=(
+                "The property parameter block of the gas; by default, the flowsheet's "
+                "property package"
+            ),
         ),
     )
     CONFIG.declare(
         "property_package_args",
-        ConfigBlock(implicit=True, description="Options for each of the unit's state blocks"),
+        ConfigBlock(
+            implicit=True, description="Options that are passed to each of the unit's state blocks"
+        ),
     )
 
     def build(self) -> None:
+        """Set up the property package and the list of gases. Subclasses call this first.
+
+        Raises:
+            ConfigurationError: If the flowsheet has more than one time point, or the property
+                package does not use SI base units.
+        """
         super().build()
         self._get_property_package()
         if len(self.flowsheet().time) != 1:
-            raise ConfigurationError(f"{self.name} is steady: its flowsheet needs one time point.")
+            raise ConfigurationError(
+                f"{self.name} is a steady-state unit, so its flowsheet must have exactly one "
+                "time point. Build the flowsheet with dynamic=False."
+            )
         self._check_base_units()
         self.t = self.flowsheet().time.first()
         self.gases: list[str] = list(self.config.property_package.component_list)
@@ -92,17 +120,25 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         self._evaluators = Evaluators()
 
     def _check_base_units(self) -> None:
-        """The equations convert no units, so another system would give wrong numbers."""
+        """Reject a property package that is not in SI, because the equations convert no units."""
         given = self.config.property_package.get_metadata().default_units
         for quantity, unit in SI_UNITS.items():
             if str(getattr(given, quantity.upper())) != str(unit):
                 raise ConfigurationError(
-                    f"{self.name} needs a property package in SI; give its {quantity} in {unit}."
+                    f"{self.name} needs a property package in SI base units. Set the package's "
+                    f"unit of {quantity} to {unit}."
                 )
 
     @cached_property
     def pure_gases(self) -> PureGases:
-        """The package's own, or else oxysep's data for gases of the same names."""
+        """The pure-component property data of the unit's gases.
+
+        The data come from the property package if it has them, and otherwise from oxysep's data for
+        gases of the same names.
+
+        Raises:
+            ConfigurationError: If oxysep has no data for one of the gases.
+        """
         if isinstance(package := self.config.property_package, PureGases):
             return package
         found = PureGases()
@@ -113,15 +149,33 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         return found
 
     def state(self, port: str) -> Any:
-        """The state block behind a port."""
+        """Return the state block of a port.
+
+        Args:
+            port: The name of a port, such as `"inlet"`, or of a state added by `add_state`.
+
+        Returns:
+            The state block, with properties such as `temperature` and `flow_mol_comp`.
+        """
         if (states := self.component(f"{port}_state")) is not None:
             return states[self.t]
-        return next(self.component(port).iter_vars()).parent_block()  # that of an inner unit
+        # The port belongs to a sub-unit.
+        return next(self.component(port).iter_vars()).parent_block()
 
     def add_state(
         self, name: str, *, inlet: bool = False, package: Any = None, **options: Any
     ) -> Any:
-        """Add a state block, and return the state. `options` go to the property package."""
+        """Add a state block that has no port.
+
+        Args:
+            name: The name by which `state` finds the block.
+            inlet: Whether the state is fully defined from outside the unit, as an inlet is.
+            package: The property package to use, if it differs from the unit's.
+            **options: Options for the property package's state block.
+
+        Returns:
+            The new state block.
+        """
         states = (package or self.config.property_package).build_state_block(
             self.flowsheet().time,
             defined_state=inlet,
@@ -131,7 +185,16 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         return self.state(name)
 
     def add_stream(self, name: str, *, inlet: bool = False, **options: Any) -> Any:
-        """Add a port and its state block, and return the state."""
+        """Add a port together with its state block.
+
+        Args:
+            name: The name of the port.
+            inlet: Whether the port is an inlet.
+            **options: Further arguments for `add_state`.
+
+        Returns:
+            The new state block.
+        """
         state = self.add_state(name, inlet=inlet, **options)
         self.add_port(name, state.parent_component())
         if inlet:
@@ -139,21 +202,36 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         return state
 
     def mark_grid(self, **sizes: int) -> None:
-        """Make IDAES's `from_json` refuse a state that was saved on another grid.
+        """Record the mesh size, so that IDAES's `from_json` rejects a state saved on another mesh.
 
-        It matches values by index, and would put them in the wrong places. Call this first.
+        `from_json` matches values by index, and would otherwise put them in the wrong places. Call
+        this method before adding any variables.
+
+        Args:
+            **sizes: The numbers that define the mesh, such as `cells=40`.
         """
         for name, size in sizes.items():
             mark = Param(initialize=size, mutable=True, validate=partial(_same_grid, name, size))
             self.add_component(f"saved_{name}", mark)
 
     def add_variables(self, *variables: tuple[str, float, Any, str]) -> None:
-        """Add positive variables, each from its name, first value, units and meaning."""
+        """Add non-negative scalar variables to the unit.
+
+        Args:
+            *variables: One tuple for each variable: its name, initial value, units and description.
+        """
         for name, first, unit, doc in variables:
             self.add_component(name, Var(initialize=first, bounds=(0, None), units=unit, doc=doc))
 
     def draw_oxygen(self, recovery: Any) -> None:
-        """Send this share of the oxygen at `inlet` to `oxygen`, and all else to `depleted`."""
+        """Add material balances that separate pure oxygen from the `inlet` stream.
+
+        The unit must have the ports `inlet`, `oxygen` and `depleted`.
+
+        Args:
+            recovery: The fraction of the inlet's oxygen that goes to `oxygen`. All other gas goes
+                to `depleted`.
+        """
         air, oxygen, depleted = map(self.state, ("inlet", "oxygen", "depleted"))
 
         @self.Constraint(self.gases)
@@ -165,12 +243,22 @@ class SteadyUnitData(Checked, UnitModelBlockData):
             return depleted.flow_mol_comp[j] + oxygen.flow_mol_comp[j] == air.flow_mol_comp[j]
 
     def keep_flows(self, before: Any, after: Any, name: str = "material_balance") -> None:
-        """Add a constraint that two states have the same flow of each of the unit's gases."""
+        """Add a constraint that two states have the same flow of each of the unit's gases.
+
+        Args:
+            before: The upstream state block.
+            after: The downstream state block.
+            name: The name of the constraint.
+        """
         same = {j: after.flow_mol_comp[j] == before.flow_mol_comp[j] for j in self.gases}
         self.add_component(name, Constraint(self.gases, rule=same))
 
     def add_heat_balance(self, work: Any = 0) -> None:
-        """Add `heat_duty`, the heat into the unit that its outlet temperatures call for."""
+        """Add an energy balance over all ports, and the variable `heat_duty` for the heat added.
+
+        Args:
+            work: The power put into the unit, in W.
+        """
 
         def enthalpy(ports: list[str]) -> Any:
             states = map(self.state, ports)
@@ -183,7 +271,14 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         )
 
     def exergy_loss(self, ambient_temperature: Any) -> Any:
-        """The work lost in the unit, where any heat that it exchanges is with the surroundings."""
+        """Return the exergy destroyed in the unit, taking all heat exchange to be with ambient.
+
+        Args:
+            ambient_temperature: The temperature of the surroundings, in K.
+
+        Returns:
+            An expression for the lost work, in W.
+        """
         gained = sum(
             (-1 if name in self.inlet_names else 1)
             * self.state(name).flow_mol
@@ -194,60 +289,108 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         return ambient_temperature * gained - (0 if heat is None else heat)
 
     def evaluate(self, name: str, expression: Callable[[], Any]) -> float:
-        """The value of an expression that is read after every solve, and so worth compiling."""
+        """Evaluate an expression through a cached compiled form, which is faster when repeated.
+
+        Args:
+            name: The key under which the compiled expression is cached.
+            expression: A function that builds the Pyomo expression. It is called only once.
+
+        Returns:
+            The value of the expression at the current values of its variables.
+        """
         if name not in self._evaluators:
             self._evaluators[name] = Evaluator([expression()])
         return self._evaluators[name]()[0]
 
     def limits_reached(self) -> list[str]:
-        """Physical limits that the present point is pressed against, to explain a failed solve."""
+        """Describe the physical limits that the unit has reached, to help explain a failed solve.
+
+        Returns:
+            One phrase for each limit. The base class returns an empty list.
+        """
         return []
 
     def is_too_coarse(self) -> bool:
-        """Whether the present solution calls for a finer grid."""
+        """Return whether the current solution needs a finer mesh."""
         return False
 
     def screening_grids(self) -> list[AbstractContextManager[None]]:
-        """Contexts in which the same model is solved on cheaper grids, the roughest first."""
+        """Return context managers that each switch the unit to a coarser mesh, coarsest first.
+
+        The optimiser uses them to screen starting points cheaply. The base class returns none.
+        """
         return []
 
     def finer_grid(self) -> dict[str, int]:
-        """CONFIG options to build the unit again with, if the last solve calls for that."""
+        """Return the CONFIG options with which to rebuild the unit on a finer mesh.
+
+        Returns:
+            The options to change, or an empty dict if the mesh is adequate or cannot be refined.
+        """
         finer = 3 * getattr(self.config, "elements", 0)
         wanted = 0 < finer <= _MOST_REFINED_ELEMENTS and self.is_too_coarse()
         return {"elements": finer} if wanted else {}
 
     def grid_caution(self) -> str:
-        """What to tell a user if the grid is too coarse, and is not refined."""
+        """Return the warning to show when the mesh is too coarse and has not been refined."""
         name = self.local_name
-        return f"The profiles in {name} are steep for its grid; double the elements to check them."
+        return (
+            f"The mesh in {name} is too coarse for its steep profiles, so the results "
+            "may be inaccurate. Double `elements` and solve again to check them."
+        )
 
     def market_features(self) -> dict[str, Any]:
-        """What the unit adds to a device's appeal, as plain SI numbers, by the market's names."""
+        """Return the product features that this unit contributes to a device's market model.
+
+        Returns:
+            Unitless expressions of SI values, keyed by the market model's feature names.
+        """
         return {}
 
     def market_ranges(self) -> list[tuple[Any, tuple[float, float]]]:
-        """Variables to free, with their bounds, when a device is designed for its worth."""
+        """Return the variables to optimise when a device is designed for its market value.
+
+        Returns:
+            Pairs of a variable to unfix and its (lower, upper) bounds.
+        """
         return []
 
     def cautions(self) -> list[str]:
-        """Reasons to doubt the present solution."""
+        """Return warnings about the reliability of the current solution, one message for each."""
         return []
 
     def profiles(self) -> dict[str, dict[str, list[float]]]:
-        """Tables of inner values, each as {column: values}."""
+        """Return tables of values inside the unit, such as the composition along a membrane.
+
+        Returns:
+            A dict of tables by name. Each table maps a column heading to a list of values.
+        """
         return {}
 
     def layout(self) -> list[dict[str, str]]:
-        """The parts inside it, for a drawing: each one's `name`, `kind`, `from` and `to`."""
+        """List the unit's internal parts, for drawing a diagram.
+
+        Returns:
+            One dict for each part, with the keys `name`, `kind`, `from` and `to`.
+        """
         return []
 
     def fix_initialization_states(self) -> None:
+        """Fix the state variables of every inlet, as IDAES requires before initialisation."""
         for name in self.inlet_names:
             hold_state(self.state(name))
 
     def initialize_build(self, state_args: Any = None, outlvl: Any = None, **_: Any) -> None:
-        """`unit.initialize()` runs the Initializer. `state_args` is a guess for the first inlet."""
+        """Run the unit's default Initializer. IDAES calls this method from `unit.initialize()`.
+
+        Args:
+            state_args: Initial guesses for the unfixed state variables of the first inlet, by name.
+            outlvl: The IDAES logging level.
+            **_: Other IDAES arguments, which are ignored.
+
+        Raises:
+            InitializationError: If the unit cannot be initialised.
+        """
         for name, guess in (state_args or {}).items():
             for index, variable in self.component(self.inlet_names[0]).vars[name].items():
                 if not variable.fixed:
@@ -257,9 +400,16 @@ class SteadyUnitData(Checked, UnitModelBlockData):
     def report(
         self, time_point: float = 0, dof: bool = False, ostream: Any = None, prefix: str = ""
     ) -> None:
-        """IDAES's report, and then any reason why the present state cannot happen."""
+        """Write the standard IDAES report, followed by any physical faults in the current state.
+
+        Args:
+            time_point: The time to report on.
+            dof: Whether to include the degrees of freedom and model statistics.
+            ostream: The stream to write to; by default, standard output.
+            prefix: Text to put at the start of each line.
+        """
         super().report(time_point, dof, ostream, prefix)
-        # A unit that was never solved may have nothing to judge.
+        # The checks may fail on a unit that has never been solved.
         with suppress(ArithmeticError, ValueError, TypeError, SolveError):
             for fault in faults_in(self):
                 (ostream or sys.stdout).write(f"{prefix}FAULT: {fault}.\n")

@@ -1,4 +1,4 @@
-"""An Initializer that serves any unit whose outlets are not far from its inlet."""
+"""Provides the default Initializer, for units whose outlet states are close to the inlet state."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -20,7 +20,10 @@ from oxysep.unit_models.core.scaling import rescale_variables, states_in
 
 
 class NoStartError(InitializationError):
-    """A unit's equations have no value at its first guesses, so no continuation can set out."""
+    """Raised when a unit's equations cannot be evaluated at the initial guess.
+
+    Continuation cannot start in that case. `failure` holds the underlying `SolveError`.
+    """
 
     def __init__(self, unit: Any, failure: SolveError) -> None:
         super().__init__(f"{unit.name} did not initialise. {failure}")
@@ -28,7 +31,10 @@ class NoStartError(InitializationError):
 
 
 def copy_state(source: Any, target: Any, share: float = 1.0) -> None:
-    """Give the free state variables of `target` the source's values, with `share` of its flow."""
+    """Copy the values of `source` to the unfixed state variables of `target`.
+
+    Flows are multiplied by `share`.
+    """
     originals, families = source.define_state_vars(), target.define_state_vars()
     if _is_foreign(target) and source.params is target.params:
         originals, families = (
@@ -44,12 +50,15 @@ def copy_state(source: Any, target: Any, share: float = 1.0) -> None:
 
 
 def _is_foreign(state: Any) -> bool:
-    """Of another package, such as IDAES's modular one, which has more variables than its ports."""
+    """Return whether a state comes from a property package that is not one of oxysep's.
+
+    Such a state, for example from IDAES's modular package, has more variables than its port has.
+    """
     return not isinstance(state, MolarStateData)
 
 
 def guess_flows(state: Any, flows: dict[str, float]) -> None:
-    """Give these flows to a gas's free variables, in whichever form its package has them."""
+    """Set a state's unfixed flow and mole fraction variables to match these component flows."""
     total = sum(flows.values())
     for family in state.component_objects(Var):
         name = family.local_name
@@ -61,24 +70,25 @@ def guess_flows(state: Any, flows: dict[str, float]) -> None:
 
 
 def settle(state: Any) -> None:
-    """Solve what a foreign state derives from its state variables, at their present values."""
+    """Solve the internal equations of a non-oxysep state block at its current state variables."""
     if (
         _is_foreign(state)
         and next(state.component_data_objects(Constraint, active=True), None) is not None
     ):
-        with kept_specification(state), suppress(ValueError):  # not square, so left to the unit
+        # If the block is not square, leave it to be solved with the unit.
+        with kept_specification(state), suppress(ValueError):
             hold_state(state)
             guess_flows(state, {j: value(flow) for j, flow in state.flow_mol_comp.items()})
             follow_path(state)
 
 
 def is_real_fluid(state: Any) -> bool:
-    """Whether a state has equations of its own, and so needs guesses."""
+    """Return whether a state is a cryogenic real fluid, whose equations need initial guesses."""
     return isinstance(state, CryogenicStateData)
 
 
 def hold_state(state: Any) -> None:
-    """Fix what decides a state."""
+    """Fix the variables that define a state."""
     if is_real_fluid(state):
         state.hold()
     else:
@@ -87,7 +97,7 @@ def hold_state(state: Any) -> None:
 
 
 def guess_saturated(state: Any, vapour_fraction: float) -> None:
-    """Guess a real fluid's state from its flows and pressure."""
+    """Guess a real fluid's state as saturated at this vapour fraction, at its current pressure."""
     fractions = {j: value(x) for j, x in state.mole_frac_comp.items()}
     if not state.enth_mol.fixed:
         state.enth_mol.set_value(
@@ -97,27 +107,61 @@ def guess_saturated(state: Any, vapour_fraction: float) -> None:
 
 
 class UnitInitializer(InitializerBase):
-    """Starts every stream at the inlet's state, and reaches the solution by continuation.
+    """Initialises a unit by setting every stream to the inlet state and applying continuation.
 
-    It always uses the in-process solver. What was fixed before is fixed after, at the same
-    values, whether it succeeds or not.
+    The Initializer always uses oxysep's in-process solver. Whether or not it succeeds, the
+    variables that were fixed beforehand remain fixed at the same values. A subclass can override
+    `estimate` to supply better initial guesses.
     """
 
     def initialize(self, model: Any, *args: Any, **kwargs: Any) -> InitializationStatus:
+        """Initialise a unit, preserving its fixed variables and scaling factors.
+
+        Args:
+            model: The unit to initialise.
+            *args: Positional arguments for IDAES's `InitializerBase.initialize`.
+            **kwargs: Keyword arguments for that method, such as `output_level`.
+
+        Returns:
+            `InitializationStatus.Ok` on success.
+
+        Raises:
+            InitializationError: If the degrees of freedom are not zero, no solution is found, or
+                the solution is physically impossible.
+        """
         with kept_specification(model), kept_scaling(model):
             return super().initialize(model, *args, **kwargs)
 
     def precheck(self, model: Any) -> None:
+        """Check that the unit has zero degrees of freedom.
+
+        Args:
+            model: The unit to check.
+
+        Raises:
+            InitializationError: If it does not. The message includes any known conflicts between
+                specifications.
+        """
         try:
             super().precheck(model)
         except InitializationError as fault:
             raise InitializationError(" ".join([str(fault), *conflicts_in(model)])) from None
 
     def initialization_routine(self, model: Any) -> None:
+        """Set the initial guesses, and then solve the unit by continuation.
+
+        Args:
+            model: The unit to initialise.
+        """
         self.estimate(model)
         self.walk(model)
 
     def estimate(self, model: Any) -> None:
+        """Set initial guesses by copying the first inlet's state to every other state.
+
+        Args:
+            model: The unit whose variables are set.
+        """
         states = states_in(model)
         for state in states[:1]:
             settle(state)
@@ -129,18 +173,50 @@ class UnitInitializer(InitializerBase):
             state.estimate()
 
     def walk(self, model: Any, origin: Iterable[tuple[Any, float]] = ()) -> None:
-        """Solve by continuation from the present values; see `follow_path`."""
+        """Solve the unit by continuation from its current values, using `follow_path`.
+
+        Args:
+            model: The unit to solve.
+            origin: Pairs of a fixed variable and the value from which it is moved gradually to its
+                specified value.
+
+        Raises:
+            InitializationError: If the continuation does not reach the specified values.
+        """
         rescale_variables(model)
         if follow_path(model, origin) < 1:
             self.fail(model, getattr(model, "limits_reached", list)())
 
     def fail(self, model: Any, causes: list[str]) -> NoReturn:
+        """Record that initialisation failed, and raise an error.
+
+        Args:
+            model: The unit that failed.
+            causes: Phrases that explain the failure, if any are known.
+
+        Raises:
+            InitializationError: Always.
+        """
         self._update_summary(model, "status", InitializationStatus.Failed)
-        reason = "; ".join(causes) or "no path"
+        reason = "; ".join(causes) or "the solver found no solution from the initial guess"
         raise InitializationError(f"{model.name} did not initialise: {reason}.")
 
     def postcheck(self, model: Any, **_: Any) -> InitializationStatus:
-        """Continuation has checked each residual against its own terms, which holds at any size."""
+        """Check that the solution is physically possible.
+
+        Residuals are not checked again. The continuation has already compared each residual with
+        the terms of its own equation, which is a valid test at any plant size.
+
+        Args:
+            model: The unit that was solved.
+            **_: Other IDAES arguments, which are ignored.
+
+        Returns:
+            `InitializationStatus.Ok`.
+
+        Raises:
+            InitializationError: If the unit reports a fault.
+        """
         if faults := faults_in(model):
             self.fail(model, faults)
         self._update_summary(model, "status", InitializationStatus.Ok)

@@ -1,4 +1,4 @@
-"""A Scaler that serves any unit, oxysep's or IDAES's, at any size."""
+"""Provides a Scaler that works for oxysep and IDAES unit models at any plant size."""
 
 from typing import Any
 
@@ -10,12 +10,13 @@ from oxysep.data.constants import ATMOSPHERE, GAS_CONSTANT, ROOM_TEMPERATURE
 from oxysep.numerics.algebraic.scaling import constraint_factors, set_scaling
 
 _POWER_UNITS = ("W", "kg*m**2/s**3")
-_LEAST_FRACTION = 1e-3  # a dimensionless variable near zero is still one of order one
+# Least scale of a dimensionless variable, so that one near zero is not magnified.
+_LEAST_FRACTION = 1e-3
 _UNIT_NAMES: dict[Any, str] = {}
 
 
 def _name_of(units: Any) -> str:
-    """Pint takes longer to write a name than the rest of a variable's scaling takes."""
+    """Return the name of a unit of measurement, cached because Pint is slow to format it."""
     key = None if units is None else units._get_pint_unit()
     if key not in _UNIT_NAMES:
         _UNIT_NAMES[key] = str(units)
@@ -23,21 +24,28 @@ def _name_of(units: Any) -> str:
 
 
 def states_in(unit: Any) -> list[Any]:
-    """Every state block in a unit: its inlets in the order built, and then the others."""
+    """Return every state block in a unit, with the inlets first in the order they were built."""
     states = (b for b in unit.component_data_objects(Block) if isinstance(b, StateBlockData))
     return sorted(states, key=lambda state: not state.config.defined_state)
 
 
 class UnitScaler(CustomScalerBase):
-    """Scales flows and energies by the flow into the unit, and the rest by their present values.
+    """Scales flows and energies by the unit's inlet flow, and most other variables by their values.
 
-    Each constraint is scaled by its largest derivative. Set the inlets first. The factors are
-    better after initialisation, but serve before it.
+    Each constraint is scaled by its largest derivative. Set the inlet conditions first. The scaling
+    factors are usable before initialisation, and are better after it.
     """
 
     def variable_scaling_routine(
         self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
     ) -> None:
+        """Set a scaling factor for every variable of a unit.
+
+        Args:
+            model: The unit to scale.
+            overwrite: Whether to replace existing scaling factors.
+            submodel_scalers: Ignored; accepted for compatibility with IDAES.
+        """
         states = states_in(model)
         inlets = [s for s in states if s.config.defined_state] or states
         flow = max((abs(value(s.flow_mol)) for s in inlets), default=0) or 1.0
@@ -61,12 +69,23 @@ class UnitScaler(CustomScalerBase):
     def constraint_scaling_routine(
         self, model: Any, overwrite: bool = False, submodel_scalers: Any = None
     ) -> None:
+        """Scale every constraint of a unit by its largest derivative.
+
+        Args:
+            model: The unit to scale.
+            overwrite: Whether to replace existing scaling factors.
+            submodel_scalers: Ignored; accepted for compatibility with IDAES.
+        """
         for constraint, factor in constraint_factors(model):
             set_scaling(constraint, factor, overwrite)
 
 
 def rescale_variables(unit: Any) -> None:
-    """Scale by present values: with the unit's Scaler unless it is IDAES's, which need hints."""
+    """Rescale a unit's variables from their current values.
+
+    The unit's default Scaler is used if it is a `UnitScaler`. IDAES's own Scalers need hints from
+    the user, so `UnitScaler` is used in their place.
+    """
     scaler = unit.default_scaler
     ours = isinstance(scaler, type) and issubclass(scaler, UnitScaler)
     (scaler if ours else UnitScaler)().variable_scaling_routine(unit, overwrite=True)

@@ -1,1 +1,1 @@
-"""Units of a cold box, on the `CryogenicAir` property package."""
+"""These units make up a cryogenic cold box. Most use the `CryogenicAir` property package."""

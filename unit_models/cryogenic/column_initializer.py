@@ -1,4 +1,4 @@
-"""Initialisation of a column, by raising its stages' efficiency from almost nothing."""
+"""Initialises a distillation column by raising its stage efficiency from nearly zero."""
 
 from typing import Any
 
@@ -23,8 +23,12 @@ _SPECIFICATIONS = (
 
 
 class ColumnInitializer(UnitInitializer):
-    """Solves a column that hardly separates, at easy reflux and boil-up ratios. It then raises the
-    efficiency, and last meets the user's specifications by continuation."""
+    """Initialises a distillation column in three steps.
+
+    It first solves the column with a very low stage efficiency and moderate reflux and boil-up
+    ratios. It then raises the efficiency, and finally reaches the user's specifications by
+    continuation.
+    """
 
     def initialization_routine(self, model: Any) -> None:
         specified = [v for v in model.component_data_objects(Var) if v.fixed]
@@ -47,7 +51,7 @@ class ColumnInitializer(UnitInitializer):
             self.walk(model, easy)
 
     def estimate(self, model: Any) -> None:
-        """Every stage at the mixed feeds' composition, with constant molar overflow."""
+        """Guess every stage from the mixed feed composition, assuming constant molar overflow."""
         feeds = {name: model.state(name) for name in model.config.feeds}
         for state in feeds.values():
             state.estimate()

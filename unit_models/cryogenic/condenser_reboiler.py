@@ -1,13 +1,16 @@
-"""One stream condenses and boils another, as between the two columns of an air separation plant.
+"""`CondenserReboiler` boils one stream with the heat released by condensing another.
+
+An air separation plant has such an exchanger between its high-pressure and low-pressure columns.
 
 Ports
     `hot_inlet` and `hot_outlet`; `cold_inlet` and `cold_outlet`. Both outlets are saturated.
 
 Degrees of freedom, besides the inlets
-    One of `hot_quality` and `cold_quality`, the outlets' vapour fractions.
+    Fix either `hot_quality` or `cold_quality`, which are the vapour fractions of the outlets.
 
-`approach` is the hot outlet's temperature less the cold outlet's. The boiling side is a mixed pool,
-so that is the least difference anywhere. There is no pressure drop.
+`approach` is the hot outlet temperature minus the cold outlet temperature. The boiling side is a
+well-mixed pool, so this is the smallest temperature difference in the exchanger. The model has no
+pressure drop.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -25,7 +28,7 @@ _SIDES = {"hot": 0.0, "cold": 1.0}
 
 
 class CondenserReboilerInitializer(UnitInitializer):
-    """Starts with one side all condensed and the other all boiled."""
+    """Starts from the guess that the hot stream condenses fully and the cold stream boils fully."""
 
     def estimate(self, model: Any) -> None:
         for side, quality in _SIDES.items():
@@ -36,7 +39,7 @@ class CondenserReboilerInitializer(UnitInitializer):
 
 @declare_process_block_class("CondenserReboiler")
 class CondenserReboilerData(SteadyUnitData):
-    """A coupled condenser and reboiler.
+    """Models a condenser and a reboiler that exchange heat with each other.
 
     >>> m = new_model(["N2", "O2"], CryogenicAir)
     >>> unit = m.fs.unit = CondenserReboiler(property_package=m.fs.gas)
@@ -75,10 +78,18 @@ class CondenserReboilerData(SteadyUnitData):
 
     def faults(self) -> list[str]:
         if self.approach.value <= 0:
-            return [f"the temperatures in {self.local_name} cross by {-self.approach.value:.2g} K"]
+            return [
+                f"the temperatures in {self.local_name} cross by {-self.approach.value:.2g} "
+                "K, as the condensing side is colder than the boiling side; raise the "
+                "condensing pressure or lower the boiling pressure"
+            ]
         qualities = (self.hot_quality.value, self.cold_quality.value)
         return [
-            f"an outlet of {self.local_name} is not saturated"
+            (
+                f"an outlet of {self.local_name} is not saturated, because its vapour "
+                "fraction would lie outside 0 to 1; change the specified quality or the "
+                "ratio of the two flows"
+            )
             for q in qualities
             if abs(q - 0.5) > 0.5 + 1e-6
         ]

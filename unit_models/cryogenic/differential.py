@@ -1,16 +1,21 @@
-"""Condensation or vaporisation in which each drop or bubble is taken away as it forms (Rayleigh).
+"""`DifferentialSeparator` models Rayleigh (differential) condensation or vaporisation.
+
+Each drop or bubble is removed as soon as it forms.
 
 Ports
-    `inlet`; `residue`, what is left of it, saturated; and `removed`, all that was taken, mixed.
+    `inlet`; `residue`, the saturated fluid that remains; and `removed`, the mixture of all the
+    drops or bubbles.
 
 Degrees of freedom, besides the inlet
-    `pressure`, and `fraction`, the share removed (or a `residue_fraction[gas]`).
-    `efficiency` starts fixed at one; below that, K is brought that much nearer to one.
+    Fix `pressure`, and either `fraction` (the fraction of the feed that is removed) or one
+    `residue_fraction[gas]`. `efficiency` is fixed at 1 when the unit is built. A lower value
+    replaces the equilibrium ratio in the equations below (K or 1 / K) with 1 + efficiency (ratio -
+    1).
 
-Equations, with n the amounts that are left and K = y / x
+Equations, with n the remaining amounts and K = y / x
     d ln n[j] = K[j] d ln n for vaporisation, and d ln n[j] = d ln n / K[j] for condensation
 
-The inlet is first brought to saturation; `heat_duty` counts that too.
+The inlet stream is first brought to saturation, and `heat_duty` includes the heat for that.
 """
 
 from math import log
@@ -36,7 +41,7 @@ _FIRST_FRACTION = 0.01
 
 
 class DifferentialInitializer(UnitInitializer):
-    """Removes a hundredth, and goes on by continuation."""
+    """Solves the unit with 1 % of the feed removed, then continues to the specified values."""
 
     def initialization_routine(self, model: Any) -> None:
         specified = [v for v in model.component_data_objects(Var) if v.fixed]
@@ -66,7 +71,7 @@ class DifferentialInitializer(UnitInitializer):
 
 @declare_process_block_class("DifferentialSeparator")
 class DifferentialSeparatorData(SteadyUnitData):
-    """Differential condensation or vaporisation.
+    """Models differential condensation or vaporisation.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = DifferentialSeparator(property_package=m.fs.gas, process="vaporisation")
@@ -86,7 +91,10 @@ class DifferentialSeparatorData(SteadyUnitData):
         ConfigValue(
             default="vaporisation",
             domain=In(["condensation", "vaporisation"]),
-            description="`condensation` or `vaporisation`",
+            description=(
+                "Whether liquid is removed from a vapour (`condensation`) or vapour from a "
+                "liquid (`vaporisation`)"
+            ),
         ),
     )
 
@@ -110,7 +118,7 @@ class DifferentialSeparatorData(SteadyUnitData):
         self.add_heat_balance()
 
     def _left(self, node: int) -> dict[str, Any]:
-        """Over the inlet's flow."""
+        """Return the flow of each gas that remains at a node, as a fraction of the inlet flow."""
         feed = self.state("inlet").mole_frac_comp
         return {j: feed[j] * exp(-self.shrinkage[node, j]) for j in self.gases}
 
@@ -118,7 +126,7 @@ class DifferentialSeparatorData(SteadyUnitData):
         grid, ratios = self.grid, self.stages.ratios
         self.extent = Var(initialize=0.1, bounds=(0, None), doc="ln(inlet over residue)")
         self.shrinkage = Var(
-            list(grid.steps), self.gases, initialize=0.0, doc="The same, of each gas"
+            list(grid.steps), self.gases, initialize=0.0, doc="ln(inlet over residue) of each gas"
         )
         stays = self.y if self.residue_quality else self.x
         self.rayleigh = ConstraintList()

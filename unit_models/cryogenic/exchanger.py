@@ -1,16 +1,20 @@
-"""A counter-current exchanger for any number of streams, with its pinch checked along its length.
+"""`MultiStreamExchanger` is a counter-current heat exchanger for any number of streams.
 
-A stream's phase is `any`; give `vapour` or `liquid` only for one that stays so.
+The temperature difference is checked along the whole exchanger, so an internal pinch is detected.
+Give each stream the phase `any`, unless it is certain to remain `vapour` or `liquid`.
 
 Ports
-    `<name>_inlet` and `<name>_outlet`.
+    `<name>_inlet` and `<name>_outlet` for each stream.
 
 Degrees of freedom, besides the inlets
-    `pressure_drop[name]`, and the temperature or enthalpy of every outlet but one.
+    Fix `pressure_drop[name]` for each stream, and the temperature or enthalpy of every outlet but
+    one.
 
-The streams' curves have points at any dew and bubble point, and add up to a hot and a cold
-composite curve. `least_approach()` is the least gap between those. `pinch_margins` are smooth
-expressions that an optimiser can hold above zero (Duran and Grossmann, 1986).
+Each stream has a temperature-enthalpy curve, with points at its dew and bubble points if it passes
+them. These curves are summed into a hot and a cold composite curve. `least_approach()` returns the
+smallest temperature difference between the composite curves. `pinch_margins()` returns smooth
+expressions that an optimiser can constrain to be non-negative, in order to enforce a minimum
+approach (Duran and Grossmann, 1986).
 """
 
 from functools import cached_property
@@ -32,13 +36,13 @@ if TYPE_CHECKING:
 
 _PROGRESS_ROUNDING = 1e-3
 _TEMPERATURE_ROUNDING = 0.02  # K
-_SLACK = 2e-4  # of the duty: what the rounding may cost where both curves end
-_MARGIN_ROUNDING = 5e-4  # of the duty
+_SLACK = 2e-4  # fraction of the duty; allows for the smoothing error where both curves end
+_MARGIN_ROUNDING = 5e-4  # fraction of the duty
 _LEAST_GLIDE = 1e-6  # K
 
 
 class ExchangerInitializer(UnitInitializer):
-    """Starts each stream unchanged from its inlet."""
+    """Initialises an exchanger from the guess that each stream stays at its inlet state."""
 
     def estimate(self, model: Any) -> None:
         for inlet, *others in model.curves.values():
@@ -50,7 +54,7 @@ class ExchangerInitializer(UnitInitializer):
 
 @declare_process_block_class("MultiStreamExchanger")
 class MultiStreamExchangerData(SteadyUnitData):
-    """A plate-fin exchanger, by its energy balance and composite curves.
+    """Models a plate-fin exchanger by its energy balance and composite curves.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = MultiStreamExchanger(
@@ -75,7 +79,10 @@ class MultiStreamExchangerData(SteadyUnitData):
         ConfigValue(
             default={"hot": "any"},
             domain=dict,
-            description="{name: phase} of the streams that are cooled",
+            description=(
+                "The streams that are cooled, as {name: phase}; the phase is `any`, `vapour` "
+                "or `liquid`"
+            ),
         ),
     )
     CONFIG.declare(
@@ -83,7 +90,10 @@ class MultiStreamExchangerData(SteadyUnitData):
         ConfigValue(
             default={"cold": "any"},
             domain=dict,
-            description="{name: phase} of the streams that are warmed",
+            description=(
+                "The streams that are warmed, as {name: phase}; the phase is `any`, `vapour` "
+                "or `liquid`"
+            ),
         ),
     )
     CONFIG.declare(
@@ -91,7 +101,10 @@ class MultiStreamExchangerData(SteadyUnitData):
         ConfigValue(
             default={},
             domain=dict,
-            description="{name: property package} of any streams that have their own",
+            description=(
+                "The property packages of streams that do not use the unit's package, as "
+                "{name: property package}"
+            ),
         ),
     )
     CONFIG.declare(
@@ -99,7 +112,10 @@ class MultiStreamExchangerData(SteadyUnitData):
         ConfigValue(
             default=6,
             domain=PositiveInt,
-            description="Of each stream's curve of temperature against enthalpy",
+            description=(
+                "The number of straight segments in each stream's temperature-enthalpy curve; "
+                "a stream of phase `any` has extra segments below its dew point"
+            ),
         ),
     )
 
@@ -117,11 +133,12 @@ class MultiStreamExchangerData(SteadyUnitData):
         )
 
     def heat_gained(self, name: str) -> Any:
+        """Return an expression for the heat, in W, that the stream called `name` gains."""
         inlet, outlet = self.curves[name][0], self.curves[name][-1]
         return inlet.flow_mol * (outlet.enth_mol - inlet.enth_mol)
 
     def _add_curve(self, name: str, phase: str) -> list[Any]:
-        """The stream's states from its inlet to its outlet."""
+        """Add a stream's ports and interior states, and return its states from inlet to outlet."""
         fluid = {"phase": phase, "package": self.config.packages.get(name)}
         inlet = self.add_stream(f"{name}_inlet", inlet=True, **fluid)
         outlet = self.add_stream(f"{name}_outlet", **fluid)
@@ -133,7 +150,7 @@ class MultiStreamExchangerData(SteadyUnitData):
         for k, state in enumerate([*inner, outlet], start=1):
             same = {j: state.flow_mol_comp[j] == n for j, n in inlet.flow_mol_comp.items()}
             self.add_component(f"{name}_flows_{k}", Constraint(list(same), rule=same))
-            # The length is not known, so all of the pressure is lost at the inlet.
+            # The model has no length coordinate, so the whole pressure drop is taken at the inlet.
             self.spacing.add(state.pressure == inlet.pressure - self.pressure_drop[name])
         return [inlet, *inner, outlet]
 
@@ -160,7 +177,11 @@ class MultiStreamExchangerData(SteadyUnitData):
 
     @cached_property
     def _pieces(self) -> dict[str, list[tuple[Any, Any, Any]]]:
-        """Each stream's straight pieces: heat for a kelvin, and the ends' temperatures."""
+        """The linear segments of each stream's temperature-enthalpy curve.
+
+        Each segment is a tuple of its fraction of the duty per kelvin, and its warm and cold
+        temperatures.
+        """
         found: dict[str, list[tuple[Any, Any, Any]]] = {}
         for name, curve in self.curves.items():
             for warm, cool in pairwise(curve if name in self.config.hot else curve[::-1]):
@@ -173,9 +194,9 @@ class MultiStreamExchangerData(SteadyUnitData):
         return found
 
     def _heat_above(self, side: dict[str, str], level: Any) -> Any:
-        """The share of the duty that one side's streams pass while above a temperature in K."""
+        """Return the fraction of the duty that one side exchanges above `level`, in K."""
         level, rounding = shared(self, level), _TEMPERATURE_ROUNDING
-        # This is the difference of two ramps, less the parts that cancel.
+        # This is the difference of two smooth ramp functions, without the terms that cancel.
         return (
             sum(
                 slope
@@ -192,17 +213,31 @@ class MultiStreamExchangerData(SteadyUnitData):
         )
 
     def pinch_margins(self, approach: Any) -> list[Any]:
-        """Spare heat at each point, over the duty.
+        """Return smooth expressions that test a minimum approach at each point of each curve.
 
-        None is negative if `approach` holds everywhere.
+        Args:
+            approach: The minimum temperature difference, in K.
+
+        Returns:
+            The surplus heat of the hot streams at each point, as a fraction of the duty. All values
+            are non-negative if the temperature difference is at least `approach` everywhere.
         """
         return [margin + _SLACK for margin in self._margins(approach, self.curves)]
 
     def inner_margin(self, approach: Any, *joining: str) -> Any:
-        """The least spare heat inside the streams of phase `any`, over the duty.
+        """Return the smooth minimum of the pinch margins inside the streams of phase `any`.
 
-        Held at zero, it makes `approach` the pinch. The ends are left out, as none is spare there.
-        `joining` names streams that enter part of the way along, where a pinch may lie too.
+        Constraining the result to zero makes the temperature difference at the pinch equal to
+        `approach`. The ends of the streams are excluded, because the surplus heat is zero at the
+        ends of the exchanger.
+
+        Args:
+            approach: The minimum temperature difference, in K.
+            *joining: The names of streams that enter part of the way along the exchanger. A pinch
+                can occur at their inlets too.
+
+        Returns:
+            An expression for the smallest surplus heat, as a fraction of the duty.
         """
         streams = self.config.hot | self.config.cold
         inner = {name: c[1:-1] for name, c in self.curves.items() if streams[name] == "any"}
@@ -216,7 +251,8 @@ class MultiStreamExchangerData(SteadyUnitData):
 
     def _margins(self, approach: Any, points: dict[str, list[Any]]) -> list[Any]:
         hot, cold = self.config.hot, self.config.cold
-        # Just clear of each point, or the rounding would count a boiling plateau that begins there.
+        # Test slightly away from each point. Otherwise the smoothing would include part of a
+        # boiling plateau that begins there.
         clear, gap = 5 * _TEMPERATURE_ROUNDING, approach / units.K
         levels = [
             state.temperature / units.K + (clear - gap if name in hot else -clear)
@@ -226,7 +262,7 @@ class MultiStreamExchangerData(SteadyUnitData):
         return [self._heat_above(hot, t + gap) - self._heat_above(cold, t) for t in levels]
 
     def _composite(self, side: dict[str, str]) -> tuple[Array, Array]:
-        """Heat passed from the cold end, and temperature."""
+        """Return one side's composite curve, as arrays of cumulative heat and temperature."""
         curves = []
         for name in side:
             points = sorted((s.enth_mol.value, s.temperature.value) for s in self.curves[name])
@@ -241,7 +277,8 @@ class MultiStreamExchangerData(SteadyUnitData):
         (hot_heat, hot), (cold_heat, cold) = map(
             self._composite, (self.config.hot, self.config.cold)
         )
-        # Just either side of each corner, as a curve jumps where a side has no stream.
+        # Sample just either side of each corner, because a composite curve jumps over any
+        # temperature range in which its side has no stream.
         corners = np.concatenate([hot_heat, cold_heat])
         nudge = 1e-7 * self.duty.value
         heats = np.unique(
@@ -250,11 +287,15 @@ class MultiStreamExchangerData(SteadyUnitData):
         return heats, np.interp(heats, hot_heat, hot), np.interp(heats, cold_heat, cold)
 
     def least_approach(self) -> float:
+        """Return the smallest temperature difference, in K, between the composite curves."""
         _, hot, cold = self._gaps()
         return float((hot - cold).min())
 
     def mean_difference(self) -> Any:
-        """Between the composite curves, over the duty. It is smooth, and so serves for a price."""
+        """Return the heat-weighted mean temperature difference between the composite curves.
+
+        The result is a smooth expression in K, so it can be used in a cost correlation.
+        """
         return sum(
             curve[0].flow_mol * (a.enth_mol - b.enth_mol) * (a.temperature + b.temperature) / 2
             for curve in self.curves.values()
@@ -262,7 +303,7 @@ class MultiStreamExchangerData(SteadyUnitData):
         ) / (self.duty / units.W * units.J / units.s)
 
     def conductance(self) -> float:
-        """The UA, in W/K, that the composite curves call for."""
+        """Return the overall conductance UA, in W/K, that the composite curves require."""
         heats, hot, cold = self._gaps()
         first, second = (hot - cold)[:-1], (hot - cold)[1:]
         log_mean = np.cbrt(first * second * (first + second) / 2)  # Chen (1987)
@@ -276,10 +317,19 @@ class MultiStreamExchangerData(SteadyUnitData):
                     * (self.curves[name][-1].enth_mol.value - self.curves[name][0].enth_mol.value)
                     < -1e-6
                 ):
-                    return [f"heat would have to flow backwards for {name} in {self.local_name}"]
+                    return [
+                        f"heat would have to flow backwards for the stream {name} in "
+                        f"{self.local_name} (into a hot stream or out of a cold one); check the "
+                        "specified outlet temperatures"
+                    ]
         least = self.least_approach()
         return (
-            [f"the temperatures in {self.local_name} cross by {-least:.2g} K"] if least <= 0 else []
+            [
+                f"the hot and cold temperatures in {self.local_name} cross by {-least:.2g} "
+                "K, so heat would have to flow from cold to hot"
+            ]
+            if least <= 0
+            else []
         )
 
     def profiles(self) -> dict[str, dict[str, list[float]]]:

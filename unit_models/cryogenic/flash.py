@@ -1,10 +1,11 @@
-"""One equilibrium stage, which parts a stream into `vapour` and `liquid`.
+"""`Flash` is one equilibrium stage that separates a stream into `vapour` and `liquid` outlets.
 
 Degrees of freedom, besides the inlet
-    `pressure`, and one of `vapour_fraction` and `heat_duty`.
+    Fix `pressure`, and either `vapour_fraction` or `heat_duty`.
 
-If the fluid is all of one phase, the other outlet has next to no flow, and the composition of the
-first drop or bubble. A `PartialCondenser` is the same stage with heat taken out.
+If the fluid is a single phase, the outlet for the other phase has almost no flow, and has the
+composition of the first drop or bubble that would form. `PartialCondenser` is the same model, used
+with heat removal.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -29,7 +30,10 @@ _ALL = 0.9999
 
 
 class FlashInitializer(UnitInitializer):
-    """Starts from the drum's estimated state, or from half of each phase."""
+    """Initialises a flash from an estimate of the drum's state.
+
+    If neither the heat duty nor the vapour fraction is fixed, the guess is half vapour.
+    """
 
     def estimate(self, model: Any) -> None:
         inlet, drum = model.state("inlet"), model.state("drum")
@@ -58,7 +62,7 @@ class FlashInitializer(UnitInitializer):
 
 @declare_process_block_class("Flash")
 class FlashData(SteadyUnitData):
-    """A flash drum.
+    """Models a flash drum.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = Flash(property_package=m.fs.gas)
@@ -101,13 +105,16 @@ class FlashData(SteadyUnitData):
 
     def faults(self) -> list[str]:
         if self.state("drum").is_dense:
-            return [f"the fluid in {self.local_name} is too dense to part; lower its pressure"]
+            return [
+                f"the fluid in {self.local_name} is too dense to separate into vapour and "
+                "liquid; lower its pressure"
+            ]
         return []
 
 
 @declare_process_block_class("PartialCondenser")
 class PartialCondenserData(FlashData):
-    """Cools a vapour until part of it is liquid, in equilibrium with the rest.
+    """Partly condenses a vapour, giving a liquid in equilibrium with the remaining vapour.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = PartialCondenser(property_package=m.fs.gas)

@@ -1,13 +1,16 @@
-"""One stream in and one out: a throttle valve, an expander, a pump, and the heat that leaks into a
-cold box.
+"""These cold-box units each have one `inlet` and one `outlet`.
+
+They model a throttle valve, an expander, a pump, and the heat that leaks into the cold box.
 
 Degrees of freedom, besides the inlet
-    `Throttle`: the outlet's pressure. Enthalpy is kept.
-    `Expander`: the outlet's pressure, and `efficiency`. `work` is negative.
-    `Pump`: the same. `work` is positive, and all of it warms the liquid.
-    `HeatLeak`: `reference_leak` and `reference_flow`.
+    For `Throttle`, fix the outlet pressure; the enthalpy is unchanged.
+    For `Expander`, fix the outlet pressure and `efficiency`; its `work` is negative.
+    For `Pump`, fix the outlet pressure and `efficiency`; its `work` is positive, and all of it goes
+    into the liquid.
+    For `HeatLeak`, fix `reference_leak` and `reference_flow`.
 
-A cold box's surface goes as its throughput to the power 2/3, so a small one gains more per mole:
+The surface area of a cold box scales with its throughput to the power 2/3, so a small cold box
+gains more heat per mole:
     heat_duty = reference_leak * reference_flow * (flow / reference_flow)^(2/3)
 """
 
@@ -39,13 +42,16 @@ class _OneStreamData(SteadyUnitData):
     def faults(self) -> list[str]:
         before, after = (self.state(port).pressure.value for port in ("inlet", "outlet"))
         if after > (1 + _ROUNDING) * before:
-            return [f"the pressure rises through {self.local_name}"]
+            return [
+                f"the pressure rises through {self.local_name}, which cannot compress; set "
+                "its outlet pressure no higher than its inlet pressure"
+            ]
         return []
 
 
 @declare_process_block_class("Throttle")
 class ThrottleData(_OneStreamData):
-    """A Joule-Thomson valve.
+    """Models a Joule-Thomson valve, which lowers the pressure at constant enthalpy.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = Throttle(property_package=m.fs.gas)
@@ -67,7 +73,7 @@ class ThrottleData(_OneStreamData):
 
 class _MachineData(_OneStreamData):
     def _add_isentropic_state(self) -> tuple[Any, Any]:
-        """Returns the real and the isentropic rise of enthalpy."""
+        """Add the isentropic outlet state, and return the actual and isentropic enthalpy rises."""
         inlet, outlet, ideal = (
             self.state("inlet"),
             self.state("outlet"),
@@ -85,7 +91,7 @@ class _MachineData(_OneStreamData):
 
 @declare_process_block_class("Expander")
 class ExpanderData(_MachineData):
-    """A real-gas turbine, whose exhaust may be wet.
+    """Models a real-gas expansion turbine, whose exhaust may contain liquid.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = Expander(property_package=m.fs.gas)
@@ -106,7 +112,10 @@ class ExpanderData(_MachineData):
 
 
 class PumpInitializer(UnitInitializer):
-    """Starts both outlets at the discharge pressure, as a liquid hardly warms."""
+    """Initialises a pump with its actual and isentropic outlet states at the discharge pressure.
+
+    The other guesses are copied from the inlet, because pumping barely warms a liquid.
+    """
 
     def estimate(self, model: Any) -> None:
         super().estimate(model)
@@ -117,7 +126,7 @@ class PumpInitializer(UnitInitializer):
 
 @declare_process_block_class("Pump")
 class PumpData(_MachineData):
-    """A pump for a cryogenic liquid.
+    """Models a pump for a cryogenic liquid.
 
     >>> m = new_model(["O2"], CryogenicAir)
     >>> unit = m.fs.unit = Pump(property_package=m.fs.gas)
@@ -142,15 +151,21 @@ class PumpData(_MachineData):
         inlet = self.state("inlet")
         share = inlet.component("vapor_frac")
         if share is not None and share.value > _MOST_VAPOUR:
-            return [f"{self.local_name} would draw vapour"]
+            return [
+                f"{self.local_name} would draw vapour, but it can pump only liquid; cool its "
+                "feed or raise its inlet pressure"
+            ]
         if self.state("outlet").pressure.value < (1 - _ROUNDING) * inlet.pressure.value:
-            return [f"the pressure falls through {self.local_name}"]
+            return [
+                f"the pressure falls through the pump {self.local_name}; set its outlet "
+                "pressure above its inlet pressure"
+            ]
         return []
 
 
 @declare_process_block_class("HeatLeak")
 class HeatLeakData(_OneStreamData):
-    """All the heat that enters a cold box, put into one of its streams.
+    """Adds all of the heat that leaks into a cold box to one of its streams.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = HeatLeak(property_package=m.fs.gas)
@@ -180,5 +195,8 @@ class HeatLeakData(_OneStreamData):
 
     def limits_reached(self) -> list[str]:
         if self.state("outlet").temperature.value > ROOM_TEMPERATURE:
-            return ["the heat that leaks in is more than this flow of air can carry away"]
+            return [
+                "the heat that leaks into the cold box is more than this flow of air can "
+                "carry away; increase the flow or reduce the heat leak"
+            ]
         return []

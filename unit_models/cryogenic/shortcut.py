@@ -1,17 +1,20 @@
-"""A cryogenic plant as the work of its air compressor (Burdyny and Struchtrup, 2010, Eq. 18).
+"""`CryogenicShortcut` represents a whole cryogenic plant by the work of its air compressor.
+
+The model is Eq. 18 of Burdyny and Struchtrup (2010).
 
 Ports
-    `inlet`; `product`, which is all of the oxygen, pure; `waste`, which is the rest.
+    `inlet`; `product`, which receives all of the oxygen as a pure gas; and `waste`, which receives
+    the other gases.
 
 Degrees of freedom, besides the inlet
-    `pressure`, `suction_temperature`, `efficiency` and `outlet_temperature`.
+    Fix `pressure`, `suction_temperature`, `efficiency` and `outlet_temperature`.
 
 Equations
     work = 2 * isentropic work from suction_temperature over sqrt(pressure / inlet pressure)
            / efficiency
 
-`pressure` stands for every loss in the cold box: it is chosen to give a known plant's energy, and
-is not predicted. Both outlets leave at the inlet's pressure.
+The model does not predict `pressure`. That variable represents all the losses in the cold box, and
+is chosen to reproduce the energy use of a known plant. Both outlets are at the inlet pressure.
 """
 
 from typing import Any
@@ -29,7 +32,7 @@ _STAGES = 2
 
 @declare_process_block_class("CryogenicShortcut")
 class CryogenicShortcutData(SteadyUnitData):
-    """Perfect separation, for the work of a two-stage compression.
+    """Separates oxygen perfectly, using the work of a two-stage air compressor.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = CryogenicShortcut(property_package=m.fs.gas)

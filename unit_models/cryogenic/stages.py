@@ -1,4 +1,4 @@
-"""A row of places with liquid and vapour in equilibrium, for columns and differential units."""
+"""Builds vapour-liquid equilibrium stages, for columns and differential separators."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -16,15 +16,28 @@ from oxysep.property_packages.peng_robinson import (
 
 
 class Stages:
-    """Gives a unit `x`, `y` and `temperature` at each place, with both phases' equations of state.
+    """Adds `x`, `y`, `temperature` and both phases' equations of state to a unit, at each stage.
 
-    The unit must tie `y` to `ratios` times `x`, and close the sums.
+    The unit itself must add the equilibrium relation between `y` and `ratios` times `x`, and the
+    summation equations for the mole fractions.
     """
 
     def __init__(self, unit: Any, places: Sequence[int], pressure: Callable[[int], Any]) -> None:
         self.unit, gases, places = unit, unit.gases, list(places)
-        unit.x = Var(places, gases, initialize=1 / len(gases), bounds=FRACTION_BOUNDS, doc="Liquid")
-        unit.y = Var(places, gases, initialize=1 / len(gases), bounds=FRACTION_BOUNDS, doc="Vapour")
+        unit.x = Var(
+            places,
+            gases,
+            initialize=1 / len(gases),
+            bounds=FRACTION_BOUNDS,
+            doc="Liquid mole fraction",
+        )
+        unit.y = Var(
+            places,
+            gases,
+            initialize=1 / len(gases),
+            bounds=FRACTION_BOUNDS,
+            doc="Vapour mole fraction",
+        )
         unit.temperature = Var(places, initialize=90.0, bounds=(45, 160), units=units.K)
         self.phases: dict[str, dict[int, Phase]] = {}
         for kind, fractions in (("liquid", unit.x), ("vapour", unit.y)):

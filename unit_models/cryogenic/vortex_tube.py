@@ -1,17 +1,18 @@
-"""A two-phase vortex tube, as differential condensation and then differential vaporisation.
+"""`VortexTube` models a two-phase vortex tube that enriches a liquid in oxygen.
 
-Vapour condenses drop by drop at the inlet's pressure. The film on the wall boils bubble by bubble
-at the outlet's, on the heat that this gives up. The gas passes once, with no reflux.
+The model is differential condensation followed by differential vaporisation. Vapour condenses drop
+by drop at the inlet pressure. The heat released boils the liquid film on the wall, bubble by
+bubble, at the outlet pressure. The gas passes through once, with no reflux.
 
 Ports
     `inlet`; `liquid`, which is rich in oxygen; `vapour`.
 
 Degrees of freedom, besides the inlet
-    `pressure` at the outlets; `efficiency`, as in `DifferentialSeparator`; and two of `condensed`,
-    `vaporised` and `heat_duty`. A real tube has a `heat_duty` of zero.
+    Fix the outlet `pressure`, `efficiency` (defined as in `DifferentialSeparator`), and two of
+    `condensed`, `vaporised` and `heat_duty`. A real tube has a `heat_duty` of zero.
 
-`approach` is the coldest condensing temperature less the warmest boiling one. The pressure ratio
-must keep it above zero.
+`approach` is the lowest condensing temperature minus the highest boiling temperature. The pressure
+ratio must be large enough to keep `approach` above zero.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -33,7 +34,10 @@ _FIRST_SHARE = 0.5
 
 
 class VortexTubeInitializer(UnitInitializer):
-    """Solves the two steps in turn, and meets any heat balance by continuation."""
+    """Initialises a vortex tube by solving its condensing and boiling steps in turn.
+
+    A fixed heat duty is then reached by continuation.
+    """
 
     def initialization_routine(self, model: Any) -> None:
         specified = [v for v in model.component_data_objects(Var) if v.fixed]
@@ -59,7 +63,7 @@ class VortexTubeInitializer(UnitInitializer):
 
 @declare_process_block_class("VortexTube")
 class VortexTubeData(SteadyUnitData):
-    """Parts wet, compressed air with no moving part.
+    """Separates partly liquefied compressed air, with no moving parts.
 
     >>> m = new_model(package=CryogenicAir)
     >>> unit = m.fs.unit = VortexTube(property_package=m.fs.gas)
@@ -104,7 +108,7 @@ class VortexTubeData(SteadyUnitData):
         self.approach = Expression(expr=coldest - warmest)
 
     def steps(self) -> list[tuple[Any, Any, Any]]:
-        """Each step, with the share that it removes and its pressure."""
+        """Return the condensing and boiling steps as (sub-unit, fraction removed, pressure)."""
         return [
             (self.condensing, self.condensed, self.state("inlet").pressure),
             (self.boiling, self.vaporised, self.pressure),
@@ -124,8 +128,8 @@ class VortexTubeData(SteadyUnitData):
     def faults(self) -> list[str]:
         if (approach := value(self.approach)) < 0:
             return [
-                f"the film in {self.local_name} is {-approach:.2g} K too warm to condense the "
-                "vapour, so raise the pressure ratio"
+                f"the boiling liquid film in {self.local_name} is {-approach:.2g} K too warm "
+                "to condense the vapour; raise the pressure ratio from inlet to outlet"
             ]
         return []
 

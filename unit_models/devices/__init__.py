@@ -1,1 +1,1 @@
-"""Tanks, insulation, heaters and batteries: what makes a separator a whole device."""
+"""These units are the tanks, insulation, heaters and batteries that complete an oxygen device."""

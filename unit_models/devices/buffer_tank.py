@@ -1,8 +1,8 @@
-"""A tank and regulator that turn gas made in bursts into a steady flow.
+"""`BufferTank` is a tank and regulator that turn intermittent gas production into a steady flow.
 
 Degrees of freedom, besides the inlet
-    The outlet's pressure; `gap`, the longest time with no inflow; and `swing`, the share by which
-    the tank's pressure may fall in that time.
+    Fix the outlet pressure; `gap`, the longest time with no inflow; and `swing`, the fraction by
+    which the tank's pressure may fall in that time.
 
 Equations
     volume * swing * inlet pressure = flow * gap * R T
@@ -19,12 +19,12 @@ from oxysep.unit_models.core.base import SteadyUnitData
 if TYPE_CHECKING:
     BufferTank: Any = ...
 
-_PRESSURE_TOLERANCE = 1e-3  # relative; an optimum rests on a margin of zero
+_PRESSURE_TOLERANCE = 1e-3  # relative; an optimal design has a margin of exactly zero
 
 
 @declare_process_block_class("BufferTank")
 class BufferTankData(SteadyUnitData):
-    """Sizes a product tank. The regulator needs a `margin` of zero or more.
+    """Sizes a product tank. The regulator can hold its pressure only if `margin` is zero or more.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = BufferTank(property_package=m.fs.gas)

@@ -1,15 +1,17 @@
-"""A high-pressure tank that fills cylinders by letting its gas down into them.
+"""`CylinderFiller` is a high-pressure storage tank that discharges into gas cylinders.
 
 Degrees of freedom, besides the inlet's flow and temperature
-    `cylinder_volume` (of all that are filled at once), `cylinder_pressure`, `floor_pressure`, below
-    which the tank is not drawn, and one of `volume` and the inlet's pressure.
+    Fix `cylinder_volume` (the total for all cylinders filled at once), `cylinder_pressure` and
+    `floor_pressure` (the lowest pressure allowed in the tank). Also fix either the tank's `volume`
+    or the inlet pressure.
 
 Equations
-    volume (density at the inlet's pressure - density at the floor) = charge
+    volume (density at the inlet's pressure - density at floor_pressure) = charge
     charge = cylinder_volume * density at cylinder_pressure
 
-The cylinders start empty and are filled slowly, at the inlet's temperature. The outlet is their
-gas, averaged over time. The stream's enthalpy is the ideal gas's, so there is no throttling chill.
+The cylinders start empty and are filled slowly, at the inlet temperature. The outlet stream is the
+gas delivered to the cylinders, averaged over time. Enthalpies are those of an ideal gas, so the
+model has no Joule-Thomson cooling.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -49,7 +51,10 @@ class CylinderFillerData(SteadyUnitData):
         ConfigValue(
             default=True,
             domain=Bool,
-            description="Peng-Robinson densities, for N2, O2 and Ar; otherwise an ideal gas",
+            description=(
+                "Whether densities come from the Peng-Robinson equation (for N2, O2 and Ar) "
+                "instead of the ideal gas law"
+            ),
         ),
     )
 
@@ -86,15 +91,25 @@ class CylinderFillerData(SteadyUnitData):
 
     def limits_reached(self) -> list[str]:
         if self.state("inlet").pressure.value > _HIGHEST_PRESSURE:
-            return [f"the tank is too small for its cylinders even at {_HIGHEST_PRESSURE:g} Pa"]
+            return [
+                f"the tank is too small to fill its cylinders even at {_HIGHEST_PRESSURE:g} "
+                "Pa; increase the tank's volume"
+            ]
         return []
 
     def cautions(self) -> list[str]:
         if (pressure := self.state("inlet").pressure.value) > _HIGHEST_PRESSURE:
-            return [f"The tank must hold {pressure:.3g} Pa, far past its data; make it larger."]
+            return [
+                f"The tank must hold {pressure:.3g} Pa, which is far outside the range of "
+                "the model's data. Increase the tank's volume to lower its pressure."
+            ]
         return []
 
     def faults(self) -> list[str]:
         if self.floor_pressure.value < self.cylinder_pressure.value:
-            return [f"{self.local_name} falls below the pressure of a full cylinder"]
+            return [
+                f"the pressure in {self.local_name} falls below the pressure of a full "
+                "cylinder; set floor_pressure to at least "
+                f"{self.cylinder_pressure.value:.3g} Pa"
+            ]
         return []

@@ -1,14 +1,15 @@
-"""The parts of a device that no gas passes through. Each has a port that carries `power`.
+"""These units are the parts of a device that carry no gas. Each has one port, for `power`.
 
-`Insulation` is a cubic shell round `hot_volume`, of inner side a and outer side b.
+`Insulation` is a cubic shell around `hot_volume`, with inner side length a and outer side length b.
+Its `power` is the heat lost:
     power = 6 a b conductivity / thickness (hot_temperature - face_temperature)
           = 6 b^2 film_coefficient (face_temperature - ambient_temperature)
 
-`StartupHeater` brings a mass to its working temperature. On average half of the steady loss leaks
-meanwhile.
+`StartupHeater` warms a mass to its working temperature. During the warm-up, heat is lost at an
+average of half the steady rate:
     power * time = energy = heat_capacity * rise + loss * time / 2
 
-`Battery` is sized by the energy that it must give, and by its peak power.
+`Battery` is sized by the energy that it must supply and by its peak power:
     energy = power * run_time + startup_energy
     mass = the greater of energy / specific_energy and peak_power / specific_power
 """
@@ -32,10 +33,15 @@ _MASS_ROUNDING = 1e-3 * units.kg
 
 
 class UtilityData(SteadyUnitData):
-    """A unit with no stream."""
+    """Base class of the units that have no gas stream."""
 
     def declare(self, port: str, *variables: tuple[str, float, Any, str]) -> None:
-        """Add each variable from its name, first value, units and meaning, and then the port."""
+        """Add the unit's variables, and a port that carries the variable `power`.
+
+        Args:
+            port: The name of the port.
+            *variables: One tuple for each variable: its name, initial value, units and description.
+        """
         for name, first, unit, doc in variables:
             self.add_component(name, Var(initialize=first, units=unit, doc=doc))
         self.add_component(port, Port(initialize={"power": self.power}))
@@ -46,7 +52,7 @@ class UtilityData(SteadyUnitData):
 
 @declare_process_block_class("Insulation")
 class InsulationData(UtilityData):
-    """Heat lost from a hot box, and the temperature of its outside.
+    """Calculates the heat lost from an insulated hot box, and its outer surface temperature.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = Insulation(property_package=m.fs.gas)
@@ -90,7 +96,7 @@ class InsulationData(UtilityData):
 
 @declare_process_block_class("StartupHeater")
 class StartupHeaterData(UtilityData):
-    """The heater that warms a cold device. Fix `time` or `power`.
+    """Models the heater that warms a device from cold. Fix either `time` or `power`.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = StartupHeater(property_package=m.fs.gas)
@@ -121,7 +127,7 @@ class StartupHeaterData(UtilityData):
 
 @declare_process_block_class("Battery")
 class BatteryData(UtilityData):
-    """A battery. Fix `run_time` to size it, or `energy` to rate it.
+    """Models a battery. Fix `run_time` to find its size, or `energy` to find its run time.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = Battery(property_package=m.fs.gas)

@@ -1,1 +1,1 @@
-"""Compressors, vacuum pumps and blowers."""
+"""These units model compressors, vacuum pumps, blowers and chillers."""

@@ -1,12 +1,13 @@
-"""A blower and its duct (Burdyny and Struchtrup, 2010, Eq. 13).
+"""`Blower` calculates the power to move gas through a duct (Burdyny and Struchtrup, 2010, Eq. 13).
 
 Degrees of freedom, besides the inlet
-    `velocity`, `pressure_loss` and `efficiency`.
+    Fix `velocity`, `pressure_loss` and `efficiency`.
 
 Equations
     work = (isentropic work over p / (p - pressure_loss) + mass flow * velocity^2 / 2) / efficiency
 
-Friction spends all of the work, and the duct gives it up as heat: the outlet has the inlet's state.
+All of the work is dissipated by friction and leaves the duct as heat, so the outlet has the same
+state as the inlet.
 """
 
 from typing import Any

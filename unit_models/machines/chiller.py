@@ -1,10 +1,12 @@
-"""A refrigerator that cools a gas below its surroundings.
+"""`Chiller` is a refrigerator that cools a gas below the ambient temperature.
 
 Degrees of freedom, besides the inlet
-    The outlet's temperature, and `cop`: the heat taken from the gas, over the power.
+    Fix the outlet temperature and `cop`, the coefficient of performance: the heat removed from the
+    gas divided by the power.
 
-`heat_duty` is the heat from the surroundings, which is negative and holds the `work` too. There is
-no pressure drop, and no water condenses.
+`heat_duty` is the heat added from the surroundings. It is negative, because the chiller rejects
+both the heat removed from the gas and its own `work`. The model has no pressure drop, and no water
+condenses.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
 
 @declare_process_block_class("Chiller")
 class ChillerData(SteadyUnitData):
-    """A mechanical precooler.
+    """Models a mechanical refrigerator that precools a gas.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = Chiller(property_package=m.fs.gas)
@@ -47,4 +49,11 @@ class ChillerData(SteadyUnitData):
 
     def faults(self) -> list[str]:
         before, after = (self.state(port).temperature.value for port in ("inlet", "outlet"))
-        return [f"{self.local_name} would have to warm its gas"] if after > before + 1e-6 else []
+        return (
+            [
+                f"{self.local_name} would have to warm its gas; set its outlet temperature "
+                f"no higher than the inlet's {before:.1f} K"
+            ]
+            if after > before + 1e-6
+            else []
+        )

@@ -1,13 +1,17 @@
-"""Compressors in series with coolers between them, and the vacuum pump, which is the same.
+"""These units compress gas in one or more stages, with coolers between the stages.
+
+`VacuumPump` and `Booster` use the same equations as `CompressorTrain`.
 
 Degrees of freedom, besides the inlet
-    `efficiency` (isentropic, of each stage); `pressure_ratio` or the outlet pressure; and
-    `cooler_temperature` if there is a cooler.
-    With a `machine`, that decides the efficiency. `load`, the share of its capacity that is used,
-    and `parallel`, how many machines share the flow, start fixed at one.
+    Fix `efficiency` (the isentropic efficiency of each stage), either `pressure_ratio` or the
+    outlet pressure, and `cooler_temperature` if there is a cooler.
+    If the `machine` option is set, leave `efficiency` free, because the machine model calculates
+    it. `load` (the fraction of the capacity in use) and `parallel` (the number of machines that
+    share the flow) are fixed at 1 when the unit is built.
 
-`work` is the shaft work put in, or with a `machine` the electric power. `heat_duty` is the heat
-added (negative). Short of full load, a machine runs unloaded for the rest of the time.
+`work` is the shaft power, or the electric power if `machine` is set. `heat_duty` is the heat added,
+so it is negative when heat is removed. Below full load, a machine runs at full load for part of the
+time and unloaded for the rest.
 """
 
 from itertools import pairwise
@@ -28,12 +32,15 @@ from oxysep.unit_models.machines import kinds
 
 _VOLUME_FLOW = units.m**3 / units.s
 _FIRST_EFFICIENCY = 0.8
-_LEAST_RATIO = 0.998  # a cycle rounds its pressures off near ambient
+_LEAST_RATIO = 0.998  # below 1, because a PSA cycle smooths its pressures near ambient
 
 
 class TrainInitializer(UnitInitializer):
-    """The way to a machine's duty may cross from one kind to another. If that stalls, the duty is
-    first reached at a fixed efficiency."""
+    """Initialises a compressor train, with a fallback for trains that use a machine model.
+
+    The continuation may stall where it crosses from one kind of machine to another. In that case
+    the train is first solved at a fixed efficiency, and the machine model is then restored.
+    """
 
     def initialization_routine(self, model: Any) -> None:
         try:
@@ -53,7 +60,7 @@ class TrainInitializer(UnitInitializer):
 
 @declare_process_block_class("CompressorTrain")
 class CompressorTrainData(SteadyUnitData):
-    """Adiabatic compression in stages, with intercooling.
+    """Models adiabatic compression in stages, with intercooling.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = CompressorTrain(property_package=m.fs.gas, stages=2)
@@ -76,13 +83,18 @@ class CompressorTrainData(SteadyUnitData):
         ConfigValue(
             default=1,
             domain=PositiveInt,
-            description="IDAES Compressors in series, which share the pressure ratio equally",
+            description=(
+                "The number of compression stages in series. Each is an IDAES Compressor, and "
+                "all have the same pressure ratio"
+            ),
         ),
     )
     CONFIG.declare(
         "aftercooler",
         ConfigValue(
-            default=False, domain=Bool, description="Whether the last stage has a cooler too"
+            default=False,
+            domain=Bool,
+            description="Whether there is also a cooler after the last stage",
         ),
     )
     CONFIG.declare(
@@ -90,7 +102,11 @@ class CompressorTrainData(SteadyUnitData):
         ConfigValue(
             default=None,
             domain=In([None, "auto", *kinds.KINDS]),
-            description="`piston`, `screw`, `lobe`, `centrifugal`, `auto`; or None",
+            description=(
+                "The machine model that gives the efficiency: `piston`, `screw`, `lobe`, "
+                "`centrifugal`, or `auto` to choose by flow and pressure ratio. With None, "
+                "`efficiency` is specified directly"
+            ),
         ),
     )
 
@@ -99,7 +115,7 @@ class CompressorTrainData(SteadyUnitData):
         ConfigValue(
             default="auto",
             domain=In(["auto", *kinds.KINDS]),
-            description="The kind whose cost rule applies, where `machine` is None",
+            description="The kind of machine whose cost correlation is used when `machine` is None",
         ),
     )
 
@@ -166,13 +182,18 @@ class CompressorTrainData(SteadyUnitData):
         self.heat_duty = Expression(expr=sum(duties, -lost))
 
     def _add_losses(self) -> dict[str, Any]:
-        """What is lost outside the gas, in W. Each stage is like the first, but for its suction."""
+        """Add the machine model, and return its friction, motor and idling losses in W.
+
+        Every stage is treated as a copy of the first stage, apart from its suction volume flow.
+        """
         self.add_variables(("load", 1.0, units.dimensionless, "Share of the capacity in use"))
         self.load.fix()
         self.stage_ratio = Expression(expr=self.pressure_ratio ** (1 / len(self.stage)))
         suctions = [s.control_volume.properties_in[self.t].flow_vol for s in self.stage.values()]
         loaded = self.load * self.parallel
-        self.capacity = Expression(expr=suctions[0] / loaded, doc="Of one machine, at its inlet")
+        self.capacity = Expression(
+            expr=suctions[0] / loaded, doc="Inlet volume flow of one machine"
+        )
         stage = kinds.stage_of(self.config.machine, self.capacity / _VOLUME_FLOW, self.stage_ratio)
         self.displacement = Expression(expr=stage.swept * self.capacity)
         self.stage_efficiency = Constraint(expr=self.efficiency * stage.gas_work == 1)
@@ -188,7 +209,10 @@ class CompressorTrainData(SteadyUnitData):
 
     def faults(self) -> list[str]:
         if self.pressure_ratio.value < _LEAST_RATIO:
-            return [f"the gas reaches {self.local_name} above the pressure that it is to deliver"]
+            return [
+                f"the gas enters {self.local_name} above the pressure that this compressor "
+                "is to deliver; raise the delivery pressure, or remove the compressor"
+            ]
         return []
 
     def cautions(self) -> list[str]:
@@ -202,7 +226,7 @@ class CompressorTrainData(SteadyUnitData):
 
 @declare_process_block_class("VacuumPump")
 class VacuumPumpData(CompressorTrainData):
-    """A dry pump, as adiabatic compression from the vacuum to its discharge pressure.
+    """Models a dry vacuum pump as adiabatic compression to its discharge pressure.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = VacuumPump(property_package=m.fs.gas)
@@ -217,7 +241,9 @@ class VacuumPumpData(CompressorTrainData):
 
 @declare_process_block_class("Booster")
 class BoosterData(CompressorTrainData):
-    """An oxygen-clean piston compressor for cylinder pressures. It differs only in its price.
+    """Models an oxygen-clean piston compressor that reaches cylinder pressures.
+
+    It differs from `CompressorTrain` only in its cost.
 
     >>> m = new_model(["O2"])
     >>> unit = m.fs.unit = Booster(property_package=m.fs.gas, stages=3)

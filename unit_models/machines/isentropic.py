@@ -1,4 +1,4 @@
-"""The reversible work of compression, for units that hold no compressor of their own."""
+"""Calculates isentropic compression work, for units that contain no compressor model."""
 
 from typing import Any
 
@@ -7,12 +7,16 @@ from pyomo.environ import Constraint, Var, log, units
 from oxysep.data.constants import ROOM_TEMPERATURE
 from oxysep.property_packages.gas_mixture import R
 
-# Under 70 K the fit of oxygen's cp is negative, so the entropy has a second, false root.
+# Below 70 K the fitted cp of oxygen is negative, so the entropy equation has a spurious root.
 _COLDEST = 75.0  # K; an assumed margin
 
 
 def add_isentropic_work(unit: Any, gas: Any, temperature: Any, pressure_ratio: Any) -> Any:
-    """The work, in W, to compress the flow of state `gas` reversibly from `temperature`."""
+    """Add an isentropic outlet temperature to `unit`, and return the compression work in W.
+
+    The flow of the state block `gas` is compressed reversibly from `temperature` by
+    `pressure_ratio`.
+    """
     params = unit.pure_gases
     unit.isentropic_temperature = Var(
         initialize=ROOM_TEMPERATURE,

@@ -1,14 +1,15 @@
-"""One stage of a compressor, a blower or a vacuum pump, by its kind. Numbers are plain SI.
+"""Calculates the performance of one stage of each kind of compressor, blower or vacuum pump.
 
-With Q the volume flow at its inlet, r its pressure ratio, and W the isentropic work:
-
+All values are in SI, without Pyomo units. Q is the inlet volume flow of the stage, r is its
+pressure ratio, and W is the isentropic work:
     piston       displacement = Q (1 + clearance (r^(1/k) - 1));  gas work = W / efficiency
     screw        displacement = Q, with its slip in the efficiency;  gas work = W / efficiency
     lobe         displacement = Q (1 + slip sqrt(r - 1));  work = displacement x rise / efficiency
     centrifugal  gas work is polytropic, and bearings and gears take a share of it
 
-The first three also pay `friction` x displacement, at any pressure. `auto` passes smoothly from one
-kind to the next, by Q and r. `data/machines.toml` has the constants.
+Piston, screw and lobe machines also lose a power of `friction` x displacement, at any pressure. The
+kind `auto` blends smoothly between the kinds according to Q and r. The constants are in
+`data/machines.toml`.
 """
 
 from dataclasses import dataclass
@@ -19,15 +20,23 @@ from oxysep.data.loader import read_table
 
 KINDS = ("piston", "screw", "lobe", "centrifugal")
 _EXPONENT = (AIR_HEAT_RATIO - 1) / AIR_HEAT_RATIO
-_SCREW_FLOW = 0.03  # m3/s, at which its friction is given
-_LEAST_RISE, _LEAST_FLOW = 1e-3, 1e-12  # keep an idle machine's equations regular
+_SCREW_FLOW = 0.03  # m3/s, the flow at which a screw machine's friction is tabulated
+_LEAST_RISE, _LEAST_FLOW = 1e-3, 1e-12  # keep an idle machine's equations non-singular
 _LEAST_POLYTROPIC = 0.2  # assumed
-_SMALLEST_MOTOR = 5.0  # W, below which a motor gets no worse
+_SMALLEST_MOTOR = 5.0  # W; a smaller motor has about the same efficiency as this one
 
 
 @dataclass(frozen=True)
 class Stage:
-    """Each is over the stage's volume flow, or else over its isentropic work."""
+    """Holds the performance of one compression stage, as ratios.
+
+    Attributes:
+        swept: The displacement divided by the inlet volume flow.
+        gas_work: The work done on the gas divided by the isentropic work.
+        friction: The friction power divided by the inlet volume flow, in Pa.
+        drive_loss: The loss in bearings and gears divided by the isentropic work.
+        unloaded: The power drawn when running unloaded, as a fraction of the full-load power.
+    """
 
     swept: Any
     gas_work: Any
@@ -37,7 +46,7 @@ class Stage:
 
 
 def _within(flow: Any, limits: list[float]) -> Any:
-    """A size for the correlations, which levels off smoothly beyond the data."""
+    """Limit a flow smoothly to between half the lowest and twice the highest flow in the data."""
     low, high = limits
     return ((flow**4 + (low / 2) ** 4) ** -1 + (2 * high) ** -4) ** -0.25
 
@@ -57,7 +66,7 @@ def _stage(kind: str, flow: Any, ratio: Any) -> Stage:
         return Stage(swept, gas_work, data["friction"] * swept, 0, data["unloaded"])
     shortfall = (flow / data["half_flow"]) ** data["size_exponent"]
     polytropic = ((data["best"] / (1 + shortfall)) ** 4 + _LEAST_POLYTROPIC**4) ** 0.25
-    # Past its range a stage is taken to keep the efficiency that it has there.
+    # Beyond its range of pressure ratio, a stage's efficiency is assumed to level off.
     usual = (ratio**-8 + (2 * data["ratios"][1]) ** -8) ** -0.125
     gas_work = (usual ** (_EXPONENT / polytropic) - 1) / (usual**_EXPONENT - 1)
     return Stage(1, gas_work, 0, gas_work * (1 / data["mechanical"] - 1), data["unloaded"])
@@ -68,7 +77,7 @@ def _regular(flow: Any, ratio: Any) -> tuple[Any, Any]:
 
 
 def shares(kind: str, flow: Any, ratio: Any) -> dict[str, Any]:
-    """How much of each kind a stage is."""
+    """Return the weight of each kind of machine in a stage; only `auto` blends several kinds."""
     if kind != "auto":
         return {kind: 1.0}
     limit, (flow, ratio) = read_table("machines")["auto"], _regular(flow, ratio)
@@ -82,7 +91,10 @@ def shares(kind: str, flow: Any, ratio: Any) -> dict[str, Any]:
 
 
 def stage_of(kind: str, flow: Any, ratio: Any, mix: dict[str, Any] | None = None) -> Stage:
-    """`mix` holds the shares of the kinds, for a machine that was chosen at another duty."""
+    """Return the performance of a stage at this inlet volume flow and pressure ratio.
+
+    `mix` gives the weight of each kind of machine, for a machine that was selected at another duty.
+    """
     weights = mix or shares(kind, flow, ratio)
     stages = {each: vars(_stage(each, *_regular(flow, ratio))) for each in weights}
     names = next(iter(stages.values()))
@@ -90,14 +102,14 @@ def stage_of(kind: str, flow: Any, ratio: Any, mix: dict[str, Any] | None = None
 
 
 def motor_loss(shaft: Any) -> Any:
-    """In W, from the shaft's."""
+    """Return the power lost in the electric motor, in W, for a shaft power in W."""
     data = read_table("machines")["motor"]
     kilowatts = (shaft**2 + _SMALLEST_MOTOR**2) ** 0.5 / 1000
     return shaft * data["loss"] * kilowatts ** data["exponent"]
 
 
 def isentropic_power(flow: float, pressure: float, ratio: float) -> float:
-    """Of air."""
+    """Return the isentropic power, in W, to compress air from a flow in m3/s and pressure in Pa."""
     return float(flow * pressure * (ratio**_EXPONENT - 1) / _EXPONENT)
 
 
@@ -109,7 +121,11 @@ def electric_power(
     stages: int = 1,
     mix: dict[str, Any] | None = None,
 ) -> float:
-    """In W, at full load, on air that it draws at this flow and pressure. `ratio` is a stage's."""
+    """Return the full-load electric power, in W, of a machine that compresses air.
+
+    `flow` (m3/s) and `pressure` (Pa) are at the inlet, and `ratio` is the pressure ratio of each
+    stage.
+    """
     stage = stage_of(kind, flow, ratio, mix)
     return float(_power(stage, isentropic_power(flow, pressure, ratio), flow, ratio, stages))
 
@@ -121,7 +137,10 @@ def _power(stage: Stage, isentropic: Any, flow: Any, ratio: Any, stages: int) ->
 
 
 def overall_efficiency(kind: str, flow: Any, pressure: Any, ratio: Any, stages: int) -> Any:
-    """Return isentropic over electric power at full load. The arguments may be expressions."""
+    """Return isentropic power divided by electric power at full load.
+
+    The arguments may be Pyomo expressions.
+    """
     stage, (flow, ratio) = stage_of(kind, flow, ratio), _regular(flow, ratio)
     isentropic = flow * pressure * (ratio**_EXPONENT - 1) / _EXPONENT
     return stages * isentropic / _power(stage, isentropic, flow, ratio, stages)
@@ -133,14 +152,15 @@ def range_cautions(name: str, kind: str, flow: float, ratio: float) -> list[str]
     data, found = read_table("machines")[main], []
     (least, most), (small, large) = data["ratios"], data["flows"]
     if ratio > 1 + 3 * _LEAST_RISE and not least <= ratio <= 1.001 * most:
-        mend = "give it more stages" if ratio > most else "choose another kind"
+        mend = "give it more stages" if ratio > most else "choose another kind of machine"
         found.append(
-            f"A stage of {name} has a pressure ratio of {ratio:.3g}, and a {main} machine serves "
-            f"{least:g} to {most:g}; {mend}."
+            f"Each stage of {name} has a pressure ratio of {ratio:.3g}, but a {main} "
+            f"machine serves {least:g} to {most:g} only; {mend}."
         )
     if ratio > 1 + 3 * _LEAST_RISE and not small / 2 <= flow <= 2 * large:
         found.append(
-            f"{name} draws {flow:.3g} m3/s, and the data for a {main} machine cover "
-            f"{small:g} to {large:g}."
+            f"The inlet flow of {name} is {flow:.3g} m3/s, but the data for a {main} "
+            f"machine cover only {small:g} to {large:g} m3/s, so its efficiency is "
+            "uncertain."
         )
     return found

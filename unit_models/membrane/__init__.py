@@ -1,1 +1,1 @@
-"""The membrane module, and the flux laws of polymers and of carriers."""
+"""These units model membrane modules with polymer or facilitated-transport membranes."""

@@ -1,15 +1,15 @@
-"""A membrane in which a carrier takes oxygen across, beside plain solution and diffusion.
+"""`FacilitatedMembrane` adds oxygen transport by a carrier to ordinary solution and diffusion.
 
-Ports and balances are those of `MembraneModuleData`.
+Its ports and balances are described under `MembraneModuleData`.
 
 Degrees of freedom of the flux law
-    Those of `Permeator`; `carried_permeance`, and `half_pressure`.
+    Fix the same variables as for `Permeator`, and also `carried_permeance` and `half_pressure`.
 
 Equations, with the carrier at equilibrium on both faces (the dual-mode law)
     O2 flux = that of `Permeator` + carried_permeance * (bound(feed side) - bound(permeate side))
     bound(p) = p / (1 + p / half_pressure)
 
-A real carrier takes time to react, so a thin film carries less than this.
+A real carrier reacts at a finite rate, so a thin film carries less oxygen than this model predicts.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @declare_process_block_class("FacilitatedMembrane")
 class FacilitatedMembraneData(PermeatorData):
-    """A permeator with a saturating carrier for oxygen.
+    """Models a membrane module that contains a saturable oxygen carrier.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = FacilitatedMembrane(property_package=m.fs.gas)
@@ -46,7 +46,7 @@ class FacilitatedMembraneData(PermeatorData):
     def add_flux_law(self) -> None:
         super().add_flux_law()
         self.carried_permeance = Var(
-            initialize=0.0, units=PERMEANCE_UNITS, doc="What the carrier adds at low pressure"
+            initialize=0.0, units=PERMEANCE_UNITS, doc="Carrier's O2 permeance at low pressure"
         )
         self.half_pressure = Var(
             initialize=ATMOSPHERE, units=units.Pa, doc="O2 pressure that half fills the carrier"
@@ -56,7 +56,7 @@ class FacilitatedMembraneData(PermeatorData):
         self, feed_side: dict[str, Any], permeate_side: dict[str, Any]
     ) -> dict[str, Any]:
         def bound(pressure: Any) -> Any:
-            # Odd in the pressure, so that a solver's step below zero meets no pole.
+            # The function is odd in the pressure, so it has no pole if the solver steps below zero.
             size = sqrt(pressure**2 + (_ROUNDING * self.half_pressure) ** 2)
             return pressure / (1 + size / self.half_pressure)
 

@@ -1,4 +1,4 @@
-"""Initialisation of a membrane module, by growing it from almost nothing."""
+"""Initialises a membrane module by increasing its area from nearly zero."""
 
 from typing import Any
 
@@ -9,11 +9,12 @@ from oxysep.unit_models.core.initialization import UnitInitializer, copy_state, 
 
 _FIRST_CUT = 1e-3
 _MOST_DOUBLINGS = 30
-_WIDE_BORE = 100  # times the real one: no pressure drop, even in a thousandth of the fibres
+# Factor on the bore diameter that removes the pressure drop, even with a thousandth of the fibres.
+_WIDE_BORE = 100
 
 
 class MembraneInitializer(UnitInitializer):
-    """Solves a tiny module with no friction, grows it to its specification, then adds friction."""
+    """Solves a tiny frictionless module, enlarges it to its specification, then adds friction."""
 
     def initialization_routine(self, model: Any) -> None:
         bore = model.inner_diameter if model.config.pressure_drop else None
@@ -31,11 +32,16 @@ class MembraneInitializer(UnitInitializer):
             self.walk(model, tiny)
         if bore is not None and bore.fixed:
             self.walk(model, [(bore, _WIDE_BORE * bore.value)])
-        if faults := model.faults():  # a flowsheet's start runs this routine, and no postcheck
+        # Checked here because flowsheet initialisation does not call postcheck.
+        if faults := model.faults():
             self.fail(model, faults)
 
     def _outgrow_backflow(self, model: Any) -> None:
-        """A sweep gas may at first pass into the feed, so that the cut falls before it rises."""
+        """Double the area until the stage cut is positive.
+
+        In a small module, sweep gas may permeate into the feed, so the stage cut is negative at
+        first.
+        """
         for _ in range(_MOST_DOUBLINGS):
             if model.stage_cut.value > 0:
                 return

@@ -1,21 +1,24 @@
-"""Gas flowing along the two sides of a membrane, whatever law carries it across.
+"""`MembraneModuleData` is the base class that models gas flow along both sides of a membrane.
 
-In cross flow the permeate leaves the surface at once, so it does not affect the flux elsewhere.
+A subclass supplies the flux law. In cross flow, the permeate leaves the membrane surface at once,
+so it does not affect the flux elsewhere.
 
 Ports
-    `inlet`, `retentate`, `permeate`, and `sweep` if asked for.
+    `inlet`, `retentate` and `permeate`, and `sweep` if the `sweep` option is set.
 
-Degrees of freedom, besides the inlets and the flux law
-    The permeate's pressure, and one of `area`, `stage_cut`, `permeate_fraction[gas]` and
-    `retentate_fraction[gas]`. Fibres add `fibres`, `length` and `outer_diameter`, whose product is
-    tied to `area`; pressure drop adds `inner_diameter`.
+Degrees of freedom, besides the inlets
+    Fix the variables of the flux law, the permeate pressure, and one of `area`, `stage_cut`,
+    `permeate_fraction[gas]` and `retentate_fraction[gas]`. The `hollow_fibres` option adds
+    `fibres`, `length` and `outer_diameter`, which are related to the area by
+    `area = pi * fibres * length * outer_diameter`. The `pressure_drop` option adds
+    `inner_diameter`.
 
 Equations, with s from 0 at the feed to 1 at the retentate
     feed flow * d passed[j] / ds = area * flux[j]
     d(bore pressure^2) / ds = -256 viscosity R T bore flow * length / (pi fibres inner_diameter^4)
 
-The module is at the feed's temperature throughout; `heat_duty` is what a sweep gas needs to get
-there. A sweep gas is throttled to `sweep_end_pressure`.
+The whole module is at the feed temperature. `heat_duty` is the heat needed to bring a sweep gas to
+that temperature. A sweep gas is throttled to `sweep_end_pressure` as it enters.
 """
 
 from math import inf, pi
@@ -35,18 +38,18 @@ from oxysep.unit_models.membrane.initializer import MembraneInitializer
 
 PATTERNS = ("mixed", "cross", "co", "counter")
 POISEUILLE = 256 / pi
-# A polynomial may dip just below zero where a gas runs out. The outlets may not.
+# A collocation polynomial may dip just below zero where a gas is used up, but an outlet may not.
 _FRACTION_BOUNDS = (-0.01, 1.01)
-_FEW_ELEMENTS = 10  # assumed; on so few, a backflow may be only the error of the grid
+_FEW_ELEMENTS = 10  # assumed; with this few elements, a backflow may be only a discretisation error
 _MOST_ROUGHNESS = 2e-3
 _ROUNDING = 1e-11
 _LAMINAR_REYNOLDS = 2100
-_EXHAUSTED, _VANISHED = 5e-3, 1e-9  # shares of the feed
+_EXHAUSTED, _VANISHED = 5e-3, 1e-9  # fractions of the feed flow
 _SAME_FRACTION = 1e-5
 
 
 class MembraneModuleData(SteadyUnitData):
-    """The balances of a membrane module. A subclass gives `add_flux_law` and `local_flux`."""
+    """Builds a membrane module's balances. Subclasses define `add_flux_law` and `local_flux`."""
 
     default_initializer = MembraneInitializer
 
@@ -56,7 +59,10 @@ class MembraneModuleData(SteadyUnitData):
         ConfigValue(
             default="counter",
             domain=In(PATTERNS),
-            description="The flow pattern: `mixed`, `cross`, `co` or `counter`",
+            description=(
+                "The flow pattern: `mixed` (both sides well mixed), `cross` (cross flow), "
+                "`co` (co-current) or `counter` (counter-current)"
+            ),
         ),
     )
     CONFIG.declare(
@@ -64,7 +70,10 @@ class MembraneModuleData(SteadyUnitData):
         ConfigValue(
             default=False,
             domain=Bool,
-            description="Whether `area` is the outer area of a bundle of fibres",
+            description=(
+                "Whether the module is a bundle of hollow fibres, in which case `area` is "
+                "their outer area"
+            ),
         ),
     )
     CONFIG.declare(
@@ -72,7 +81,7 @@ class MembraneModuleData(SteadyUnitData):
         ConfigValue(
             default="bore",
             domain=In(["bore", "shell"]),
-            description="Whether the feed is in the `bore` or the `shell` of the fibres",
+            description="Whether the feed is inside the fibres (`bore`) or outside them (`shell`)",
         ),
     )
     CONFIG.declare(
@@ -80,7 +89,10 @@ class MembraneModuleData(SteadyUnitData):
         ConfigValue(
             default=False,
             domain=Bool,
-            description="Whether the bores have laminar, compressible friction",
+            description=(
+                "Whether to model the pressure drop in the fibre bores, as laminar "
+                "compressible flow"
+            ),
         ),
     )
     CONFIG.declare(
@@ -88,13 +100,18 @@ class MembraneModuleData(SteadyUnitData):
         ConfigValue(
             default=False,
             domain=Bool,
-            description="Whether a sweep gas enters the permeate side, opposite its outlet",
+            description=(
+                "Whether a sweep gas enters the permeate side, at the end opposite the "
+                "permeate outlet"
+            ),
         ),
     )
     CONFIG.declare(
         "elements",
         ConfigValue(
-            default=5, domain=PositiveInt, description="Collocation elements along the module"
+            default=5,
+            domain=PositiveInt,
+            description="The number of collocation elements along the module",
         ),
     )
 
@@ -124,15 +141,32 @@ class MembraneModuleData(SteadyUnitData):
     def local_flux(
         self, feed_side: dict[str, Any], permeate_side: dict[str, Any]
     ) -> dict[str, Any]:
-        """The flux of each gas, in mol/(m2 s), between these partial pressures."""
+        """Return the flux of each gas at one point of the membrane.
+
+        Args:
+            feed_side: The partial pressure of each gas on the feed side, in Pa.
+            permeate_side: The partial pressure of each gas on the permeate side, in Pa.
+
+        Returns:
+            An expression for the flux of each gas, in mol/(m2 s).
+
+        Raises:
+            ConfigurationError: If the subclass does not define a flux law.
+        """
         raise ConfigurationError(f"{self.name} has no flux law; use a subclass such as Permeator.")
 
     def _check_configuration(self) -> None:
         config = self.config
         if config.pressure_drop and (config.pattern == "mixed" or not config.hollow_fibres):
-            raise ConfigurationError("pressure_drop needs hollow_fibres, and an unmixed pattern.")
+            raise ConfigurationError(
+                "The `pressure_drop` option needs `hollow_fibres` to be True and a "
+                "`pattern` other than `mixed`."
+            )
         if config.sweep and config.pattern == "cross":
-            raise ConfigurationError("A sweep gas does not reach the membrane in cross flow.")
+            raise ConfigurationError(
+                "A sweep gas does not reach the membrane in cross flow. Remove the sweep, "
+                "or set `pattern` to `counter`, `co` or `mixed`."
+            )
 
     def _add_geometry(self) -> None:
         positive, m = (0, None), units.m
@@ -156,7 +190,8 @@ class MembraneModuleData(SteadyUnitData):
         self.y = Var(points, self.gases, bounds=_FRACTION_BOUNDS, doc="Permeate-side mole fraction")
         for fraction in (*self.x.values(), *self.y.values()):
             fraction.set_value(1 / len(self.gases))
-        # These are read after every solve, and Pyomo is slow to walk a product of index sets.
+        # Cache these lists: they are read after every solve, and Pyomo iterates slowly over a
+        # product of index sets.
         self._entries = {v.local_name: list(v.values()) for v in (self.passed, self.x, self.y)}
         if self.config.pressure_drop:
             self.inner_diameter = Var(
@@ -168,7 +203,7 @@ class MembraneModuleData(SteadyUnitData):
         return self.passed[node, j] if node else 0
 
     def _feed_side_flows(self, node: int) -> dict[str, Any]:
-        """Over the feed flow, as are the permeate side's."""
+        """Return the feed-side flow of each gas at a node, as a fraction of the total feed flow."""
         feed = self.state("inlet").mole_frac_comp
         return {j: feed[j] - self._passed(node, j) for j in self.gases}
 
@@ -186,7 +221,7 @@ class MembraneModuleData(SteadyUnitData):
         return flows
 
     def side_pressures(self, node: int) -> tuple[Any, Any]:
-        """The pressures on the feed side and on the permeate side."""
+        """Return the feed-side and permeate-side pressures, in Pa, at a node of the mesh."""
         high, low = self.state("inlet").pressure, self.state("permeate").pressure
         if not self.config.pressure_drop:
             return high, low
@@ -195,6 +230,7 @@ class MembraneModuleData(SteadyUnitData):
 
     @property
     def sweep_end_pressure(self) -> Any:
+        """The permeate-side pressure, in Pa, at the end where a sweep gas enters."""
         return self.side_pressures(self.grid.last - self._permeate_outlet)[1]
 
     def _add_permeation(self) -> None:
@@ -263,7 +299,7 @@ class MembraneModuleData(SteadyUnitData):
         inlet = self.state("inlet")
         left = self._feed_side_flows(self.grid.last)
         taken = self._permeate_side_flows(self._permeate_outlet)
-        # Where a gas runs out, the polynomial may take a trace more of it than there was.
+        # Where a gas is used up, the polynomial may permeate slightly more of it than was fed.
         overdrawn = {j: (abs(left[j]) - left[j]) / 2 for j in self.gases}
         flows = {
             "retentate": {j: left[j] + overdrawn[j] for j in self.gases},
@@ -297,19 +333,32 @@ class MembraneModuleData(SteadyUnitData):
     def limits_reached(self) -> list[str]:
         name, retentate = self.local_name, self.state("retentate")
         if self.stage_cut.value > 1 - _EXHAUSTED:
-            return [f"all the gas that enters {name} permeates, and none is left to flow on"]
+            return [
+                f"all the gas that enters {name} permeates, leaving no retentate; reduce the "
+                "membrane area or relax the specification"
+            ]
         if retentate.pressure.value < self.state("permeate").pressure.value:
             if not self.config.pressure_drop:
-                return [f"the feed of {name} has less pressure than its permeate"]
-            return [f"friction in the bores of {name} uses up the feed's pressure"]
+                return [
+                    f"the feed pressure of {name} is below its permeate pressure; raise the feed "
+                    "pressure or lower the permeate pressure"
+                ]
+            return [
+                f"friction in the bores of {name} uses up the feed's pressure; use wider, "
+                "shorter or more fibres"
+            ]
         if abs(self.stage_cut.value) < _EXHAUSTED / 10:
-            return [f"next to nothing permeates in {name}"]
+            return [
+                f"almost no gas permeates in {name}; check that this membrane and pressure "
+                "ratio can reach the specification"
+            ]
         return []
 
     def _flows_back(self) -> bool:
-        """Whether permeate runs towards its closed end, and passes back into the feed there.
+        """Return whether permeate flows towards its closed end and permeates back into the feed.
 
-        Its composition where it turns is then left open, so the equations have many solutions.
+        The composition at the point where the flow reverses is then undetermined, so the equations
+        have many solutions.
         """
         is_closed = self.config.pattern == "counter" and not self.config.sweep
         if not (is_closed and self.config.pressure_drop):
@@ -322,37 +371,44 @@ class MembraneModuleData(SteadyUnitData):
                 f"friction in the bores of {self.local_name} uses up the feed's pressure, so that "
                 "its permeate would flow both ways; use wider, shorter or more fibres"
             ]
-        # With no area and no permeate, any purity solves the equations to within rounding.
+        # With no area and no permeate, any purity satisfies the equations to within rounding error.
         if abs(self.stage_cut.value) > _VANISHED or self.config.sweep:
             return []
         for j in self.gases:
             crossing = self.grid.integral({k: self.flux[k, j] for k in self.grid.points})
             share = value(self.area * crossing) / (value(self.state("permeate").flow_mol) or inf)
             if not abs(share - self.permeate_fraction[j].value) < _SAME_FRACTION:
-                return [f"next to nothing permeates in {self.local_name}"]
+                return [
+                    f"almost no gas permeates in {self.local_name}; check that this membrane and "
+                    "pressure ratio can reach the specification"
+                ]
         return []
 
     def is_too_coarse(self) -> bool:
-        """Whether the profiles are too steep for the elements to hold fractions to about 1e-4."""
+        """Return whether the mesh is too coarse to give mole fractions to about 1e-4."""
         if self._flows_back() and self.config.elements > _FEW_ELEMENTS:
-            return False  # no grid mends that
+            return False  # a finer mesh would not remove the backflow
         passed = self._table(self.passed)[np.array(self.grid.points) - 1]
         undershoot = self._table(self.x)[-1].min() < -_ROUNDING
         return bool(undershoot or self.grid.roughness(passed) > _MOST_ROUGHNESS)
 
     def _table(self, variable: Any) -> Array:
-        """A row for each position, and a column for each gas."""
+        """Return a profile variable's values, with a row per position and a column per gas."""
         entries = self._entries[variable.local_name]
         return np.array([v.value for v in entries]).reshape(-1, len(self.gases))
 
     def cautions(self) -> list[str]:
         found = []
         if self.state("retentate").pressure.value < self.state("permeate").pressure.value:
-            found.append(f"Gas permeates backwards at the retentate end of {self.local_name}.")
+            found.append(
+                f"Gas permeates backwards at the retentate end of {self.local_name}, because "
+                "the feed-side pressure there is below the permeate pressure."
+            )
         if self.config.pressure_drop and (reynolds := self._bore_reynolds()) > _LAMINAR_REYNOLDS:
             found.append(
-                f"The bores of {self.local_name} reach a Reynolds number of {reynolds:.0f}, so the "
-                "laminar pressure drop is too low."
+                f"The flow in the bores of {self.local_name} reaches a Reynolds number of "
+                f"{reynolds:.0f}, but the model assumes laminar flow, so it underestimates "
+                "the pressure drop. Use more fibres or wider bores."
             )
         return found
 

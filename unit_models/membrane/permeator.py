@@ -1,16 +1,17 @@
-"""A polymer membrane module, for any number of gases.
+"""`Permeator` models a polymer membrane module, for any number of gases.
 
-Ports and balances are those of `MembraneModuleData`.
+Its ports and balances are described under `MembraneModuleData`.
 
 Degrees of freedom of the flux law
-    `permeance[gas]`, on the outer area. `activation_energy[gas]` starts fixed at zero, and
-    `reference_temperature` at 298.15 K.
+    Fix `permeance[gas]`, which is based on the outer area. When the unit is built,
+    `activation_energy[gas]` is fixed at zero and `reference_temperature` at 298.15 K.
 
 Equations (solution and diffusion)
     flux = permeance * exp(activation_energy / R * (1 / reference_temperature - 1 / T))
            * (feed-side partial pressure - permeate-side partial pressure)
 
-Permeance does not depend on pressure or composition, and no boundary layer is counted.
+Permeance does not depend on pressure or composition, and the model has no boundary-layer
+resistance.
 """
 
 from typing import Any
@@ -27,7 +28,7 @@ PERMEANCE_UNITS = units.mol / units.m**2 / units.s / units.Pa
 
 @declare_process_block_class("Permeator")
 class PermeatorData(MembraneModuleData):
-    """Rates a polymer membrane module, or designs one for a cut or a purity.
+    """Models a polymer membrane module of a given area, or sizes one for a stage cut or purity.
 
     >>> m = new_model(["N2", "O2"])
     >>> unit = m.fs.unit = Permeator(property_package=m.fs.gas, pattern="counter")
@@ -43,7 +44,10 @@ class PermeatorData(MembraneModuleData):
 
     def add_flux_law(self) -> None:
         self.permeance = Var(
-            self.gases, initialize=GPU, units=PERMEANCE_UNITS, doc="At the reference temperature"
+            self.gases,
+            initialize=GPU,
+            units=PERMEANCE_UNITS,
+            doc="Permeance at the reference temperature",
         )
         self.activation_energy = Var(self.gases, initialize=0.0, units=units.J / units.mol)
         self.reference_temperature = Var(initialize=ROOM_TEMPERATURE, units=units.K)

@@ -1,1 +1,1 @@
-"""An adsorption machine as it is built: beds, volumes, valves and compressors."""
+"""This unit models a complete adsorption machine: its beds, volumes, valves and compressors."""

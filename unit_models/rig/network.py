@@ -1,16 +1,17 @@
-"""One instant of a rig: its beds, and the volumes, valves and compressors that join them.
+"""Builds the equations of a `PSARig` at one instant: its beds, volumes, valves and compressors.
 
-A node is well mixed, and at the ambient temperature T:
+Each node (a volume or the end of a bed) is well mixed and at the ambient temperature T:
+    size dc/dt = inflow - outflow, summed over the node's valves, compressors and bed
 
-    size dc/dt = what its links and its bed bring in, less what they take out
-
-A valve is an isentropic nozzle, with r the ratio of its pressures, which is no less than the one
-that chokes it, and p and M those upstream:
-
+Each valve is an isentropic nozzle. With r the ratio of downstream to upstream pressure, limited to
+the choking ratio, and p and M the upstream pressure and molar mass:
     flow = opening area p sqrt(2 k / (k - 1) (r^(2/k) - r^((k+1)/k)) / (M R T))
 
-Its unknown is the flux, and its equation is squared, as Newton's method circles about a root.
-A compressor's volume flow, at its inlet, and its power are linear between the points of its curve.
+The unknown of a valve is its molar flux. Its equation is written in squared form, because Newton's
+method oscillates on a square root near zero.
+
+A compressor's inlet volume flow and power are interpolated linearly between the points of its
+performance curve.
 """
 
 from dataclasses import replace
@@ -34,10 +35,11 @@ NOW = 1.0
 PRODUCT = "product"
 _CHOKING = 1 - (2 / (AIR_HEAT_RATIO + 1)) ** (
     AIR_HEAT_RATIO / (AIR_HEAT_RATIO - 1)
-)  # fall over pressure
+)  # pressure drop over upstream pressure
 _FLUX = units.mol / units.m**2 / units.s
 _TYPICAL_FLUX = 1e4  # about that of air at one atmosphere through a choked nozzle
-_LAMINAR_FLUX, _SEAT_FLUX = 150 * _FLUX, 15 * _FLUX  # round the root, and a check valve's corner
+# Fluxes that smooth the square root near zero flow, and the closing of a check valve.
+_LAMINAR_FLUX, _SEAT_FLUX = 150 * _FLUX, 15 * _FLUX
 _LEAST_DROP, _CURVE_ROUNDING = 10 * units.Pa, 50 * units.Pa
 _ROUNDING = 1e-3
 _FLOW = units.mol / units.s
@@ -50,13 +52,16 @@ def nozzle_flux_squared(high: Any, drop: Any, molar_mass: Any, temperature: Any)
 
 
 def nozzle_flux(high: float, low: float, molar_mass: float, temperature: float) -> float:
-    """In mol/(m2 s), and zero unless `high` is the higher."""
+    """Return the molar flux through a nozzle, in mol/(m2 s), or zero unless `high` > `low`."""
     squared = nozzle_flux_squared(high, max(high - low, 0.0), molar_mass, temperature)
     return float(max(value(squared), 0.0) ** 0.5)
 
 
 def _on_curve(rises: list[float], points: list[float], rise: Any, *, extend_back: bool) -> Any:
-    """Never below zero. Past its last point the curve goes straight on."""
+    """Interpolate a compressor curve at a pressure rise, never returning a negative value.
+
+    The curve is extrapolated linearly beyond its last point.
+    """
     slopes = [
         (b - a) / (y - x) for (x, y), (a, b) in zip(pairwise(rises), pairwise(points), strict=True)
     ]
@@ -69,9 +74,11 @@ def _on_curve(rises: list[float], points: list[float], rise: Any, *, extend_back
 
 
 class Network:
-    """Adds the equations to a block. `duration` and each of `openings` are a step's settings.
+    """Adds the equations of a rig's beds, nodes, valves and compressors to a Pyomo block.
 
-    `flows` and `powers` are by link, `pressures` and `fractions` by node, and `streams` by gas.
+    `duration` and `openings` are the settings of the current step. The attributes `flows` and
+    `powers` are keyed by valve or compressor, `pressures` and `fractions` by node, and `streams` by
+    stream and then by gas.
     """
 
     def __init__(
@@ -107,7 +114,7 @@ class Network:
         block.concentration = Var(block.time, nodes, self.gases, initialize=10, units=held)
         block.filling = DerivativeVar(block.concentration, wrt=block.time, initialize=0, units=held)
         block.balance = Constraint(nodes, self.gases)
-        block.flux = Var(valves, initialize=0, units=_FLUX, doc="Were the valve open")
+        block.flux = Var(valves, initialize=0, units=_FLUX, doc="Molar flux if the valve were open")
         block.nozzle = Constraint(valves)
         self.pressures = {AMBIENT: self.unit.ambient_pressure}
         self.fractions = {AMBIENT: dict(self.unit.feed_fraction.items())}
@@ -141,7 +148,7 @@ class Network:
         return bed
 
     def _carry(self, source: str, target: str, flow: Any) -> None:
-        """Move gas of the source's composition."""
+        """Add a flow from `source` to `target` to the balances, at the source's composition."""
         flow = self._named(flow)
         if source == AMBIENT:
             self.feed += flow
@@ -197,7 +204,10 @@ class Network:
         self._carry(tank, PRODUCT, self.flows[PRODUCT])
 
     def inventory(self, j: str, states: dict[int, Any] | None = None) -> Any:
-        """Moles of a gas in the whole machine: now, or with these states by id."""
+        """Return the moles of gas `j` in the whole machine.
+
+        If `states` is given, it maps the `id` of each state variable to the value to use for it.
+        """
 
         def at(state: Any, *index: Any) -> Any:
             return state[NOW, *index] if states is None else states[id(state[NOW, *index])]
@@ -207,7 +217,7 @@ class Network:
         return in_nodes + sum(bed.inventory(j, at) for bed in self.beds)
 
     def at_rest(self) -> dict[int, Any]:
-        """The unknowns, by id, of a machine that is full of air at ambient pressure."""
+        """Return the state of a machine full of air at ambient pressure, keyed by variable `id`."""
         unit, found = self.unit, dict[int, Any]()
         total = unit.ambient_pressure / (R * unit.feed_temperature)
         for bed in self.beds:
@@ -219,7 +229,11 @@ class Network:
         return found
 
     def unknowns(self, pressure: float, fractions: dict[str, float]) -> list[list[Unknown]]:
-        """Those of each bed, and last those that join them. A `family` begins with its owner."""
+        """Return one list of unknowns for each bed, then one list for the nodes and valves.
+
+        The `family` of each unknown is a tuple that starts with its bed number, its node or
+        "valve".
+        """
         block, total = self.block, pressure / value(R * self.unit.feed_temperature)
         found = [
             [replace(u, family=(n, u.family)) for u in bed.unknowns(NOW, pressure, fractions)]

@@ -1,4 +1,4 @@
-"""The CONFIG options of `PSARig`."""
+"""Declares the CONFIG options of the `PSARig` unit."""
 
 from pyomo.common.config import ConfigValue, IsInstance
 
@@ -11,6 +11,9 @@ for _name in ("steps", "product", "given_start", "even_grid", "form", "dead_volu
 CONFIG.declare(
     "circuit",
     ConfigValue(
-        domain=IsInstance(Circuit), description="The hardware, as an `oxysep.inputs.Circuit`"
+        domain=IsInstance(Circuit),
+        description=(
+            "The machine's beds, volumes, valves and compressors, as an `oxysep.inputs.Circuit`"
+        ),
     ),
 )

@@ -1,19 +1,24 @@
-"""An adsorption machine as it is built, as a steady unit whose streams are means over the cycle.
+"""`PSARig` models a complete adsorption machine, including its valves, tanks and compressors.
+
+The flowsheet sees a steady-state unit whose streams are averages over one cycle.
 
 Ports
-    `feed`, the outdoor air that it draws; `product`; and `waste`, which is all that it lets out.
+    `feed`, the ambient air that the machine draws in; `product`; and `waste`, which is all of the
+    gas that the machine vents.
 
 Degrees of freedom
-    The feed's temperature and pressure, and `feed_fraction[gas]` for all gases but one; in a
-    flowsheet the source gives these. The machine decides the feed's flow. The vessel's variables
-    are those of `PSACycle`.
-    These start fixed at the circuit's numbers, and may be freed: `cycle_time`, `phase`, `demand`,
-    `full_flow_above`, `pulse_time`, `volume[name]`, `dead_volume[end]`, a `compressor[name]`'s
-    `size` and `speed`, a `valve[name]`'s `area`, `opening_time`, `opens[n]` and `shuts[n]`, and
-    the numbers of `layer[n]`. `sensor_lag` is fixed at zero, and changes only the profiles.
+    Fix the feed's temperature and pressure, and `feed_fraction[gas]` for all gases but one. In a
+    flowsheet, the upstream unit supplies these. Leave the feed's flow free, because the machine
+    determines it. Fix the same vessel variables as for `PSACycle`.
+    The following variables are fixed at the values in the circuit when the unit is built, and may
+    be unfixed: `cycle_time`, `phase`, `demand`, `full_flow_above`, `pulse_time`, `volume[name]`,
+    `dead_volume[end]`, the `size` and `speed` of each `compressor[name]`, and the `area`,
+    `opening_time`, `opens[n]` and `shuts[n]` of each `valve[name]`. The variables of `layer[n]` may
+    be unfixed too. `sensor_lag` is fixed at zero, and affects only the reported profiles.
 
-All the beds are solved together, by shooting, so it needs oxysep's own solver. The product has the
-mean pressure of its volume. `Network` has the equations.
+All the beds are solved together by the shooting method, so the unit needs oxysep's own solver. The
+product has the mean pressure of the volume from which it is drawn. The module
+`oxysep.unit_models.rig.network` states the equations.
 """
 
 from contextlib import suppress
@@ -35,12 +40,12 @@ from oxysep.unit_models.rig.function import RigFunction, compressor_findings
 if TYPE_CHECKING:
     PSARig: Any = ...
 
-LEAST_DELIVERED = 0.99  # of the demand
+LEAST_DELIVERED = 0.99  # delivering less than this fraction of the demand is a fault
 
 
 @declare_process_block_class("PSARig")
 class PSARigData(PackedBedsData):
-    """Beds, volumes, valves and compressors, in any layout.
+    """Models any arrangement of adsorption beds, volumes, valves and compressors.
 
     >>> from oxysep.inputs import Circuit, Pump, Valve
     >>> valves = {
@@ -80,14 +85,17 @@ class PSARigData(PackedBedsData):
     def build(self) -> None:
         super().build()
         if (circuit := self.config.circuit) is None:
-            raise ConfigurationError(f"{self.name} needs a circuit.")
+            raise ConfigurationError(
+                f"{self.name} needs a circuit. Pass an `oxysep.inputs.Circuit` as its "
+                "`circuit` option."
+            )
         circuit.check()
         self.beds = Param(initialize=circuit.beds, doc="Number of beds")
         self._add_beds()
         self._design.append(self.ambient_pressure)
         self.hardware = self._add_hardware(circuit)
         self.sensor_lag = Var(
-            initialize=0.0, units=units.s, doc="Of the sensor in a start-up's log"
+            initialize=0.0, units=units.s, doc="Time constant of the purity sensor"
         )
         self.sensor_lag.fix()
         self._add_outputs(circuit)
@@ -104,7 +112,7 @@ class PSARigData(PackedBedsData):
         return self.packed_in()
 
     def _setting(self, block: Any, name: str, given: Any, unit: Any = None) -> Any:
-        """A design variable, fixed at a number or at each of a dict of them."""
+        """Add a design variable fixed at `given`. If `given` is a dict, the variable is indexed."""
         index = [list(given)] if isinstance(given, dict) else []
         variable = Var(*index, initialize=given, bounds=(0, None), units=unit)
         self._add_design(block, name, variable, fixed=True)
@@ -130,7 +138,7 @@ class PSARigData(PackedBedsData):
         return replace(pump, size=size, speed=speed)
 
     def _add_hardware(self, given: Circuit) -> Circuit:
-        """The same circuit, with variables for its numbers."""
+        """Return a copy of the circuit in which each number is replaced by a design variable."""
         self.valve, self.compressor = Block(list(given.valves)), Block(list(given.compressors))
         return replace(
             given,
@@ -165,11 +173,14 @@ class PSARigData(PackedBedsData):
         self.ambient_pressure.fix()
 
     def conflicts(self) -> list[str]:
-        return [f"{self.name} sets the flow of its feed, so leave that free upstream"]
+        return [
+            f"{self.name} sets the flow of its feed, so leave the flow unfixed in the "
+            "upstream units"
+        ]
 
     def faults(self) -> list[str]:
         found = super().faults()
-        with suppress(SolveError):  # a cycle that failed says so itself
+        with suppress(SolveError):  # a cycle that failed to solve is reported separately
             rig, given = self.solution(), value(self.state("product").flow_mol)
             found += compressor_findings(rig)[0]
             if not self.config.cycles and given < LEAST_DELIVERED * self.demand.value:

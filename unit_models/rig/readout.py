@@ -1,4 +1,4 @@
-"""What can be read from a solved rig besides its streams."""
+"""Extracts time histories, start-up logs and bed profiles from a solved `PSARig`."""
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
@@ -41,7 +41,7 @@ def _joined(parts: list[Series]) -> Series:
 
 
 def whole_cycle(rig: RigShooter) -> Series:
-    """Each of `RigShooter.shown` through the last cycle."""
+    """Return the time series of each quantity in `RigShooter.shown`, over the last full cycle."""
     parts = [_series(rig, rig.observe())]
     while len(parts) < rig.timetable.parts:
         parts.append(_next_part(rig, parts[-1]))
@@ -57,7 +57,7 @@ def history(rig: RigShooter) -> Columns:
 
 
 def _lagged(times: Array, values: Array, lag: float) -> Array:
-    """What a first-order sensor shows of values that are linear between their times."""
+    """Return the response of a first-order sensor to a piecewise linear signal."""
     shown = values.copy()
     for n, (step, rise) in enumerate(zip(np.diff(times), np.diff(values), strict=True)):
         behind = (shown[n] - values[n]) * np.exp(-step / lag) + rise * lag / step * np.expm1(
@@ -68,7 +68,7 @@ def _lagged(times: Array, values: Array, lag: float) -> Array:
 
 
 def start_up_history(rig: RigShooter) -> Columns:
-    """From the moment of switching on, when all is air at ambient pressure."""
+    """Tabulate a start-up against time, from a machine full of air at ambient pressure."""
     series, unit = _joined([_series(rig, rows, n) for n, rows in enumerate(rig.log)]), rig.unit
     columns = {"time [s]": (0.0, series[TIME])}
     for j, fraction in unit.initial_fraction.items():
@@ -88,7 +88,7 @@ def start_up_history(rig: RigShooter) -> Columns:
 
 
 def start_up(rig: RigShooter) -> Columns:
-    """The same as means over each cycle."""
+    """Tabulate the purity, flows, power and pressures of a start-up, averaged over each cycle."""
     means = dict(zip(rig.output_names, np.array(rig.start_up).T, strict=True))
     product = np.sum([means[PRODUCT, "flow", j] for j in rig.unit.gases], axis=0)
     table = {"cycle": np.arange(1.0, len(product) + 1)}
@@ -108,7 +108,10 @@ def start_up(rig: RigShooter) -> Columns:
 
 
 def time_to_reach(rig: RigShooter, gas: str, fraction: float) -> float | None:
-    """When the product has this much of a gas, and keeps it, if it does."""
+    """Return the time, in s, after which the product's fraction of `gas` stays above `fraction`.
+
+    Return None if the product is still below that fraction at the end of the start-up.
+    """
     log = start_up_history(rig)
     times, purity = np.array(log["time [s]"]), np.array(log[f"product {gas}"])
     short = np.flatnonzero(purity < fraction)
@@ -121,5 +124,5 @@ def time_to_reach(rig: RigShooter, gas: str, fraction: float) -> float | None:
 
 
 def bed_profiles(rig: RigShooter) -> dict[str, Columns]:
-    """Each bed as the last cycle began."""
+    """Return a table of the profiles along each bed at the start of the last cycle."""
     return {f"bed{n}": bed_table(rig, bed, rig.cycle.start) for n, bed in enumerate(rig.beds, 1)}

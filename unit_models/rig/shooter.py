@@ -1,4 +1,4 @@
-"""A rig stepped through its cycle, and the outputs that its flows add up to."""
+"""Integrates a `PSARig` through its cycle, and averages its flows to give the unit's outputs."""
 
 from itertools import pairwise
 from typing import Any
@@ -29,7 +29,11 @@ _TYPICAL_PRESSURE = 3e5
 
 
 class RigShooter(Marcher):
-    """The equations are compiled once. The steps are made again when the valves' order changes."""
+    """Integrates all the beds and hardware of a `PSARig` in time.
+
+    The equations are compiled once. The cycle's steps are rebuilt whenever the order of the valve
+    events changes.
+    """
 
     def __init__(self, unit: Any, resolution: Resolution) -> None:
         super().__init__(unit, resolution)
@@ -101,7 +105,8 @@ class RigShooter(Marcher):
             self._time,
             self._parameters,
             [(v, reading) for v, reading in self.readings() if reading.step < len(steps)],
-            [value(self.unit.adsorbent_mass)] * len(self.signals),  # only moles are carried over
+            # Typical sizes of the signals; only amounts in moles are carried between steps.
+            [value(self.unit.adsorbent_mass)] * len(self.signals),
             self._relabelling(symmetry) if symmetry else slice(None),
         )
         self.cycle.start = start
@@ -123,7 +128,10 @@ class RigShooter(Marcher):
         return GriddedStep(str(s + 1), grid, [duration, *openings.values(), *before])
 
     def _relabelling(self, symmetry: Symmetry) -> Any:
-        """For each unknown, the one that follows it. Those of the valves are no states."""
+        """Return the permutation of the unknowns that corresponds to the rig's symmetry.
+
+        The valve fluxes stay in place, because they are not state variables.
+        """
         places: dict[Any, list[int]] = {}
         for n, unknown in enumerate(self.instant.unknowns):
             places.setdefault(unknown.family, []).append(n)
@@ -174,7 +182,7 @@ class RigShooter(Marcher):
         return describe_shortfall(self.circuit, readings, durations, ambient, given)
 
     def times(self) -> tuple[Array, Array]:
-        """Return the share of the cycle after each time step, and which steps take any time."""
+        """Return the cycle fraction at the end of each time step, and a mask of non-empty steps."""
         table = self.timetable
         spans = zip(pairwise(table.edges(self.circuit)), self.cycle.steps, strict=True)
         times = [start + (end - start) * step.grid.times[1::2] for (start, end), step in spans]
@@ -189,13 +197,14 @@ class RigShooter(Marcher):
         self.log.append(self.observe())
 
     def observe(self) -> Array:
-        """A row for each time step that was marched, with a column for each of `shown`."""
+        """Return the quantities in `shown` as columns, with a row for each time step integrated."""
         return self.cycle.observe(self._observer)
 
     def gradient(self, parameters: Array) -> tuple[Array, Array]:
         by_outputs, by_state = super().gradient(parameters)
-        # In one part of the cycle, a valve stands for each of its like in turn. So the sum of
-        # their derivatives is right, and at a symmetric design they have equal shares of it.
+        # When only one part of a symmetric cycle is solved, each valve represents all of its
+        # equivalent valves in turn. Only the sum of their derivatives is then correct, and at a
+        # symmetric design that sum is divided equally among them.
         for orbit in self.symmetry.orbits(self.unit.hardware) if self.symmetry else ():
             places = [self._places[id(variable)] for variable in orbit]
             by_outputs[:, places] = by_outputs[:, places].mean(axis=1, keepdims=True)

@@ -30,14 +30,16 @@ def describe_shortfall(
     """
     tank = circuit.product_from
     start = (
-        f"{circuit.product_flow:.3g} mol/s is more product than the machine can give, as {tank} "
-        f"nears ambient pressure and gives {given:.3g}"
+        f"{circuit.product_flow:.3g} mol/s is more product than the machine can "
+        f"give: the pressure in {tank} falls to nearly ambient, and only {given:.3g} "
+        "mol/s is delivered"
     )
-    # A tank bridges the gaps only if it has pressure to spare for a part of the cycle.
+    # A larger tank helps only if its pressure is more than sufficient for part of the cycle.
     tank_helps = readings["pressure", tank].max() - ambient > circuit.full_flow_above
     or_tank = f", or make the volume {tank} larger" * bool(tank_helps)
     drops = dict(_drops_on_supply_path(circuit, readings, durations, ambient))
-    # Of valves in series, the one nearest the tank is named: those before it pass the purge too.
+    # Among valves in series, name the one nearest the tank, because the valves upstream of it also
+    # carry the purge gas.
     least = max(circuit.full_flow_above, _LARGE_DROP * sum(drops.values()))
     valve = next((name for name, drop in drops.items() if drop > least), None)
     air = np.average(readings["feed", "feed"], weights=durations)

@@ -1,4 +1,4 @@
-"""Whether each bed repeats the one before it, so that one part of the cycle stands for all."""
+"""Detects whether a rig's beds all run the same sequence, so that part of a cycle suffices."""
 
 from dataclasses import dataclass, replace
 from math import isclose
@@ -10,9 +10,11 @@ from oxysep.inputs.steps import END_NAMES
 
 @dataclass(frozen=True)
 class Symmetry:
-    """After 1 / `parts` of the cycle, each node and valve does what the one that it follows did.
+    """Describes how a rig repeats itself after each 1 / `parts` of its cycle.
 
-    `valves` gives the follower, its sign, which is -1 if it is turned round, and its windows.
+    Each bed, node and valve has a follower, which does the same thing one part later. `beds` and
+    `nodes` map each item to its follower. `valves` maps each valve to its follower, a sign (-1 if
+    the follower points the opposite way), and the indices of the follower's matching open periods.
     """
 
     parts: int
@@ -21,7 +23,7 @@ class Symmetry:
     valves: dict[str, tuple[str, int, list[int]]]
 
     def orbits(self, variables: Circuit) -> list[list[Any]]:
-        """The groups of variables that are alike."""
+        """Return the groups of valve variables that the symmetry makes equivalent."""
         following: dict[int, Any] = {}
         for name, (follower, _, windows) in self.valves.items():
             mine, theirs = variables.valves[name], variables.valves[follower]
@@ -66,7 +68,11 @@ def _follows(
 
 
 def find_symmetry(circuit: Circuit) -> Symmetry | None:
-    """`circuit` holds numbers. Volumes and compressors must serve all the beds alike."""
+    """Return the symmetry of a circuit, or None if it has none.
+
+    `circuit` must hold plain numbers, not variables. A circuit is symmetric only if its volumes and
+    compressors serve all the beds in the same way.
+    """
     count = circuit.beds
     for lead in range(1, count if circuit.pulses % count == 0 else 0):
         beds = {n: (n - 1 + lead) % count + 1 for n in range(1, count + 1)}

@@ -1,7 +1,8 @@
-"""A rig's cycle as steps, between the moments at which a valve starts or stops moving.
+"""Divides a rig's cycle into steps at the moments when a valve starts or stops moving.
 
-Times are shares of the cycle. The order of the moments comes from numbers, and each step is then
-written in expressions, which hold for as long as that order does.
+Times are fractions of the cycle. The order of the moments is found from the current numerical
+values. Each step's limits are then written as expressions, which stay valid while that order is
+unchanged.
 """
 
 from dataclasses import dataclass
@@ -17,7 +18,10 @@ _CUT = ""
 
 @dataclass(frozen=True)
 class Gate:
-    """Something that opens and shuts, and takes `travel` to do either."""
+    """Describes a timed valve or pulsed product outlet by the periods in which it is open.
+
+    `travel` is the time that it takes to open or to shut, or None if it moves instantly.
+    """
 
     windows: list[tuple[Any, Any]]
     travel: Any = None
@@ -25,7 +29,11 @@ class Gate:
 
 @dataclass(frozen=True)
 class Moment:
-    """A gate starts to open (`side` 0) or shut (1), or has `arrived`, `turns` cycles on."""
+    """Identifies a moment at which a gate starts or finishes moving.
+
+    `side` is 0 for opening and 1 for shutting, `arrived` is true at the end of the movement, and
+    `turns` is the number of whole cycles added to the time.
+    """
 
     gate: str
     window: int
@@ -40,7 +48,10 @@ class Moment:
 
 
 def _with_cuts(circuit: Circuit) -> dict[str, Gate]:
-    """A step also ends at each bed's share of the cycle, so a part has the grid of the whole."""
+    """Return the circuit's gates, plus a dummy gate that ends a step every 1 / `beds` of a cycle.
+
+    One part of a symmetric cycle then has the same time steps as it has within the whole cycle.
+    """
     return gates_of(circuit) | {_CUT: Gate([(n / circuit.beds,) * 2 for n in range(circuit.beds)])}
 
 
@@ -61,7 +72,10 @@ def gates_of(circuit: Circuit) -> dict[str, Gate]:
 
 @dataclass(frozen=True)
 class Timetable:
-    """The first of `parts` like parts of the cycle. `empty` marks the steps that take no time."""
+    """Lists the valve events in the first of `parts` equivalent parts of a cycle.
+
+    `empty` marks the steps that have zero duration.
+    """
 
     parts: int
     past: tuple[Moment, ...]
@@ -70,7 +84,7 @@ class Timetable:
 
     @classmethod
     def of(cls, circuit: Circuit, parts: int = 1) -> "Timetable":
-        """`circuit` holds numbers."""
+        """Build the timetable of a circuit, which must hold plain numbers and not variables."""
         gates, every = _with_cuts(circuit), [Moment(_CUT, n, 0, 0) for n in range(1, circuit.beds)]
         for name, gate in gates_of(circuit).items():
             for n, (start, end) in enumerate(gate.windows):
@@ -94,7 +108,7 @@ class Timetable:
         return [0.0, *(moment.time(gates) for moment in self.moments), 1 / self.parts]
 
     def openings(self, circuit: Circuit, step: int, time: Any) -> dict[str, Any]:
-        """How far open each gate is, at a time in a step."""
+        """Return how far open each gate is, from 0 to 1, at a time within a step."""
         gates, over = gates_of(circuit), [*self.past, *self.moments[:step]]
         found: dict[str, Any] = dict.fromkeys(gates, 0)
         for moment in (moment for moment in over if moment.gate in gates and not moment.arrived):

@@ -1,1 +1,1 @@
-"""Separators that are not in commercial use, each modelled as a favourable bound."""
+"""These separators are not in commercial use. Each model is an optimistic performance bound."""

@@ -1,11 +1,13 @@
-"""An absorber and a regenerator, between which a solid or a melt carries oxygen.
+"""`ChemicalLoop` circulates a solid or molten oxygen carrier between an absorber and a regenerator.
 
 Ports
-    `inlet`; `depleted`, at the absorber's temperature; `oxygen`, at the regenerator's.
+    `inlet`; `depleted`, which leaves at the absorber temperature; and `oxygen`, which leaves at the
+    regenerator temperature.
 
 Degrees of freedom, besides the inlet
-    `absorber_temperature`, `regenerator_temperature`, the oxygen's pressure, `recovery`,
-    `cycle_time` and `heat_recovery`. Equal temperatures make it a pressure swing.
+    Fix `absorber_temperature`, `regenerator_temperature`, the pressure of the `oxygen` port,
+    `recovery`, `cycle_time` and `heat_recovery`. If the two temperatures are equal, the process is
+    a pressure swing.
 
 Equations
     circulation * capacity * (rich - lean) = oxygen flow
@@ -13,10 +15,11 @@ Equations
                        + (1 - heat_recovery) * circulation * heat capacity * temperature swing
     mass = circulation * cycle_time
 
-Each vessel is isothermal, and the absorber is counter-current. A pair of solids converts wholly. A
-melt leaves each vessel in equilibrium with the gas that it meets last. `margin[vessel]` is the
-logarithm of the least ratio of pressures that drives a vessel, and must be above zero. No rate is
-modelled: `cycle_time` stands for it.
+Each vessel is isothermal, and the absorber is counter-current. A solid sorbent converts completely
+between its two forms. A melt leaves each vessel in equilibrium with the last gas that it meets.
+`margin[vessel]` is the logarithm of the smallest oxygen pressure ratio that drives the reaction in
+that vessel, and must be above zero. Reaction rates are not modelled; `cycle_time` represents their
+effect.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -36,14 +39,17 @@ _PER_KG = units.mol / units.kg
 
 
 def equilibrium_pressure(material: str, temperature: Any) -> Any:
-    """Of O2, in Pa from K. For a melt it is that at half loading."""
+    """Return a sorbent's equilibrium O2 pressure, in Pa, at a temperature in K.
+
+    For a melt, this is the pressure at half of its full loading.
+    """
     data = sorbent(material)
     return 1e5 * exp((data.entropy - data.enthalpy / temperature) / GAS_CONSTANT)
 
 
 @declare_process_block_class("ChemicalLoop")
 class ChemicalLoopData(SteadyUnitData):
-    """Takes pure oxygen from air by a reversible reaction.
+    """Separates pure oxygen from air by a reversible reaction.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = ChemicalLoop(property_package=m.fs.gas, sorbent="barium_oxide")
@@ -63,7 +69,9 @@ class ChemicalLoopData(SteadyUnitData):
     CONFIG.declare(
         "sorbent",
         ConfigValue(
-            default="barium_oxide", domain=str, description="A name from `oxysep.data.sorbents`"
+            default="barium_oxide",
+            domain=str,
+            description="The name of the oxygen carrier, from `oxysep.data.sorbents`",
         ),
     )
 
@@ -76,8 +84,8 @@ class ChemicalLoopData(SteadyUnitData):
         self.add_variables(
             ("absorber_temperature", 900.0, units.K, "Temperature of the absorber"),
             ("regenerator_temperature", 1100.0, units.K, "Temperature of the regenerator"),
-            ("cycle_time", 60.0, units.s, "Time that the sorbent takes to go round"),
-            ("heat_recovery", 0.0, None, "Share of the sorbent's own heat that is kept"),
+            ("cycle_time", 60.0, units.s, "Circulation time of the sorbent"),
+            ("heat_recovery", 0.0, None, "Share of the sorbent's sensible heat recovered"),
             ("recovery", 0.5, None, "Share of the oxygen taken"),
         )
         self.recovery.setub(1)
@@ -96,7 +104,7 @@ class ChemicalLoopData(SteadyUnitData):
         self.same_pressure = Constraint(expr=depleted.pressure == air.pressure)
 
     def _pull(self, pressure: Any, temperature: Any) -> Any:
-        """ln(this O2 pressure over the sorbent's own)."""
+        """Return the logarithm of an O2 pressure divided by the sorbent's equilibrium pressure."""
         own = equilibrium_pressure(self.material.name, temperature / units.K)
         return log(pressure / units.Pa / own)
 
@@ -132,10 +140,15 @@ class ChemicalLoopData(SteadyUnitData):
 
     def faults(self) -> list[str]:
         mends = {
-            "absorber": "the spent air has less O2 pressure than the sorbent, so cool the "
-            "absorber, regenerate harder or lower the recovery",
-            "regenerator": "the sorbent has less O2 pressure than the product, so heat the "
-            "regenerator or lower its pressure",
+            "absorber": (
+                "the O2 pressure of the depleted air is too low for the sorbent to absorb "
+                "oxygen; cool the absorber, regenerate at a higher temperature or lower "
+                "pressure, or lower the recovery"
+            ),
+            "regenerator": (
+                "the sorbent's equilibrium O2 pressure is below the product pressure, so it "
+                "releases no oxygen; heat the regenerator or lower the product pressure"
+            ),
         }
         return [mends[vessel] for vessel, margin in self.margin.items() if value(margin) <= 0]
 

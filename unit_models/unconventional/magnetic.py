@@ -1,19 +1,24 @@
-"""Gas in a magnetic field, at equilibrium with gas outside it. Oxygen is drawn in.
+"""`MagneticSeparator` enriches air by drawing paramagnetic oxygen into a magnetic field.
+
+The gas inside the field is in equilibrium with the gas outside it.
 
 Ports
-    `inlet`; `enriched`, drawn from the field; `depleted`, from outside it.
+    `inlet`; `enriched`, which is withdrawn from inside the field; and `depleted`, which is
+    withdrawn from outside it.
 
 Degrees of freedom, besides the inlet
-    `field`, `cut` (the share drawn from the field) and `residence_time`.
+    Fix `field`, `cut` (the fraction of the feed withdrawn from inside the field) and
+    `residence_time`.
 
 Equations
     pull[j] = susceptibility[j] field^2 / (2 mu0 R T)
     partial pressure in the field = partial pressure outside * exp(pull[j])
 
-Oxygen follows Curie's law, which overstates the effect by 4 % at 0.5 T/K. Gas loses
-the field's pressure, and a little more, as it is drawn out; `least_work` would restore that.
-`stored_energy` is that of the field in the space that the gas needs. Nothing stirs the gases back
-together, so the enrichment is an upper bound.
+Oxygen follows Curie's law, which overstates the effect by 4 % at 0.5 T/K. As the enriched gas is
+withdrawn, it loses the extra pressure that the field gave it, and slightly more. `least_work` is
+the minimum power needed to restore it to the inlet pressure. `stored_energy` is the energy of the
+field in the volume that the gas occupies. The model has no remixing, so the enrichment is an upper
+bound.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -29,15 +34,15 @@ if TYPE_CHECKING:
     MagneticSeparator: Any = ...
 
 _PERMEABILITY = 1.25663706e-6 * units.T**2 * units.m**3 / units.J  # of a vacuum
-# In m3/mol: O2 at 293.15 K from May, Moldover and Schmidt (2008). The rest are from an abstract
-# that is taken to be of Havens (1933), which is not confirmed.
+# Molar susceptibilities in m3/mol. O2 is at 293.15 K, from May, Moldover and Schmidt (2008). The
+# others are from an abstract attributed to Havens (1933); the attribution is not confirmed.
 _OXYGEN_SUSCEPTIBILITY, _OXYGEN_TEMPERATURE = 42.92e-9, 293.15 * units.K
 _DIAMAGNETIC = {"N2": -1.500e-10, "Ar": -2.417e-10, "CO2": -2.624e-10}
 _MOST_FIELD_PER_KELVIN = 0.5
 
 
 def susceptibility(name: str, temperature: Any) -> Any:
-    """A gas with no figure is taken as not magnetic."""
+    """Return a gas's molar magnetic susceptibility, or zero for a gas that has no data."""
     if name == "O2":
         return _OXYGEN_SUSCEPTIBILITY * _OXYGEN_TEMPERATURE / temperature * units.m**3 / units.mol
     return _DIAMAGNETIC.get(name, 0.0) * units.m**3 / units.mol
@@ -45,7 +50,7 @@ def susceptibility(name: str, temperature: Any) -> Any:
 
 @declare_process_block_class("MagneticSeparator")
 class MagneticSeparatorData(SteadyUnitData):
-    """One equilibrium stage of magnetic enrichment.
+    """Models one equilibrium stage of magnetic enrichment.
 
     >>> m = new_model()
     >>> unit = m.fs.unit = MagneticSeparator(property_package=m.fs.gas)
@@ -82,7 +87,9 @@ class MagneticSeparatorData(SteadyUnitData):
 
     def _add_equilibrium(self) -> None:
         inlet, enriched, depleted = map(self.state, ("inlet", "enriched", "depleted"))
-        self.x = Var(self.gases, initialize=1 / len(self.gases), doc="Outside the field")
+        self.x = Var(
+            self.gases, initialize=1 / len(self.gases), doc="Mole fraction outside the field"
+        )
         crowding = shared(self, sum(x * exp(self.pull[j]) for j, x in self.x.items()))
         inside = {j: x * exp(self.pull[j]) / crowding for j, x in self.x.items()}
         self._loss = sum(y * self.pull[j] for j, y in inside.items()) - log(crowding)
@@ -97,5 +104,8 @@ class MagneticSeparatorData(SteadyUnitData):
 
     def cautions(self) -> list[str]:
         if self.field.value > _MOST_FIELD_PER_KELVIN * self.state("inlet").temperature.value:
-            return ["The oxygen's spins begin to saturate, so Curie's law overstates the effect."]
+            return [
+                "The field is strong enough at this temperature that the magnetisation of "
+                "oxygen begins to saturate, so Curie's law overstates the enrichment."
+            ]
         return []
