@@ -31,8 +31,8 @@ def range_cautions(material: str, temperature: float, known: list[float]) -> lis
     if low - 0.5 <= temperature <= high + 0.5:
         return []
     return [
-        f"The data for {material} cover {low:.0f} to {high:.0f} K, so they are "
-        f"extrapolated at {temperature:.0f} K."
+        f"The data for {material} are valid only from {low:.0f} to {high:.0f} K, but are used "
+        f"at {temperature:.0f} K."
     ]
 
 
