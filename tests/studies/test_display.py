@@ -85,6 +85,6 @@ def test_a_fit_shows_its_parameters_and_warnings_as_text():
 def test_sensitivities_plot_the_strongest_input_first():
     table = Sensitivities(
         {"result": "purity", "input": name, "elasticity": elasticity}
-        for name, elasticity in {"a": 0.1, "b": -2.0, "c": None}.items()
+        for name, elasticity in {"a": 0.1, "b": -2.0, "c": None, "d": 1e-16}.items()
     )
     assert bar_lengths(table.plot().axes[0]) == [-2.0, 0.1]

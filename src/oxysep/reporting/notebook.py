@@ -6,6 +6,7 @@ from oxysep.reporting.canvas import NotebookFigure
 from oxysep.reporting.measures import Measures
 
 _MOST_BARS = 12
+_NO_EFFECT = 1e-9  # a smaller elasticity is rounding error
 
 
 def _draw_bars(axes: Any, amounts: dict[str, float], title: str, label: str) -> None:
@@ -56,7 +57,7 @@ def plot_elasticities(rows: list[dict[str, Any]]) -> NotebookFigure:
     by_result: dict[str, dict[str, float]] = {}
     for row in sorted(rows, key=lambda row: -abs(row["elasticity"] or 0)):
         amounts = by_result.setdefault(row["result"], {})
-        if row["elasticity"] is not None and len(amounts) < _MOST_BARS:
+        if abs(row["elasticity"] or 0) > _NO_EFFECT and len(amounts) < _MOST_BARS:
             amounts[row["input"]] = row["elasticity"]
     label = "change in the result [%] for a 1 % rise in the input"
     names = dict.fromkeys(row["result"] for row in rows)

@@ -260,8 +260,8 @@ def _intervals(
     correlation = inverse / np.outer(spread, spread)
     warnings += [
         (
-            f"The data cannot tell {names[i]} and {names[j]} apart, because their effects are almost "
-            "the same; fix one of them, or measure over a wider range."
+            f"The data cannot tell {names[i]} and {names[j]} apart, because their effects are "
+            "almost the same; fix one of them, or measure over a wider range."
         )
         for i, j in zip(*np.nonzero(np.triu(np.abs(correlation) > _ALIKE, 1)), strict=True)
     ]
