@@ -21,7 +21,7 @@ def list_flowsheets() -> Table:
 
     Returns:
         A table with the `name` and a one-line `summary` of each flowsheet. A table is a list of
-        dicts that prints in columns, displays in a notebook and has a `to_pandas` method.
+            dicts that prints in columns, displays in a notebook and has a `to_pandas` method.
     """
     return Table({"name": n, "summary": registry.find(n).inputs.summary} for n in registry.names())
 
@@ -31,7 +31,7 @@ def list_materials() -> Table:
 
     Returns:
         A table with each material's `name`, its `kind`, a summary of its `data`, and the `source`
-        of those data.
+            of those data.
     """
     rows = Table()
     for name, polymer in polymers().items():
@@ -66,7 +66,7 @@ def show(case: cases.CaseLike, /, **inputs: Any) -> InputTable:
 
     Returns:
         A table with the columns `input`, `value`, `unit`, `range`, `meaning` and `source`. It
-        prints with the main inputs first.
+            prints with the main inputs first.
 
     Raises:
         InputError: The case cannot be read, or an input is not valid.

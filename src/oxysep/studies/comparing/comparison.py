@@ -119,7 +119,7 @@ class Comparison:
 
         Returns:
             A table with each candidate's rank, maturity, purity, energy, cost, capital and mass,
-            and the uncertainty ranges of its energy and cost. `to_pandas` converts it.
+                and the uncertainty ranges of its energy and cost. `to_pandas` converts it.
         """
         title = f"By {self.by}. The thermodynamic minimum is {self.minimum_energy:.3g} kWh/t."
         table = Table(title=title)

@@ -107,7 +107,7 @@ class Screening:
 
         Returns:
             A table with each technology's verdict, purity, mass, volume, hydrogen use and mass on
-            the ground.
+                the ground.
         """
         columns = {
             "purity": "purity",

@@ -52,7 +52,7 @@ def fit_isotherm(
 
     Returns:
         The fitted parameters of each gas, with their confidence intervals. `Fit.save` writes them
-        to `material.toml`, which a case can use as its adsorbent.
+            to `material.toml`, which a case can use as its adsorbent.
 
     Raises:
         InputError: A file cannot be read, an argument is not valid, or there are too few points.

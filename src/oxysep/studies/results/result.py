@@ -211,7 +211,7 @@ class Result:
 
         Returns:
             A pandas DataFrame with each stream's flow, temperature, pressure and mole fractions, in
-            SI units.
+                SI units.
         """
         return files.frame(text.stream_rows(self.as_dict()))
 

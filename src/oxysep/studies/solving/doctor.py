@@ -20,7 +20,7 @@ def doctor(solver: str | None = None) -> Table:
 
     Returns:
         A table with the columns `item`, `status` and `detail`. The status is "ok", "failed", or
-        "absent" for an optional solver that is not installed.
+            "absent" for an optional solver that is not installed.
     """
     rows = Table([{"item": "python", "status": "ok", "detail": platform.python_version()}])
     rows += [{"item": name, "status": "ok", "detail": version(name)} for name in _PACKAGES]

@@ -41,9 +41,9 @@ def sensitivities(
 
     Returns:
         A table with the columns `result`, `input`, `derivative` and `elasticity`, and a `plot`
-        method. The derivative is in the result's unit per unit of the input. The elasticity is the
-        percentage change in the result for a 1 % rise in the input. The rows of each result are
-        sorted with the largest elasticity first.
+            method. The derivative is in the result's unit per unit of the input. The elasticity is
+            the percentage change in the result for a 1 % rise in the input. The rows of each result
+            are sorted with the largest elasticity first.
 
     Raises:
         InputError: A result or input is unknown or cannot be differentiated.

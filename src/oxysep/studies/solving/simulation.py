@@ -168,7 +168,7 @@ class Simulation:
 
         Returns:
             The best optimum found, with a warning if the starting points led to several. If none
-            was found, the result's `status` and `message` say so.
+                was found, the result's `status` and `message` say so.
 
         Raises:
             InputError: The goal or an input is not valid.
@@ -394,7 +394,7 @@ def run(
 
     Returns:
         The result. If the solve failed, its `status` is "failed", its `message` says why, and
-        looking up a number in it raises `SolveError`.
+            looking up a number in it raises `SolveError`.
 
     Raises:
         InputError: The case or an input is not valid, or the solver is not available.
@@ -442,7 +442,7 @@ def optimize(
 
     Returns:
         The result at the best design, whose `optimum` holds the optimal inputs and the active
-        limits. If no optimum was found, its `status` is "failed" and its `message` says why.
+            limits. If no optimum was found, its `status` is "failed" and its `message` says why.
 
     Raises:
         InputError: The case, an input or the goal is not valid.

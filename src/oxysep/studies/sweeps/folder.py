@@ -153,7 +153,7 @@ class Sweep:
 
         Returns:
             The indices of the points that converged or failed, but not of those that timed out or
-            crashed.
+                crashed.
         """
         return {record["index"] for _, record in self._lines() if not record.get("interrupted")}
 
@@ -199,7 +199,7 @@ class Sweep:
 
         Yields:
             A flat dict of one point's swept inputs, optimised inputs, results, `status`, `message`
-            and `warnings`.
+                and `warnings`.
         """
         inputs = self.request["columns"] | self._summary[0]
         for record in self:
@@ -213,7 +213,7 @@ class Sweep:
 
         Returns:
             A pandas DataFrame with a row for each point, in the units that `units` gives. The
-            results of a failed point are NaN.
+                results of a failed point are NaN.
         """
         import pandas
 

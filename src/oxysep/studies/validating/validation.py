@@ -29,12 +29,12 @@ def validate(*names: str, solver: str | None = None) -> Table:
 
     Returns:
         A table with one row for each quantity. `published` and `independent` are the reference
-        values, and `kind` says what sort of reference they are. `ours` is oxysep's value,
-        calculated with the paper's own model where oxysep has it; `default` is then the value from
-        oxysep's default model. `pinned` is an earlier value from oxysep, which only guards against
-        regressions. `status` is "agrees" (within tolerance), "differs" (explained in `reason`),
-        "shown" (the source gives no single number), "fitted" (the reference was used in a fit, so
-        it is not an independent check) or "failed" (explained in `failure`).
+            values, and `kind` says what sort of reference they are. `ours` is oxysep's value,
+            calculated with the paper's own model where oxysep has it; `default` is then the value
+            from oxysep's default model. `pinned` is an earlier value from oxysep, which only guards
+            against regressions. `status` is "agrees" (within tolerance), "differs" (explained in
+            `reason`), "shown" (the source gives no single number), "fitted" (the reference was used
+            in a fit, so it is not an independent check) or "failed" (explained in `failure`).
 
     Raises:
         InputError: A name is not a validation study, or the solver is not available.
