@@ -1,5 +1,5 @@
 site_name: oxysep
-site_description: What is the best way to make this much oxygen, at this purity, here?
+site_description: Simulation, optimisation and costing of oxygen plants
 strict: true
 use_directory_urls: false # so that the pages open from a folder too; search needs a server
 hooks: [docs/site_hooks.py]
@@ -16,19 +16,37 @@ validation:
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python: # docs/site_hooks.py adds the path of the sources
+          options:
+            docstring_style: google
+            docstring_section_style: list
+            docstring_options: { warnings: false }
+            filters: ["!^_"]
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
 nav:
   - Overview: index.md
-  - Use:
-      - first_steps.md
+  - Tutorials:
+      - tutorial_process_engineer.md
+      - tutorial_concentrator.md
+      - tutorial_supply.md
+      - notebooks.md
+  - How-to guides:
       - command_line.md
       - studies.md
       - comparing.md
       - fitting.md
       - python.md
-      - notebooks.md
       - extending.md
       - upgrading.md
-  - Models:
+  - Explanation:
       - gases_and_machines.md
       - membranes.md
       - adsorption.md
@@ -38,13 +56,18 @@ nav:
       - devices.md
       - flight.md
       - economics.md
-  - Evidence:
       - validation.md
       - paper_errors.md
       - reliability.md
       - benchmarks.md
+      - architecture.md
   - Reference:
       - inputs.md
       - units.md
-      - architecture.md
+      - api.md
+      - api_flowsheets.md
+      - api_sections.md
+      - api_inputs.md
+      - api_models.md
+      - glossary.md
       - references.md

@@ -1,4 +1,7 @@
-"""Writes the pages that follow the code. Run it after changing an input, a unit or a check."""
+"""Write the manual's generated pages and the README's table of flowsheets.
+
+Run this script after changing an input, a unit model or a validation row.
+"""
 
 import inspect
 import re
@@ -17,16 +20,49 @@ from oxysep.unit_models.membrane.module import MembraneModuleData
 STATUSES = ("agrees", "differs", "shown", "fitted")
 VALIDATION = Path(__file__).with_name("validation.md")
 README = Path(__file__).parent.parent / "README.md"
-_SUMMARY = "## Rows by study"  # what stands above this is kept
+_SUMMARY = "## Rows by study"  # the text above this heading is written by hand, and is kept
+
+
+TECHNOLOGIES = {
+    "Adsorption": (
+        "concentrator",
+        "psa_plant",
+        "vpsa_plant",
+        "psa",
+        "psa_rig",
+        "breakthrough",
+        "argon_removal",
+        "bottle_filler",
+    ),
+    "Polymer membranes": ("permeator", "cascade", "cmc"),
+    "Cryogenics": ("asu", "mini_cryo", "differential"),
+    "Combined processes": ("hybrid", "psa_cmc"),
+    "Hot ceramics and metals": ("ceramic_portable", "miec", "silver"),
+    "Unconventional": ("facilitated", "absorption", "vortex_tube", "magnetic"),
+    "Delivered oxygen": ("bought",),
+    "Flight": ("flight",),
+}
+
+_INPUTS_PREFACE = """# Inputs and materials
+
+This page lists every input of each built-in flowsheet, with its default value, its allowed range
+and the source of the default. `oxysep show FLOWSHEET` prints the same information.
+
+Each value is in the unit shown beside it. You can give an input in another unit by naming that
+unit, as in `--set "feed.pressure=8 bar"`. A blank value means that the input is optional, or that
+oxysep derives it from other inputs. A `*` in a key stands for the name or number of an entry in a
+list. The source "assumed" marks a default that has no published source."""
 
 
 def markdown(table: Table) -> str:
+    """Return a table as Markdown."""
     head, *body = ([text.replace("|", "or") for text in line] for line in table.cells())
     return "\n".join(f"| {' | '.join(line)} |" for line in [head, ["---"] * len(head), *body])
 
 
 def inputs_page() -> str:
-    parts = ["# Inputs and materials", "Values are in SI. `oxysep show` prints the same tables."]
+    """Return the page that lists every flowsheet's inputs and every material."""
+    parts = [_INPUTS_PREFACE]
     for name in BUILT_IN:
         inputs = oxysep.show(name)
         parts += [f"## `{name}`", inputs.title, markdown(inputs)]
@@ -34,29 +70,41 @@ def inputs_page() -> str:
 
 
 def readme() -> str:
-    rows = Table({"Flowsheet": f"`{n}`", "Process": find(n).inputs.summary} for n in BUILT_IN)
-    table = re.compile(r"^\| Flowsheet \| Process \|\n(\|.*\n)*", re.M)
+    """Return the README with a current table of flowsheets, grouped by technology."""
+    grouped = {name for names in TECHNOLOGIES.values() for name in names}
+    groups = TECHNOLOGIES | {"Other": tuple(name for name in BUILT_IN if name not in grouped)}
+    rows = Table(
+        {
+            "Technology": f"**{technology}**" if name == names[0] else "",
+            "Flowsheet": f"`{name}`",
+            "Process": find(name).inputs.summary,
+        }
+        for technology, names in groups.items()
+        for name in names
+    )
+    table = re.compile(r"^\| Technology \| Flowsheet \| Process \|\n(\|.*\n)*", re.M)
     return table.sub(lambda _: markdown(rows) + "\n", README.read_text("utf-8"))
 
 
 _UNITS_PREFACE = """# Unit models
 
-Each is an IDAES unit model with an Initializer, a Scaler and `report()`. Variables are in SI. The
-examples show how to specify a unit; their numbers are the model's own, and
-[Validation](validation.md) has the evidence. They begin with:
+Every unit on this page is an IDAES unit model, with an Initializer, a Scaler and a `report()`
+method. All variables are in SI units. The examples show how to specify each unit. The numbers in
+them were computed by the model itself; for comparisons with measurements, see
+[Validation](validation.md). Every example assumes these imports:
 
 ```python
 from oxysep.property_packages import CryogenicAir, GasMixture
 from oxysep.unit_models import *
 ```
 
-`new_model` gives a flowsheet with one property package, of dry air unless told. `fix_inlet` takes a
-port, a flow in mol/s and mole fractions, at 298.15 K and 101.325 kPa unless told. Every unit has
-these options:"""
+The examples use two helper functions. `new_model` creates a flowsheet with one property package,
+which is dry air by default. `fix_inlet` fixes a port's flow in mol/s and its mole fractions, at
+298.15 K and 101.325 kPa by default. Every unit accepts these options:"""
 
 
 def _options(unit: type, shared: type = object) -> list[str]:
-    """A table of the CONFIG options, less those of the class that it is built on."""
+    """Return a table of a unit's CONFIG options, leaving out those of the base class `shared`."""
     rows = Table(
         {
             "option": f"`{name}`",
@@ -75,7 +123,7 @@ def _shown(default: object) -> str:
 
 
 def _described(module: str) -> list[str]:
-    """A module's docstring. Its indented lines are lists under a heading, or else equations."""
+    """Return a module's docstring as Markdown paragraphs, with equations in code blocks."""
     parts = []
     for paragraph in inspect.getdoc(sys.modules[module]).split("\n\n"):
         head, _, body = paragraph.partition("\n    ")
@@ -91,6 +139,7 @@ def _described(module: str) -> list[str]:
 
 
 def units_page() -> str:
+    """Return the page that describes every unit model, from its docstrings and options."""
     base = unit_models.SteadyUnitData
     public = {name: getattr(unit_models, name) for name in unit_models.__all__}
     units = {
@@ -107,7 +156,7 @@ def units_page() -> str:
         parts += [f"### {', '.join(f'`{name}`' for name in members)}", *_described(module)]
         tables = [table for unit in members.values() for table in _options(unit, base)]
         if all(MembraneModuleData in unit.__mro__[1:] for unit in members.values()):
-            tables = ["The options are those of [`MembraneModuleData`](#membranemoduledata)."]
+            tables = ["The options are listed under [`MembraneModuleData`](#membranemoduledata)."]
         parts += dict.fromkeys(tables)
         for name, unit in members.items():
             summary, mark, example = inspect.getdoc(unit).partition(">>> ")
@@ -121,7 +170,7 @@ def _with_tolerance(row: dict, name: str, tolerance: str) -> str:
 
 
 def _study(name: str) -> tuple[Table, list[str]]:
-    """Its rows at their pinned values, which `validate` holds them to, and their remarks."""
+    """Return a study's rows at the pinned values that `validate` checks, and their remarks."""
     table, remarks, source = Table(), [], read_table(f"validation/{name}")["source"]
     for row in validation.entries(name):
         own_source = f"Source: {row['source']}." if row["source"] != source else ""
@@ -143,6 +192,7 @@ def _study(name: str) -> tuple[Table, list[str]]:
 
 
 def validation_page() -> str:
+    """Return the validation page, with a summary table and every study's rows."""
     summary, parts = Table(), []
     for name in validation.studies():
         study, (table, remarks) = read_table(f"validation/{name}"), _study(name)
