@@ -1,1 +1,4 @@
-"""The inputs of each flowsheet. They stand apart so `list` and `show` need not import IDAES."""
+"""Declares the inputs of each built-in flowsheet.
+
+They are kept apart from the models so that `oxysep list` and `oxysep show` need not import IDAES.
+"""

@@ -1,4 +1,4 @@
-"""Sections that the adsorption flowsheets share."""
+"""Declares the groups of inputs that the adsorption flowsheets share."""
 
 from dataclasses import replace
 from math import pi
@@ -19,80 +19,174 @@ FIVE_LITRES = 5000 * SCCM
 # Assumed: about what home concentrators have, 5 L/min from two beds of 60 mm.
 PRODUCT_FLUX = FIVE_LITRES / (2 * pi / 4 * 0.06**2)
 MOST_LAYERS, MOST_SITES = 8, 5
-_MOST_GRID_POINTS = 1_000_000  # cells x time steps x steps
+_MOST_GRID_POINTS = 1_000_000  # the limit on cells x time steps x steps of the cycle
 _MOST_SIMULTANEOUS_POINTS = 10_000
 Isotherm = Literal["linear", "langmuir", "sips", "toth", "gab", "dubinin_radushkevich"]
 _MEASURED_RANGE = ("min_temperature", "max_temperature", "max_pressure")
 
 
 class FeedGas(Section):
-    composition: dict[str, float] = composition(AIR, "Mole fractions", AIR_SOURCE)
-    temperature: float = quantity(ROOM_TEMPERATURE, "K", "Temperature", TEMPERATURES)
+    composition: dict[str, float] = composition(AIR, "Mole fractions of the feed gas", AIR_SOURCE)
+    temperature: float = quantity(
+        ROOM_TEMPERATURE, "K", "Temperature of the feed gas", TEMPERATURES
+    )
 
 
 class Product(FlowBasis):
     flow: float = quantity(
-        FIVE_LITRES, "mol/s", "Net, of all beds", FLOWS, molar_mass=OXYGEN_MOLAR_MASS
+        FIVE_LITRES,
+        "mol/s",
+        "Net flow of product from all the beds together",
+        FLOWS,
+        molar_mass=OXYGEN_MOLAR_MASS,
     )
 
 
 class Initial(Section):
     composition: dict[str, float] | None = composition(
-        None, "Of the gas that the bed rests in; else the feed"
+        None,
+        "Mole fractions of the gas that fills the bed at the start. If left out, the feed's are "
+        "used",
     )
-    pressure: float | None = quantity(None, "Pa", "Else the last that a step names", PRESSURES)
+    pressure: float | None = quantity(
+        None,
+        "Pa",
+        "Absolute pressure in the bed at the start. If left out, the last pressure that a step "
+        "names is used",
+        PRESSURES,
+    )
 
 
 class IsothermSite(Section):
-    capacity: dict[str, float] = per_gas({}, "mol/kg", "Loading at saturation", (0, 100))
-    affinity: dict[str, float] = per_gas({}, "1/Pa", "Times exp(energy / RT)", (1e-30, 1))
+    capacity: dict[str, float] = per_gas(
+        {}, "mol/kg", "Loading of each gas on this adsorption site at saturation", (0, 100)
+    )
+    affinity: dict[str, float] = per_gas(
+        {},
+        "1/Pa",
+        "Pre-exponential factor of each gas's affinity, which is multiplied by exp(energy / RT)",
+        (1e-30, 1),
+    )
     energy: dict[str, float] = per_gas(
-        {}, "J/mol", "Of the affinity, or characteristic", (0, 2e5), in_kelvin=True
+        {},
+        "J/mol",
+        "Energy in the temperature dependence of each gas's affinity or Henry constant. In a "
+        "dubinin_radushkevich isotherm, it is the characteristic energy",
+        (0, 2e5),
+        in_kelvin=True,
     )
     exponent: dict[str, float] = per_gas(
-        {}, "", "Of affinity x pressure, in sips and toth", (0.1, 5)
+        {}, "", "Exponent on affinity x pressure for each gas, in a sips or toth isotherm", (0.1, 5)
     )
     henry: dict[str, float] = per_gas(
-        {}, "mol/(kg Pa)", "Slope of linear, times exp(energy / RT)", (1e-30, 1)
+        {},
+        "mol/(kg Pa)",
+        "Pre-exponential factor of the slope of a linear isotherm for each gas, which is "
+        "multiplied by exp(energy / RT)",
+        (1e-30, 1),
     )
-    saturation_pressure: dict[str, float] = per_gas({}, "Pa", "In dubinin_radushkevich", (1, 1e10))
+    saturation_pressure: dict[str, float] = per_gas(
+        {}, "Pa", "Saturation pressure of each gas, in a dubinin_radushkevich isotherm", (1, 1e10)
+    )
     multilayer_affinity: dict[str, float] = per_gas(
-        {}, "1/Pa", "Of gab's further layers, times exp(multilayer_energy / RT)", (1e-30, 1)
+        {},
+        "1/Pa",
+        "Pre-exponential factor of the affinity for the second and later layers of a gab "
+        "isotherm, which is multiplied by exp(multilayer_energy / RT)",
+        (1e-30, 1),
     )
     multilayer_energy: dict[str, float] = per_gas(
-        {}, "J/mol", "Of that affinity", (0, 2e5), in_kelvin=True
+        {},
+        "J/mol",
+        "Energy in the temperature dependence of multilayer_affinity",
+        (0, 2e5),
+        in_kelvin=True,
     )
 
 
 class Adsorbent(Section):
-    material: str | None = setting(None, "A named adsorbent; the inputs below overrule it")
-    isotherm: Isotherm | None = setting(None, "The form of the sites; sips is Langmuir-Freundlich")
-    site: list[IsothermSite] = setting([], "Sites, whose loadings add")
-    particle_density: float | None = quantity(None, "kg/m3", "Pores included", (50, 1e4))
-    particle_porosity: float | None = quantity(None, "", "Macropores, which hold gas", (0, 0.95))
-    particle_diameter: float | None = quantity(None, "m", "Of equal spheres", (1e-5, 0.05))
-    heat_capacity: float | None = quantity(None, "J/(kg K)", "Of the solid", (50, 1e5))
+    material: str | None = setting(
+        None,
+        "Name of an adsorbent from `oxysep list`. Any property that you give overrides the "
+        "material's. If left out, and no isotherm site is given, the flowsheet's default "
+        "adsorbent is used",
+    )
+    isotherm: Isotherm | None = setting(
+        None,
+        "Isotherm equation of the sites that you give (sips is Langmuir-Freundlich). If left "
+        "out, they are langmuir sites",
+    )
+    site: list[IsothermSite] = setting(
+        [], "Adsorption sites of the isotherm, whose loadings are added together"
+    )
+    particle_density: float | None = quantity(
+        None,
+        "kg/m3",
+        "Density of a particle, including its pores. If left out, the material's is used",
+        (50, 1e4),
+    )
+    particle_porosity: float | None = quantity(
+        None,
+        "",
+        "Fraction of a particle's volume that is gas-filled macropores. If left out, the "
+        "material's is used",
+        (0, 0.95),
+    )
+    particle_diameter: float | None = quantity(
+        None,
+        "m",
+        "Diameter of the particles, taken as equal spheres. If left out, the material's is used",
+        (1e-5, 0.05),
+    )
+    heat_capacity: float | None = quantity(
+        None,
+        "J/(kg K)",
+        "Specific heat capacity of the solid. If left out, the material's is used",
+        (50, 1e5),
+    )
     heat_of_adsorption: dict[str, float] = per_gas(
-        {}, "J/mol", "Released", (0, 2e5), in_kelvin=True
+        {},
+        "J/mol",
+        "Heat released when each gas is adsorbed. For a gas left out, the material's value is used",
+        (0, 2e5),
+        in_kelvin=True,
     )
     ldf_rate: dict[str, float] = per_gas(
-        {}, "1/s", "Linear driving force (LDF) coefficient", (1e-8, 1e5)
+        {}, "1/s", "Linear driving force (LDF) mass transfer coefficient of each gas", (1e-8, 1e5)
     )
     diffusivity: dict[str, float] = per_gas(
-        {}, "m2/s", "Gives a rate of 15 D / radius^2", (1e-22, 1e-3)
+        {},
+        "m2/s",
+        "Diffusivity D of each gas in a particle, which gives an LDF coefficient of 15 D / "
+        "radius^2",
+        (1e-22, 1e-3),
     )
     kinetics: Literal["material", "macropore"] = setting(
-        "material", "For a gas with neither: the material's rate, or diffusion in the macropores"
+        "material",
+        "Source of the uptake rate for a gas with no ldf_rate or diffusivity: the material's own "
+        "rate, or diffusion in the macropores",
     )
     mixture: Literal["competitive", "iast"] | None = setting(
-        None, "The form's own rule, or ideal adsorbed solution theory; else the material's"
+        None,
+        "Rule for adsorption from a mixture: the isotherm's own competitive form, or ideal "
+        "adsorbed solution theory (iast). If left out, the material's rule is used",
     )
     capacity_left: float | None = quantity(
-        None, "", "Share of every loading that a damp or aged adsorbent keeps; else all", (0.01, 1)
+        None,
+        "",
+        "Fraction of its fresh capacity that a damp or aged adsorbent keeps. If left out, it "
+        "keeps all of it, unless the flowsheet has losses.capacity_left",
+        (0.01, 1),
     )
-    min_temperature: dict[str, float] = per_gas({}, "K", "Of the isotherm's data", (20, 2000))
-    max_temperature: dict[str, float] = per_gas({}, "K", "Of the isotherm's data", (20, 2000))
-    max_pressure: dict[str, float] = per_gas({}, "Pa", "Of the isotherm's data", (1e-9, 1e9))
+    min_temperature: dict[str, float] = per_gas(
+        {}, "K", "Lowest temperature at which each gas's isotherm was measured", (20, 2000)
+    )
+    max_temperature: dict[str, float] = per_gas(
+        {}, "K", "Highest temperature at which each gas's isotherm was measured", (20, 2000)
+    )
+    max_pressure: dict[str, float] = per_gas(
+        {}, "Pa", "Highest pressure at which each gas's isotherm was measured", (1e-9, 1e9)
+    )
 
     @field_validator("material")
     @classmethod
@@ -100,9 +194,9 @@ class Adsorbent(Section):
         return None if name is None else adsorbent_sets.adsorbent(name).name
 
     def resolved(self, fallback: str) -> adsorbent_sets.Adsorbent:
-        """The material with these inputs laid over it.
+        """Return the adsorbent's data, with the properties given here replacing the material's.
 
-        `fallback` is the material if no site is given.
+        `fallback` names the material to use if neither a material nor an isotherm site is given.
         """
         name = self.material or (None if self.site else fallback)
         sites = [
@@ -127,7 +221,10 @@ class Adsorbent(Section):
         else:
             base = adsorbent_sets.adsorbent(name)
         if self.isotherm not in (None, base.isotherm) and not sites:
-            raise InputError(f"isotherm {self.isotherm} needs sites of its own; give site.")
+            raise InputError(
+                f"isotherm {self.isotherm} needs sites of its own, because the material's "
+                "parameters are for another equation; give site, or leave isotherm out."
+            )
         own_rates = {} if self.kinetics == "macropore" else base.ldf_rate
         ranges = {
             key: ({} if sites else getattr(base, key)) | getattr(self, key)
@@ -166,76 +263,124 @@ class Adsorbent(Section):
 def _check_sites(material: adsorbent_sets.Adsorbent) -> None:
     needed, allowed = adsorbent_sets.SITE_PARAMETERS[material.isotherm]
     if len(material.site) > MOST_SITES:
-        raise InputError(f"site has over {MOST_SITES} entries; merge some.")
+        raise InputError(f"site has over {MOST_SITES} entries; give at most {MOST_SITES} sites.")
     for n, site in enumerate(material.site, start=1):
         for key in set(site) - {*needed, *allowed}:
             raise InputError(
-                f"site.{n}.{key} is no part of a {material.isotherm} isotherm; "
-                "change isotherm, or drop it."
+                f"site.{n}.{key} is no part of a {material.isotherm} isotherm; remove that "
+                "parameter, or choose an isotherm that has it."
             )
         gases = list(dict.fromkeys(j for table in site.values() for j in table)) or ["N2"]
         for key, j in ((key, j) for key in needed for j in gases if j not in site.get(key, {})):
-            raise InputError(f"site.{n}.{key}.{j} is missing; give it.")
+            raise InputError(
+                f"site.{n}.{key}.{j} is missing; give {key} for every gas that this site adsorbs."
+            )
 
 
 class Layer(Adsorbent):
-    share: float = quantity(0.1, "", "Of the bed's length", (0.005, 0.99))
+    share: float = quantity(
+        0.1, "", "Fraction of the bed's length that this layer fills", (0.005, 0.99)
+    )
 
 
 class Bed(Section):
-    length: float = quantity(0.3, "m", "Of the packing", (0.005, 30), ASSUMED)
+    length: float = quantity(0.3, "m", "Packed length of each bed", (0.005, 30), ASSUMED)
     diameter: float | None = quantity(
-        None, "m", "Inside; else scaled to the product flow", (1e-3, 30)
+        None,
+        "m",
+        "Inside diameter of each bed. If left out, it is scaled to the product flow",
+        (1e-3, 30),
     )
-    voidage: float = quantity(0.37, "", "Between the particles", (0.15, 0.9), ASSUMED)
+    voidage: float = quantity(
+        0.37,
+        "",
+        "Fraction of the bed's volume that lies between the particles",
+        (0.15, 0.9),
+        ASSUMED,
+    )
     axial_dispersion: float | None = quantity(
-        None, "m2/s", "Else from diffusion and eddies", (0, 1)
+        None,
+        "m2/s",
+        "Axial dispersion coefficient. If left out, it is estimated from molecular diffusion and "
+        "eddy mixing",
+        (0, 1),
     )
     thermal: Literal["isothermal", "adiabatic", "wall"] = setting(
-        "isothermal", "The energy balance"
+        "isothermal",
+        "Energy balance of the bed: constant temperature, no heat loss, or heat exchange with "
+        "the wall",
     )
-    wall_heat_transfer: float = quantity(20.0, "W/(m2 K)", "If thermal is wall", (0, 1e5), ASSUMED)
+    wall_heat_transfer: float = quantity(
+        20.0,
+        "W/(m2 K)",
+        "Heat transfer coefficient between the bed and its wall, used if thermal is wall",
+        (0, 1e5),
+        ASSUMED,
+    )
     wall_temperature: float | None = quantity(
-        None, "K", "Or the air's, round a wall that stores heat; else the feed's", TEMPERATURES
+        None,
+        "K",
+        "Temperature of the wall, or of the air around it if wall_heat_capacity is given. If "
+        "left out, the feed temperature is used",
+        TEMPERATURES,
     )
     wall_heat_capacity: float | None = quantity(
-        None, "J/(m2 K)", "Density x cp x thickness; gives the wall its own temperature", (10, 1e6)
+        None,
+        "J/(m2 K)",
+        "Heat capacity of the wall per unit area (density x specific heat x thickness). If left "
+        "out, the wall stays at wall_temperature",
+        (10, 1e6),
     )
     outer_heat_transfer: float = quantity(
-        10.0, "W/(m2 K)", "From a wall that stores heat to the air", (0, 1e5), ASSUMED
+        10.0,
+        "W/(m2 K)",
+        "Heat transfer coefficient from the wall to the air, used if wall_heat_capacity is given",
+        (0, 1e5),
+        ASSUMED,
     )
     film_heat_transfer: float | None = quantity(
-        None, "W/(m2 K)", "Gas to particle; gives each its own temperature", (0.01, 1e5)
+        None,
+        "W/(m2 K)",
+        "Heat transfer coefficient between the gas and the particles. If left out, both have the "
+        "same temperature",
+        (0.01, 1e5),
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.wall_heat_capacity and self.thermal != "wall":
-            raise InputError("wall_heat_capacity needs a wall; set thermal to wall, or drop it.")
+            raise InputError(
+                "wall_heat_capacity needs a wall in the energy balance; set thermal to wall, or "
+                "remove wall_heat_capacity."
+            )
         return self
 
 
 class Resolution(Section):
-    cells: int = count(40, "Finite volumes along the bed", (4, 2000))
-    time_steps: int = count(8, "In each step of the cycle", (1, 20_000))
+    cells: int = count(40, "Number of finite-volume cells in the mesh along a bed", (4, 2000))
+    time_steps: int = count(8, "Number of time steps in each step of the cycle", (1, 20_000))
     form: Literal["shooting", "simultaneous"] = setting(
-        "shooting", "Another solver needs simultaneous"
+        "shooting",
+        "How the bed equations are solved: step by step in time (shooting), or all at once "
+        "(simultaneous). Solvers other than oxysep's own need simultaneous",
     )
 
 
 class BedSet(Section):
-    """One kind of bed."""
+    """The inputs that describe a set of identical beds: geometry, adsorbents and mesh."""
 
     default_adsorbent: ClassVar[str] = "lilsx"
 
     bed: Bed = Bed()
     adsorbent: Adsorbent = Adsorbent()
-    layer: list[Layer] = setting([], "Other adsorbents below the main one, from the bottom up")
+    layer: list[Layer] = setting(
+        [], "Layers of other adsorbents below the main one, listed from the bottom up"
+    )
     resolution: Resolution = Resolution()
 
     @property
     def layers(self) -> dict[str, Adsorbent]:
-        """Each layer's inputs by key, from the bottom up."""
+        """Return the inputs of each adsorbent layer by dotted key, from the bottom up."""
         lower: dict[str, Adsorbent] = {
             f"layer.{n}": layer for n, layer in enumerate(self.layer, start=1)
         }
@@ -248,7 +393,8 @@ class BedSet(Section):
     def check_bed(self, gases: list[str], steps: int) -> None:
         if len(gases) < 2:
             raise InputError(
-                "feed.composition has one gas, so there is nothing to separate; add another."
+                "feed.composition has one gas, so there is nothing to separate; add another "
+                "gas, as in {O2=0.21, N2=0.79}."
             )
         resolution = self.resolution
         if (
@@ -256,8 +402,9 @@ class BedSet(Section):
             or sum(x.share for x in self.layer) > 0.995
         ):
             raise InputError(
-                f"layer must leave room for adsorbent; give under {MOST_LAYERS} layers, "
-                "with shares that sum to under 1."
+                f"layer must leave room for the main adsorbent; give fewer than {MOST_LAYERS} "
+                "layers and fewer layers than resolution.cells, with shares that sum to less "
+                "than 1."
             )
         for key, layer in self.layers.items():
             with keys_under(key):
@@ -265,46 +412,70 @@ class BedSet(Section):
             is_iast = layer.resolved(self.default_adsorbent).mixture == "iast"
             if is_iast and resolution.form == "simultaneous":
                 raise InputError(
-                    f"{key}.mixture iast needs the shooting form, and so oxysep's own solver; "
-                    "use those, or make it competitive."
+                    f"{key}.mixture iast needs the shooting form, which only oxysep's own solver "
+                    "supports; set resolution.form to shooting, or set mixture to competitive."
                 )
         if flaw := adsorbent_sets.guard_flaw(self.materials, gases):
             raise InputError(f"adsorbent: {flaw}")
         held = [j for material in self.materials for j in material.adsorbed]
         if not set(held) & set(gases):
             raise InputError(
-                f"adsorbent has no isotherm for any of {', '.join(gases)}; choose another material."
+                f"adsorbent has no isotherm for any of {', '.join(gases)}; choose another "
+                "adsorbent.material from `oxysep list`."
             )
         most = _MOST_GRID_POINTS if resolution.form == "shooting" else _MOST_SIMULTANEOUS_POINTS
         if (points := resolution.cells * resolution.time_steps * steps) > most:
             raise InputError(
                 f"resolution: cells x time_steps x steps is {points:,}, over the limit of {most:,} "
-                f"for the {resolution.form} form; lower one."
+                f"for the {resolution.form} form; lower resolution.cells or "
+                "resolution.time_steps."
             )
 
 
 class BedInputs(BedSet, Inputs):
-    """What every flowsheet with beds takes."""
+    """The inputs that every flowsheet with adsorption beds takes."""
 
     for_any_solver: ClassVar[dict[str, Any]] = {"resolution.form": "simultaneous"}
 
 
 class NamedCycle(Section):
-    """Two half-cycles: pressurise and produce, then blow down and purge."""
+    """The inputs of a built-in cycle, in which a bed is pressurised, produces, blows down and is
+    purged.
+    """
 
     name: Literal["skarstrom", "equalisation"] = setting(
-        "skarstrom", "Four steps; or six, with the tops of the beds joined between the halves"
+        "skarstrom",
+        "Built-in cycle: skarstrom has four steps, and equalisation adds two in which the tops "
+        "of the beds are joined",
     )
-    time: float = quantity(16.0, "s", "Of the whole cycle", (0.2, 3600), ASSUMED)
-    high_pressure: float = quantity(3e5, "Pa", "Absolute", PRESSURES)
+    time: float = quantity(16.0, "s", "Duration of one whole cycle", (0.2, 3600), ASSUMED)
+    high_pressure: float = quantity(
+        3e5, "Pa", "Absolute pressure in a bed while it produces", PRESSURES
+    )
     low_pressure: float | None = quantity(
-        None, "Pa", "Absolute; else ambient. Lower needs a vacuum pump", PRESSURES
+        None,
+        "Pa",
+        "Absolute pressure at which a bed is regenerated. A value below ambient needs a vacuum "
+        "pump. If left out, the beds vent to ambient pressure",
+        PRESSURES,
     )
-    purge_ratio: float = quantity(0.8, "", "Purge over net product", (1e-3, 100), ASSUMED)
+    purge_ratio: float = quantity(
+        0.8, "", "Ratio of the purge gas to the net product", (1e-3, 100), ASSUMED
+    )
     pressurising_share: float = quantity(
-        0.4, "", "Of a half-cycle, less equalisation", (0.02, 0.98), ASSUMED
+        0.4,
+        "",
+        "Fraction of a half-cycle spent pressurising, not counting the time for equalisation",
+        (0.02, 0.98),
+        ASSUMED,
     )
-    equalising_share: float = quantity(0.1, "", "Of a half-cycle", (0.005, 0.5), ASSUMED)
+    equalising_share: float = quantity(
+        0.1,
+        "",
+        "Fraction of a half-cycle spent equalising the pressures of the beds",
+        (0.005, 0.5),
+        ASSUMED,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

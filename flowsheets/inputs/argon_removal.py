@@ -1,4 +1,4 @@
-"""Inputs of `argon_removal`."""
+"""Declares the inputs of the `argon_removal` flowsheet."""
 
 from typing import Self
 
@@ -16,16 +16,52 @@ _TIMES = (0.1, 3600)
 
 class RinseCycle(Section):
     beds: int = count(2, "Number of beds", (1, 1000))
-    high_pressure: float = quantity(2 * ATMOSPHERE, "Pa", "Absolute", PRESSURES, _PAPER)
-    low_pressure: float = quantity(0.2 * ATMOSPHERE, "Pa", "Absolute", PRESSURES, _PAPER)
-    pressurise_time: float = quantity(5.0, "s", "With feed", _TIMES, ASSUMED)
-    feed_time: float = quantity(20.0, "s", "Oxygen is taken up, and argon passes", _TIMES, ASSUMED)
-    rinse_time: float = quantity(10.0, "s", "Product sweeps the argon out", _TIMES, ASSUMED)
-    evacuate_time: float = quantity(35.0, "s", "Gives the product", _TIMES, ASSUMED)
-    feed_vent: float = quantity(
-        0.5, "", "Gas let out while feeding, in bed-fulls at high pressure", (1e-3, 100), ASSUMED
+    high_pressure: float = quantity(
+        2 * ATMOSPHERE,
+        "Pa",
+        "Absolute pressure in a bed during the feed and rinse steps",
+        PRESSURES,
+        _PAPER,
     )
-    rinse_vent: float = quantity(0.5, "", "The same, while rinsing", (1e-3, 100), ASSUMED)
+    low_pressure: float = quantity(
+        0.2 * ATMOSPHERE, "Pa", "Absolute pressure to which a bed is evacuated", PRESSURES, _PAPER
+    )
+    pressurise_time: float = quantity(
+        5.0, "s", "Duration of the step that pressurises a bed with feed", _TIMES, ASSUMED
+    )
+    feed_time: float = quantity(
+        20.0,
+        "s",
+        "Duration of the feed step, in which oxygen is adsorbed and argon passes through",
+        _TIMES,
+        ASSUMED,
+    )
+    rinse_time: float = quantity(
+        10.0,
+        "s",
+        "Duration of the rinse step, in which product gas sweeps the argon out",
+        _TIMES,
+        ASSUMED,
+    )
+    evacuate_time: float = quantity(
+        35.0, "s", "Duration of the evacuation step, which gives the product", _TIMES, ASSUMED
+    )
+    feed_vent: float = quantity(
+        0.5,
+        "",
+        "Gas vented during the feed step, as a multiple of the gas that fills a bed at the high "
+        "pressure",
+        (1e-3, 100),
+        ASSUMED,
+    )
+    rinse_vent: float = quantity(
+        0.5,
+        "",
+        "Gas vented during the rinse step, as a multiple of the gas that fills a bed at the high "
+        "pressure",
+        (1e-3, 100),
+        ASSUMED,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -36,11 +72,15 @@ class RinseCycle(Section):
 
 
 class CrudeOxygen(adsorption.FeedGas):
-    composition: dict[str, float] = composition({"O2": 0.95, "Ar": 0.05}, "Mole fractions", _PAPER)
+    composition: dict[str, float] = composition(
+        {"O2": 0.95, "Ar": 0.05}, "Mole fractions of the crude oxygen feed", _PAPER
+    )
 
 
 class ArgonRemovalInputs(adsorption.BedInputs):
-    """The product is the gas that the CMS takes up. Feed and product are at ambient pressure."""
+    """The product is the gas that the sieve adsorbs and then releases under vacuum. The feed and
+    the product are both at ambient pressure.
+    """
 
     site_input = "ambient.pressure"
     summary = "Kinetic PSA on carbon molecular sieve (CMS), from 95 to 99 % oxygen"

@@ -1,4 +1,4 @@
-"""Inputs of `asu`, and of the same cold box in other flowsheets."""
+"""Declares the inputs of the `asu` flowsheet, and of its cold box in other flowsheets."""
 
 from typing import Any, Literal, Self
 
@@ -14,7 +14,7 @@ from oxysep.inputs import ASSUMED, Inputs, Section, count, quantity, setting
 
 _TYPICAL = "A typical double column"
 _PRO_II = "SimSci's PRO/II casebook air plant"
-_BY_SIZE = "else it follows the plant's size"
+_BY_SIZE = "If left out, it is estimated from the plant's size"
 _DROPS = (0, 1e5)
 _PRICES = (0, 100)
 LARGE_PLANT = 3000 * TONNES_A_DAY
@@ -22,8 +22,8 @@ LARGE_PLANT = 3000 * TONNES_A_DAY
 # exchanger's temperatures cross below about 6 t/day.
 SMALL_PLANT = 4 * TONNES_A_DAY
 _ALWAYS_LOW_PRESSURE = 50 * TONNES_A_DAY  # assumed
-# A stage's Murphree efficiency (assumed) and pressure drop. A maker gives 340 Pa for an ideal stage
-# of sieve trays, and a quarter to a sixth of that for packing, to which distributors add.
+# The Murphree efficiency (assumed) and pressure drop of a stage. A maker gives 340 Pa for an ideal
+# stage of sieve trays, and a quarter to a sixth of that for packing, plus its liquid distributors.
 _INTERNALS = {"packing": (0.85, 100.0), "trays": (0.7, 240.0)}
 _LEAST_WITH_ARGON = 0.99
 FORMER_DEFAULTS = {
@@ -38,47 +38,86 @@ class Product(Section):
     flow: float = quantity(
         LARGE_PLANT,
         "mol/s",
-        "Capacity, as contained oxygen",
+        "Capacity of the plant, as the flow of oxygen contained in the product",
         FLOWS,
         molar_mass=OXYGEN_MOLAR_MASS,
     )
-    purity: float = quantity(0.95, "", "O2 in the product", (0.7, 0.9999))
+    purity: float = quantity(0.95, "", "Mole fraction of oxygen in the product", (0.7, 0.9999))
 
 
 class Delivered(Product):
     pressure: float | None = quantity(
-        None, "Pa", "Absolute; else what the cold box or the tank gives", (1e4, 1e7)
+        None,
+        "Pa",
+        "Absolute delivery pressure. If left out, the product is delivered at the pressure of "
+        "the cold box or the liquid tank",
+        (1e4, 1e7),
     )
-    phase: Literal["gas", "liquid"] = setting("gas", "Liquid comes from a nitrogen liquefier")
+    phase: Literal["gas", "liquid"] = setting(
+        "gas",
+        "Whether the product is gas or liquid. For liquid, a nitrogen-cycle liquefier is added",
+    )
     delivery: Literal["compressor", "pump"] = setting(
-        "compressor", "Gas is compressed warm, or pumped as liquid and boiled against boosted air"
+        "compressor",
+        "How gas reaches the delivery pressure: by a compressor after warming, or by pumping it "
+        "as liquid and boiling it against boosted air",
     )
 
 
 class Column(Section):
-    high_stages: int = count(44, "In the high-pressure column", (2, 1000), _TYPICAL)
-    low_stages: int = count(69, "In the low-pressure column", (4, 1000), _TYPICAL)
-    feed_position: float = quantity(
-        0.3, "", "Of the crude oxygen, down the low column", (0.05, 0.8), ASSUMED
+    high_stages: int = count(
+        44, "Number of stages in the high-pressure column", (2, 1000), _TYPICAL
     )
-    reflux_oxygen: float = quantity(0.01, "", "O2 in the liquid nitrogen", (1e-5, 0.15), ASSUMED)
+    low_stages: int = count(69, "Number of stages in the low-pressure column", (4, 1000), _TYPICAL)
+    feed_position: float = quantity(
+        0.3,
+        "",
+        "Position of the crude oxygen feed, as a fraction of the way down the low-pressure column",
+        (0.05, 0.8),
+        ASSUMED,
+    )
+    reflux_oxygen: float = quantity(
+        0.01, "", "Mole fraction of oxygen in the liquid nitrogen reflux", (1e-5, 0.15), ASSUMED
+    )
     approach: float | None = quantity(
-        None, "K", f"In the condenser-reboiler; {_BY_SIZE}", (0.2, 10), difference=True
+        None,
+        "K",
+        f"Temperature difference in the condenser-reboiler. {_BY_SIZE}",
+        (0.2, 10),
+        difference=True,
     )
     internals: Literal["packing", "trays"] = setting(
-        "packing", "Sets a stage's efficiency and pressure drop: 0.7 and 240 Pa for trays"
+        "packing",
+        "Column internals, which set the default efficiency and pressure drop of a stage (0.85 "
+        "and 100 Pa for packing, 0.7 and 240 Pa for trays)",
     )
-    efficiency: float = quantity(0.85, "", "Murphree's, of a stage", (0.2, 1), ASSUMED)
-    pressure_drop: float = quantity(100.0, "Pa", "Of a stage", (0, 2000), ASSUMED, difference=True)
-    argon: bool = setting(False, "A crude argon column; the purity is then 99.5 % unless given")
-    dual_reboiler: bool = setting(False, "Air boils the sump, and nitrogen a stage higher up")
+    efficiency: float = quantity(0.85, "", "Murphree efficiency of each stage", (0.2, 1), ASSUMED)
+    pressure_drop: float = quantity(
+        100.0, "Pa", "Pressure drop across each stage", (0, 2000), ASSUMED, difference=True
+    )
+    argon: bool = setting(
+        False, "Whether to add a crude argon column. With it, product.purity defaults to 99.5 %"
+    )
+    dual_reboiler: bool = setting(
+        False,
+        "Whether the low-pressure column has two reboilers: air heats the sump, and nitrogen "
+        "heats a stage higher up",
+    )
     sump_boilup: float = quantity(
-        0.4, "", "Of the lower of two reboilers, over the product", (0.01, 3), ASSUMED
+        0.4,
+        "",
+        "Ratio of the vapour from the lower reboiler to the product flow, used with dual_reboiler",
+        (0.01, 3),
+        ASSUMED,
     )
     capacity_factor: float = quantity(
-        0.06, "m/s", "Souders-Brown, for the diameter", (0.005, 0.2), ASSUMED
+        0.06,
+        "m/s",
+        "Souders-Brown capacity factor, which sets the column diameter",
+        (0.005, 0.2),
+        ASSUMED,
     )
-    stage_height: float = quantity(0.2, "m", "Of packing, for one stage", (0.02, 1), ASSUMED)
+    stage_height: float = quantity(0.2, "m", "Height of packing for one stage", (0.02, 1), ASSUMED)
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -88,104 +127,208 @@ class Column(Section):
 
 
 class Argon(Section):
-    stages: int = count(55, "In the crude argon column", (4, 400), _PRO_II)
+    stages: int = count(55, "Number of stages in the crude argon column", (4, 400), _PRO_II)
     position: float = quantity(
-        0.64, "", "Of the side draw, down the low column", (0.3, 0.95), _PRO_II
+        0.64,
+        "",
+        "Position of the side draw to the argon column, as a fraction of the way down the "
+        "low-pressure column",
+        (0.3, 0.95),
+        _PRO_II,
     )
-    draw: float = quantity(1.0, "", "Of vapour, over the oxygen made", (0.1, 2), ASSUMED)
+    draw: float = quantity(
+        1.0,
+        "",
+        "Ratio of the vapour drawn to the argon column to the oxygen produced",
+        (0.1, 2),
+        ASSUMED,
+    )
     purity: float = quantity(
-        0.97, "", "Ar in the crude argon, which decides its flow", (0.7, 0.9999), ASSUMED
+        0.97,
+        "",
+        "Mole fraction of argon in the crude argon, which determines its flow",
+        (0.7, 0.9999),
+        ASSUMED,
     )
-    price: float = quantity(0.0, "USD/kg", "Earned on the argon that it holds", _PRICES)
+    price: float = quantity(
+        0.0, "USD/kg", "Selling price of the argon contained in the crude argon", _PRICES
+    )
 
 
 class Nitrogen(Section):
     ratio: float | None = quantity(
-        None, "", "Moles of gas from the high-pressure column, over the oxygen made", (1e-3, 1.5)
+        None,
+        "",
+        "Moles of nitrogen gas drawn from the high-pressure column per mole of oxygen produced. "
+        "If left out, there is no nitrogen product",
+        (1e-3, 1.5),
     )
-    price: float = quantity(0.0, "USD/kg", "Earned on that nitrogen", _PRICES)
+    price: float = quantity(0.0, "USD/kg", "Selling price of the nitrogen product", _PRICES)
 
 
 class Exchanger(Section):
     warm_approach: float | None = quantity(
-        None, "K", f"At the main exchanger's warm end; {_BY_SIZE}", (0.5, 30), difference=True
+        None,
+        "K",
+        f"Temperature difference at the warm end of the main exchanger. {_BY_SIZE}",
+        (0.5, 30),
+        difference=True,
     )
     least_approach: float = quantity(
         1.5,
         "K",
-        "At a pinch: of an optimum, pumped liquid or a liquefier",
+        "Smallest temperature difference allowed inside an exchanger. It applies in an "
+        "optimisation, with pumped liquid oxygen, and in a liquefier",
         (0.1, 10),
         ASSUMED,
         difference=True,
     )
     pressure_drop: float = quantity(
-        1e4, "Pa", "Of each stream in the main exchanger", _DROPS, ASSUMED, difference=True
+        1e4,
+        "Pa",
+        "Pressure drop of each stream in the main exchanger",
+        _DROPS,
+        ASSUMED,
+        difference=True,
     )
     subcooler_approach: float = quantity(
-        3.0, "K", "At its warm end", (0.5, 8), ASSUMED, difference=True
+        3.0,
+        "K",
+        "Temperature difference at the warm end of the subcooler",
+        (0.5, 8),
+        ASSUMED,
+        difference=True,
     )
     subcooler_pressure_drop: float = quantity(
-        5e3, "Pa", "Of the waste gas", _DROPS, ASSUMED, difference=True
+        5e3,
+        "Pa",
+        "Pressure drop of the waste gas in the subcooler",
+        _DROPS,
+        ASSUMED,
+        difference=True,
     )
 
 
 class Expander(Section):
-    efficiency: float | None = quantity(None, "", f"Isentropic; {_BY_SIZE}", EFFICIENCIES)
+    efficiency: float | None = quantity(
+        None, "", f"Isentropic efficiency of the expander. {_BY_SIZE}", EFFICIENCIES
+    )
     load: Literal["booster", "generator", "brake"] | None = setting(
-        None, "What it drives; else a booster of its own air, or in the high-pressure cycle a brake"
+        None,
+        "Machine that the expander drives. If left out, it drives a booster for its own air, or "
+        "a brake in the high-pressure cycle",
     )
     temperature: float = quantity(
-        140.0, "K", "At its inlet, in the low-pressure cycle", (110, 250), ASSUMED
+        140.0,
+        "K",
+        "Inlet temperature of the expander, in the low-pressure cycle",
+        (110, 250),
+        ASSUMED,
     )
-    share: float = quantity(0.5, "", "Of the air, in the high-pressure cycle", (0.1, 0.9), ASSUMED)
+    share: float = quantity(
+        0.5,
+        "",
+        "Fraction of the air that passes through the expander, in the high-pressure cycle",
+        (0.1, 0.9),
+        ASSUMED,
+    )
     surplus: float = quantity(
-        0.0, "K", "Spare cold that it makes, as a wider warm approach", (0, 30), difference=True
+        0.0,
+        "K",
+        "Refrigeration made beyond the plant's need, expressed as the amount by which it widens "
+        "the main exchanger's warm-end temperature difference",
+        (0, 30),
+        difference=True,
     )
 
 
 class Cooling(Section):
     approach: float = quantity(
-        8.0, "K", "Of a water-cooled gas, above the ambient air", (0, 40), ASSUMED, difference=True
+        8.0,
+        "K",
+        "Amount by which gas leaving a water cooler is warmer than the ambient air",
+        (0, 40),
+        ASSUMED,
+        difference=True,
     )
     power: float = quantity(
-        0.02, "", "Of fans and pumps, over the heat", (0, 0.2), "EnergyPlus's and Revit's defaults"
+        0.02,
+        "",
+        "Power of the cooling system's fans and pumps, as a fraction of the heat removed",
+        (0, 0.2),
+        "EnergyPlus's and Revit's defaults",
     )
 
 
 class Precooler(Section):
     temperature: float = quantity(
-        283.0, "K", "Of the air, into the purifier", (275, 330), "EXHEAT gives 4 to 13 degC"
+        283.0,
+        "K",
+        "Temperature to which the air is chilled before the purifier",
+        (275, 330),
+        "EXHEAT gives 4 to 13 degC",
     )
-    cop: float = quantity(4.0, "", "Heat removed over power", (1, 100), ASSUMED)
+    cop: float = quantity(
+        4.0,
+        "",
+        "Coefficient of performance of the chiller: heat removed divided by power",
+        (1, 100),
+        ASSUMED,
+    )
 
 
 class Booster(Section):
     pressure: float | None = quantity(
-        None, "Pa", "Of the air that boils pumped oxygen; else it follows the oxygen's", (6e5, 2e7)
+        None,
+        "Pa",
+        "Absolute pressure of the boosted air that boils pumped oxygen. If left out, it is "
+        "calculated from the oxygen's pressure",
+        (6e5, 2e7),
     )
 
 
 class Pump(Section):
-    efficiency: float = quantity(0.7, "", "Of the liquid oxygen pump", EFFICIENCIES, ASSUMED)
+    efficiency: float = quantity(
+        0.7, "", "Efficiency of the liquid oxygen pump", EFFICIENCIES, ASSUMED
+    )
 
 
 class Liquefier(Section):
-    oxygen_pressure: float = quantity(40e5, "Pa", "At which it is cooled", (5e5, 1e7), ASSUMED)
-    pressure_ratio: float = quantity(10.0, "", "Of the nitrogen cycle", (3, 20), ASSUMED)
-    warm_temperature: float = quantity(250.0, "K", "Into the warm expander", (180, 290), ASSUMED)
+    oxygen_pressure: float = quantity(
+        40e5,
+        "Pa",
+        "Absolute pressure at which the oxygen is cooled in the liquefier",
+        (5e5, 1e7),
+        ASSUMED,
+    )
+    pressure_ratio: float = quantity(
+        10.0, "", "Pressure ratio of the liquefier's nitrogen cycle", (3, 20), ASSUMED
+    )
+    warm_temperature: float = quantity(
+        250.0, "K", "Inlet temperature of the liquefier's warm expander", (180, 290), ASSUMED
+    )
 
 
 class Purifier(Section):
     pressure_drop: float = quantity(
-        1e4, "Pa", "With the coolers'", _DROPS, ASSUMED, difference=True
+        1e4,
+        "Pa",
+        "Pressure drop of the air through the purifier and the coolers together",
+        _DROPS,
+        ASSUMED,
+        difference=True,
     )
     regeneration: float = quantity(
-        150.0, "J/mol", "Electric heat, per mole of air", (0, 2000), ASSUMED
+        150.0,
+        "J/mol",
+        "Electric heat to regenerate the purifier, per mole of air",
+        (0, 2000),
+        ASSUMED,
     )
 
 
 class ColdBox(Section):
-    """A double column and all that serves it, but for the compressor."""
+    """The inputs of a double column and its supporting equipment, except the air compressor."""
 
     cycle: Literal["auto", "low_pressure", "high_pressure"] = setting(
         "auto",
@@ -203,7 +346,11 @@ class ColdBox(Section):
     precooler: Precooler = Precooler()
     purifier: Purifier = Purifier()
     heat_leak: float = quantity(
-        25.0, "J/mol", "Per mole of air, in a plant of 3000 t/day", (0, 500), ASSUMED
+        25.0,
+        "J/mol",
+        "Heat leak into the cold box per mole of air, stated for a plant of 3000 t/day",
+        (0, 500),
+        ASSUMED,
     )
 
     @classmethod
@@ -221,18 +368,29 @@ class ColdBox(Section):
         if not self.column.argon:
             return
         if self.column.dual_reboiler:
-            raise InputError("column.dual_reboiler serves impure oxygen; drop it, or column.argon.")
+            raise InputError(
+                "column.dual_reboiler is for low-purity oxygen, and cannot be combined with "
+                "column.argon; set one of them to false."
+            )
         if not feed.composition.get("Ar"):
-            raise InputError("column.argon needs Ar in feed.composition; add it.")
+            raise InputError(
+                "column.argon needs Ar in feed.composition; add argon to the feed, or set "
+                "column.argon to false."
+            )
         if purity < _LEAST_WITH_ARGON:
             raise InputError(
-                f"product.purity ({purity:g}) would carry off the argon; with column.argon give "
-                f"{_LEAST_WITH_ARGON:g} or more."
+                f"product.purity ({purity:g}) is so low that the oxygen product would carry off "
+                f"the argon; with column.argon, give {_LEAST_WITH_ARGON:g} or more."
             )
 
 
 class Compressor(common.Drive):
-    stages: int | None = count(None, "Of the air compressor; else 3, or 1 for a screw", (1, 8))
+    stages: int | None = count(
+        None,
+        "Number of stages in the air compressor. If left out, it has 3, or 1 if it is a screw "
+        "compressor",
+        (1, 8),
+    )
 
 
 def check_air(feed: common.Air, purity: float) -> None:
@@ -250,14 +408,14 @@ def check_air(feed: common.Air, purity: float) -> None:
         )
     if not 0.05 <= composition.get("O2", 0) <= 0.7 or composition.get("N2", 0) < 0.2:
         raise InputError(
-            "feed.composition must have 5 to 70 % O2 and at least 20 % N2 for "
-            "a double column; change it."
+            "feed.composition must have 5 to 70 % O2 and at least 20 % N2 for a double "
+            "column; give a composition in that range, or leave it out to use air."
         )
     common.require_below("feed.composition.O2", composition["O2"], "product.purity", purity, "")
 
 
 class ColdPlant(ColdBox):
-    """A double column with its compressor, and what it is to deliver."""
+    """The inputs of a double column, its air compressor and the product that it must deliver."""
 
     product: Delivered = Delivered()
     compressor: Compressor = Compressor()
@@ -282,8 +440,12 @@ class ColdPlant(ColdBox):
 
 
 class Surroundings(Section):
-    temperature: float = quantity(ROOM_TEMPERATURE, "K", "Of the outdoor air", common.TEMPERATURES)
-    pressure: float = quantity(ATMOSPHERE, "Pa", "Of the outdoor air, absolute", common.PRESSURES)
+    temperature: float = quantity(
+        ROOM_TEMPERATURE, "K", "Temperature of the outdoor air", common.TEMPERATURES
+    )
+    pressure: float = quantity(
+        ATMOSPHERE, "Pa", "Absolute pressure of the outdoor air", common.PRESSURES
+    )
 
 
 class DoubleColumnSettings(ColdPlant):
@@ -299,8 +461,10 @@ class DoubleColumnSettings(ColdPlant):
 
 
 class AsuInputs(ColdPlant, Inputs):
-    """The high pressure follows from `column.approach`. The refrigeration balance decides the
-    expander's flow, or in the high-pressure cycle the air's pressure."""
+    """The pressure of the high-pressure column is calculated from `column.approach`. The
+    refrigeration balance determines the flow through the expander or, in the high-pressure
+    cycle, the pressure of the air.
+    """
 
     site_input = "feed.pressure"
     former_defaults = FORMER_DEFAULTS | {"compressor.stages": 3}
@@ -320,6 +484,7 @@ class AsuInputs(ColdPlant, Inputs):
         self.check_pump(self.feed.pressure)
         if self.supply.pressure and (product.pressure or product.phase == "liquid"):
             raise InputError(
-                "supply.pressure compresses warm gas again; give product.pressure alone."
+                "supply.pressure cannot be combined with product.pressure or a liquid product, "
+                "because it adds a second compressor for warm gas; give product.pressure alone."
             )
         return self

@@ -1,4 +1,4 @@
-"""Inputs of `bottle_filler`."""
+"""Declares the inputs of the `bottle_filler` flowsheet."""
 
 from typing import Any, ClassVar, Self
 
@@ -24,20 +24,31 @@ class Sieve(adsorption.BedSet):
 
 
 class Storage(Section):
-    volume: float = quantity(0.058, "m3", "Of the tank", (1e-3, 100), BORTKA)
-    floor_pressure: float = quantity(2500 * PSI, "Pa", "Least in the tank", _HIGH, BORTKA)
-    cylinder_volume: float = quantity(0.0138, "m3", "Filled at once: two", (1e-4, 100), BORTKA)
-    cylinder_pressure: float = quantity(2200 * PSI, "Pa", "When full", _HIGH, BORTKA)
-    stages: int = count(4, "Of the filling compressor", (2, 8), ASSUMED)
+    volume: float = quantity(0.058, "m3", "Volume of the storage tank", (1e-3, 100), BORTKA)
+    floor_pressure: float = quantity(
+        2500 * PSI, "Pa", "Lowest pressure allowed in the storage tank", _HIGH, BORTKA
+    )
+    cylinder_volume: float = quantity(
+        0.0138,
+        "m3",
+        "Total volume of the cylinders that are filled at one time (two by default)",
+        (1e-4, 100),
+        BORTKA,
+    )
+    cylinder_pressure: float = quantity(
+        2200 * PSI, "Pa", "Pressure of a full cylinder", _HIGH, BORTKA
+    )
+    stages: int = count(4, "Number of stages in the filling compressor", (2, 8), ASSUMED)
 
 
 class BottleFillerInputs(MachineInputs):
-    """`bed.diameter` and `sieve.bed.diameter` are those of model beds: the zeolite's makes 5 L/min.
+    """`bed.diameter` and `sieve.bed.diameter` describe reference beds, of which the zeolite ones
+    make 5 L/min.
 
-    The real beds are as much wider as the product calls for, and their diameters are results.
+    The actual beds are scaled in width to give the product flow, and their diameters are results.
     """
 
-    summary = "Zeolite and CMS cycles that fill cylinders with 99 % oxygen at home"
+    summary = "Zeolite and carbon sieve cycles that fill cylinders with 99 % oxygen at home"
     for_any_solver: ClassVar[dict[str, Any]] = {
         "resolution.form": "simultaneous",
         "sieve.resolution.form": "simultaneous",
@@ -54,7 +65,11 @@ class BottleFillerInputs(MachineInputs):
     storage: Storage = Storage()
     market: devices.Market = devices.Market(price=18500.0, competitor_price=12000.0)
     economics: Economics = devices.DEVICE_ECONOMICS
-    as_published: bool = setting(False, "The paper's equilibrium sizing, in place of the cycles")
+    as_published: bool = setting(
+        False,
+        "Whether to size the beds from equilibrium, as Bortka and others (2005) do, instead of "
+        "simulating the cycles",
+    )
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Inputs of `bought`."""
+"""Declares the inputs of the `bought` flowsheet."""
 
 from typing import Any, Literal
 
@@ -16,33 +16,61 @@ _CYLINDERS = {"price": 0.448, "delivery_fee": 10.0}  # 350 INR for 7 m3, and 800
 
 class Product(common.FlowBasis):
     flow: float = quantity(
-        5e5 * SCCM, "mol/s", "At the peak", common.FLOWS, molar_mass=OXYGEN_MOLAR_MASS
+        5e5 * SCCM,
+        "mol/s",
+        "Peak flow of oxygen that the user draws",
+        common.FLOWS,
+        molar_mass=OXYGEN_MOLAR_MASS,
     )
-    purity: float = quantity(0.995, "", "As it is sold", (0.9, 0.9999), ASSUMED)
+    purity: float = quantity(
+        0.995, "", "Mole fraction of oxygen in the product as sold", (0.9, 0.9999), ASSUMED
+    )
 
 
 class BoughtInputs(Inputs):
-    """Cylinders are 448 USD/t and 10 USD a delivery unless given. Prices differ much by place."""
+    """For cylinders, the default prices are 448 USD/t and 10 USD per delivery. Prices vary widely
+    from place to place, so give your own.
+    """
 
     summary = "Oxygen that is delivered: as liquid into a rented tank, or in cylinders"
 
-    form: Literal["liquid", "cylinders"] = setting("liquid", "How it comes")
+    form: Literal["liquid", "cylinders"] = setting(
+        "liquid", "Whether the oxygen is delivered as liquid or in cylinders"
+    )
     product: Product = Product()
-    price: float = quantity(0.334, "USD/kg", "With its handling", (0, 1000), _SURVEY)
-    delivery_fee: float = quantity(100.0, "USD", "For each visit", (0, 1e6), ASSUMED)
+    price: float = quantity(
+        0.334, "USD/kg", "Price of the oxygen, including handling", (0, 1000), _SURVEY
+    )
+    delivery_fee: float = quantity(100.0, "USD", "Fee for each delivery", (0, 1e6), ASSUMED)
     rent: float = quantity(8140.0, "USD", "Yearly rent of the liquid tank", (0, 1e8), _SURVEY)
     scale_rent: bool = setting(
         True,
         "Whether the rent is that of a 10 m3 tank, to be scaled to the tank that is needed. "
         "If left out, the default rent is scaled, and a rent that you give is paid as it stands",
     )
-    interval: float = quantity(7 * DAY, "s", "Between deliveries", (DAY / 2, 90 * DAY), ASSUMED)
-    reserve: float = quantity(
-        2 * DAY, "s", "At the peak flow, kept in store", (1, 90 * DAY), ASSUMED
+    interval: float = quantity(
+        7 * DAY, "s", "Time between deliveries", (DAY / 2, 90 * DAY), ASSUMED
     )
-    boil_off: float = quantity(0.005, "", "Of a full tank, each day", (1e-6, 0.1), "MIL-HDBK-1191")
+    reserve: float = quantity(
+        2 * DAY,
+        "s",
+        "Reserve kept in store, as the time that it would last at the peak flow",
+        (1, 90 * DAY),
+        ASSUMED,
+    )
+    boil_off: float = quantity(
+        0.005,
+        "",
+        "Fraction of a full liquid tank that evaporates each day",
+        (1e-6, 0.1),
+        "MIL-HDBK-1191",
+    )
     making_energy: float = quantity(
-        638.0, "kWh/t", "At the works, without haulage", (200, 1e4), "EIGA (2019), for liquid"
+        638.0,
+        "kWh/t",
+        "Energy that the supplier uses to make the oxygen, not counting transport",
+        (200, 1e4),
+        "EIGA (2019), for liquid",
     )
     supply: Supply = Supply()
     economics: Economics = Economics(life=15.0, maintenance=0.0, markup=1.0, installation=1.0)

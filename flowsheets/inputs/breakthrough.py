@@ -1,4 +1,4 @@
-"""Inputs of `breakthrough`."""
+"""Declares the inputs of the `breakthrough` flowsheet."""
 
 from typing import Any, Self
 
@@ -16,9 +16,10 @@ _FEED_STEP = {
 
 
 class BreakthroughInputs(StepInputs):
-    """By default air displaces oxygen from a bed at 3 bar. `product` is what leaves the top;
-    `released` and `retained` are what the bed holds before and after, over the time of the run.
-    `recovery` is over what is fed and released."""
+    """By default, air displaces oxygen from a bed at 3 bar. The `product` stream is the gas that
+    leaves the top. The `released` and `retained` streams are the bed's contents before and after
+    the run, divided by its duration. `recovery` is relative to the feed and `released` together.
+    """
 
     summary = "One pass of a feed through a bed, with the times at which each gas breaks through"
 

@@ -1,4 +1,4 @@
-"""Inputs of `cascade`."""
+"""Declares the inputs of the `cascade` flowsheet."""
 
 from typing import Any, Literal, Self
 
@@ -15,26 +15,45 @@ _MOST_STAGES = 40
 
 
 class Module(common.Elements):
-    pattern: common.Pattern = setting("counter", "How the two sides flow")
+    pattern: common.Pattern = setting(
+        "counter", "Flow pattern of the feed and permeate sides of each module"
+    )
 
 
 class Stage(Section):
-    cut: float | None = quantity(None, "", "This stage's cut, in place of stage_cut", CUTS)
+    cut: float | None = quantity(
+        None,
+        "",
+        "Fraction of this stage's feed that permeates. If left out, stage_cut is used",
+        CUTS,
+    )
 
 
 class CascadeInputs(Inputs):
-    """Each stage's permeate is compressed to feed the next. `enriching` discards every retentate.
-    `recycle` returns each to the stage before; stages before `feed_stage` strip the waste."""
+    """The permeate of each stage is compressed to feed the next. In mode `enriching`, every
+    retentate is discarded. In mode `recycle`, each retentate returns to the previous stage, and
+    the stages before `feed_stage` recover product from the waste.
+    """
 
     site_input = "feed.pressure"
     summary = "Membrane stages in series, with or without counter-current recycle"
 
-    mode: Literal["enriching", "recycle"] = setting("recycle", "What becomes of the retentates")
-    stages: int = count(3, "Number of stages", (1, _MOST_STAGES))
-    feed_stage: int = count(1, "The stage that takes the feed", (1, _MOST_STAGES))
-    stage_cut: float = quantity(0.4, "", "Share of each stage's feed that permeates", CUTS)
-    stage: list[Stage] = setting([], "Stages by number, from the waste end")
-    pressure: float = quantity(6e5, "Pa", "On the feed side of every stage", PRESSURES)
+    mode: Literal["enriching", "recycle"] = setting(
+        "recycle",
+        "Whether each stage's retentate is discarded (enriching) or returned to the previous "
+        "stage (recycle)",
+    )
+    stages: int = count(3, "Number of membrane stages", (1, _MOST_STAGES))
+    feed_stage: int = count(
+        1,
+        "Number of the stage that takes the fresh feed, counted from the waste end",
+        (1, _MOST_STAGES),
+    )
+    stage_cut: float = quantity(0.4, "", "Fraction of each stage's feed that permeates", CUTS)
+    stage: list[Stage] = setting([], "Inputs of individual stages, numbered from the waste end")
+    pressure: float = quantity(
+        6e5, "Pa", "Absolute pressure on the feed side of every stage", PRESSURES
+    )
     feed: common.Feed = common.Feed(flow=1.0)
     permeate: common.Permeate = common.Permeate()
     product: common.ProductGas = common.ProductGas()
@@ -56,7 +75,8 @@ class CascadeInputs(Inputs):
         )
         if self.feed.pressure > self.pressure:
             raise InputError(
-                "feed.pressure is above pressure; raise pressure to at least the feed's."
+                "feed.pressure is above pressure, at which the stages work; raise pressure to "
+                f"at least {self.feed.pressure:g} Pa."
             )
         self.membrane.check_covers(gases, DEFAULT_POLYMER)
         last = self.stages if self.mode == "recycle" else 1
@@ -64,7 +84,8 @@ class CascadeInputs(Inputs):
             raise InputError(f"feed_stage must be at most {last} in this cascade; lower it.")
         if any(stage.cut for stage in self.stage[self.stages :]):
             raise InputError(
-                f"stage has entries past stage {self.stages}; drop them, or add stages."
+                f"stage has entries past stage {self.stages}, which is the last; remove them, or "
+                "raise stages."
             )
         return self
 

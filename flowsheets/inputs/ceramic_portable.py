@@ -1,4 +1,4 @@
-"""Inputs of `ceramic_portable`."""
+"""Declares the inputs of the `ceramic_portable` flowsheet."""
 
 from typing import Any, ClassVar, Literal, Self
 
@@ -16,31 +16,61 @@ class Product(Section):
     flow: float = quantity(
         devices.FIVE_WARM_LITRES,
         "mol/s",
-        "Of oxygen: 5 L/min at 20 degC",
+        "Flow of oxygen. The default is 5 L/min at 20 degC",
         (1e-6, 100),
         BORTKA,
         molar_mass=common.OXYGEN_MOLAR_MASS,
     )
-    delivery: float = quantity(0.0, "Pa", "Above ambient", (0, 2e6), gauge=True)
+    delivery: float = quantity(
+        0.0, "Pa", "Delivery pressure of the oxygen, above ambient", (0, 2e6), gauge=True
+    )
 
 
 class Stack(Section):
-    electrolyte: Literal["bicuvox", "ysz"] = setting("bicuvox", "The oxide")
-    temperature: float = quantity(858.15, "K", "Of the cells", (600, 1400), BORTKA)
-    thickness: float = quantity(3.8e-3, "m", "Of the electrolyte", (5e-6, 0.02), BORTKA)
-    current_density: float = quantity(7500.0, "A/m2", "Mean", (10, 1e5), BORTKA)
-    cells: float = quantity(48.0, "", "In series; round an optimum up", (1, 1e7), BORTKA)
-    recovery: float = quantity(0.8, "", "Share of the air's oxygen taken", (0.01, 0.995), BORTKA)
+    electrolyte: Literal["bicuvox", "ysz"] = setting(
+        "bicuvox",
+        "Oxide of the electrolyte: copper-doped bismuth vanadate (bicuvox) or yttria-stabilised "
+        "zirconia (ysz)",
+    )
+    temperature: float = quantity(
+        858.15, "K", "Operating temperature of the cells", (600, 1400), BORTKA
+    )
+    thickness: float = quantity(3.8e-3, "m", "Thickness of the electrolyte", (5e-6, 0.02), BORTKA)
+    current_density: float = quantity(
+        7500.0, "A/m2", "Mean current density in the cells", (10, 1e5), BORTKA
+    )
+    cells: float = quantity(
+        48.0,
+        "",
+        "Number of cells in series. An optimisation may give a fraction, which you should round up",
+        (1, 1e7),
+        BORTKA,
+    )
+    recovery: float = quantity(
+        0.8, "", "Fraction of the oxygen in the air that is recovered", (0.01, 0.995), BORTKA
+    )
     electrode_resistance: float = quantity(
-        2e-5, "ohm m2", "Of both electrodes, at 873 K (BICUVOX) or 1073 K (YSZ)", (0, 1e-2), ASSUMED
+        2e-5,
+        "ohm m2",
+        "Area-specific resistance of both electrodes together, at 873 K for bicuvox or 1073 K "
+        "for ysz",
+        (0, 1e-2),
+        ASSUMED,
     )
     electrode_activation: float = quantity(
-        1e5, "J/mol", "Activation energy of that resistance", (0, 3e5), ASSUMED
+        1e5, "J/mol", "Activation energy of the electrode resistance", (0, 3e5), ASSUMED
     )
     pressure_drop: float = quantity(
-        500.0, "Pa", "Of the air, with the filter", (0, 5e4), ASSUMED, difference=True
+        500.0,
+        "Pa",
+        "Pressure drop of the air through the stack and the filter",
+        (0, 5e4),
+        ASSUMED,
+        difference=True,
     )
-    warm_up_time: float = quantity(1200.0, "s", "From cold", (30, 1e5), BORTKA)
+    warm_up_time: float = quantity(
+        1200.0, "s", "Time to heat the stack from cold", (30, 1e5), BORTKA
+    )
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -49,9 +79,9 @@ class Stack(Section):
 
 
 class CeramicPortableInputs(Inputs):
-    """The defaults are the paper's stack, which needs kilowatts.
+    """The defaults describe the stack of Bortka and others (2005), which needs kilowatts of power.
 
-    `optimize` finds one that works.
+    Use `optimize` to find a practical design.
     """
 
     site_input = "site.altitude"
@@ -69,10 +99,12 @@ class CeramicPortableInputs(Inputs):
     recuperator: devices.Recuperator = devices.Recuperator()
     insulation: devices.Insulation = devices.Insulation()
     battery: devices.Battery = devices.Battery(run_time=14400.0)
-    auxiliaries: float = quantity(2.0, "W", "Controls and alarms", (0, 1e4), ASSUMED)
+    auxiliaries: float = quantity(2.0, "W", "Power of the controls and alarms", (0, 1e4), ASSUMED)
     market: devices.Market = devices.Market()
     economics: Economics = devices.DEVICE_ECONOMICS
-    as_published: bool = setting(False, "The paper's voltage, loads and market scores")
+    as_published: bool = setting(
+        False, "Whether to use the voltage, loads and market scores of Bortka and others (2005)"
+    )
     supply: Supply = Supply()
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Inputs of `cmc`."""
+"""Declares the inputs of the `cmc` flowsheet."""
 
 from typing import Any, Literal, Self
 
@@ -19,32 +19,74 @@ _RIG_FLOW, _RIG_CUT, _RIG_MODULES = 10 * SCCM, 0.1, 3
 
 class Feed(Section):
     composition: dict[str, float] = composition(
-        {"O2": 0.933, "Ar": 0.062, "N2": 0.005}, "Mole fractions", f"{_RIG}; neon as argon"
+        {"O2": 0.933, "Ar": 0.062, "N2": 0.005},
+        "Mole fractions of the feed gas",
+        f"{_RIG}; neon as argon",
     )
-    flow: float | None = quantity(None, "mol/s", "Total flow", common.FLOWS, _RIG)
-    temperature: float = quantity(298.15, "K", "Of the whole column", common.TEMPERATURES, _RIG)
+    flow: float | None = quantity(
+        None,
+        "mol/s",
+        "Total flow of the feed. If left out, it is 10 sccm, or is calculated from stage_cut in "
+        "mode no_recycle",
+        common.FLOWS,
+        _RIG,
+    )
+    temperature: float = quantity(
+        298.15, "K", "Temperature of the feed and of the whole column", common.TEMPERATURES, _RIG
+    )
 
 
 class Module(common.Elements):
-    fibres: float = quantity(30.0, "", "In each module", FIBRES, _RIG)
+    fibres: float = quantity(30.0, "", "Number of fibres in each module", FIBRES, _RIG)
     length: float = quantity(0.311, "m", "Active length of a fibre", LENGTHS, _RIG)
-    outer_diameter: float = quantity(393e-6, "m", "Of a fibre", DIAMETERS, _RIG)
-    inner_diameter: float = quantity(182e-6, "m", "Of a fibre", DIAMETERS, _RIG)
+    outer_diameter: float = quantity(393e-6, "m", "Outer diameter of a fibre", DIAMETERS, _RIG)
+    inner_diameter: float = quantity(182e-6, "m", "Inner diameter of a fibre", DIAMETERS, _RIG)
 
 
 class Column(Section):
-    """The column itself, whatever feeds it."""
+    """The inputs of a continuous membrane column, apart from its feed."""
 
     mode: Literal["column", "tss", "two_strippers", "no_recycle"] = setting(
-        "column", "Where the product is drawn, and what is recycled"
+        "column",
+        "Where the product is drawn. It is part of the permeate of all modules (column), part of "
+        "the first module's permeate (tss), all of the first module's permeate (two_strippers), "
+        "or all the permeate (no_recycle)",
     )
-    modules: int | None = count(None, "Modules in series, numbered from the product end", (1, 50))
-    feed_after: int | None = count(None, "The module above the feed; 0 is the top", (0, 49))
-    stage_cut: float | None = quantity(None, "", "Product over feed", CUTS, _RIG)
+    modules: int | None = count(
+        None,
+        "Number of modules in series, counted from the product end. If left out, there are 3, or "
+        "1 in mode no_recycle",
+        (1, 50),
+    )
+    feed_after: int | None = count(
+        None,
+        "Number of modules above the feed point. If left out, the feed enters above the last "
+        "module, or below the first in mode two_strippers, or at the top in mode no_recycle",
+        (0, 49),
+    )
+    stage_cut: float | None = quantity(
+        None,
+        "",
+        "Ratio of the product flow to the feed flow. If left out, it is 0.1, unless the mode and "
+        "the feed flow determine it",
+        CUTS,
+        _RIG,
+    )
     transmembrane_pressure: float = quantity(
-        20 * PSI, "Pa", "Bores over shell, at the top", (1e3, 1e7), _RIG, difference=True
+        20 * PSI,
+        "Pa",
+        "Pressure in the fibre bores minus that in the shell, at the top of the column",
+        (1e3, 1e7),
+        _RIG,
+        difference=True,
     )
-    shell_pressure: float = quantity(ATMOSPHERE + 1.5 * PSI, "Pa", "Absolute", PRESSURES, _RIG)
+    shell_pressure: float = quantity(
+        ATMOSPHERE + 1.5 * PSI,
+        "Pa",
+        "Absolute pressure on the shell side of the modules",
+        PRESSURES,
+        _RIG,
+    )
     membrane: common.Membrane = common.Membrane()
     module: Module = Module()
     compressor: common.Machines = common.Machines(stages=1)
@@ -80,14 +122,19 @@ class Column(Section):
 
 
 class CmcInputs(Column, Inputs):
-    """The defaults are Hwang's rig. With no `membrane`, modules 1 to 3 have his three measured
-    permeances, and any further ones the third. In mode `no_recycle` give `feed.flow` or
-    `stage_cut`; the other follows."""
+    """The defaults describe Hwang's test rig. If no `membrane` is given, modules 1 to 3 have the
+    permeances that he measured for each, and any further module is like the third. In mode
+    `no_recycle`, give either `feed.flow` or `stage_cut`, and the other is calculated.
+    """
 
     summary = "The continuous membrane column, which takes PSA gas to 99 % oxygen"
 
     feed: Feed = Feed()
-    as_published: bool = setting(False, "Hwang's model: all but O2 is argon, and no pressure drop")
+    as_published: bool = setting(
+        False,
+        "Whether to use Hwang's model, which treats every gas except oxygen as argon and has no "
+        "pressure drop",
+    )
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:

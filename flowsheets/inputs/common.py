@@ -1,4 +1,4 @@
-"""Sections that several flowsheets share."""
+"""Declares the groups of inputs, and the checks, that several flowsheets share."""
 
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -33,13 +33,21 @@ MachineKind = Literal["auto", "piston", "screw", "lobe", "centrifugal"]
 
 
 class Air(Section):
-    composition: dict[str, float] = composition(AIR, "Mole fractions", AIR_SOURCE)
-    temperature: float = quantity(ROOM_TEMPERATURE, "K", "Temperature", TEMPERATURES)
-    pressure: float = quantity(ATMOSPHERE, "Pa", "Absolute pressure", PRESSURES)
+    composition: dict[str, float] = composition(AIR, "Mole fractions of the feed gas", AIR_SOURCE)
+    temperature: float = quantity(
+        ROOM_TEMPERATURE, "K", "Temperature of the feed gas", TEMPERATURES
+    )
+    pressure: float = quantity(ATMOSPHERE, "Pa", "Absolute pressure of the feed gas", PRESSURES)
 
 
 class Feed(Air):
-    flow: float | None = quantity(None, "mol/s", "Total flow", FLOWS)
+    flow: float | None = quantity(
+        None,
+        "mol/s",
+        "Total flow of the feed gas. If left out, the flowsheet's default is used, unless other "
+        "inputs determine the flow",
+        FLOWS,
+    )
 
 
 class Permeate(Section):
@@ -55,13 +63,16 @@ class ProductGas(Section):
         return gas(name).name
 
     def check_among(self, gases: Iterable[str]) -> None:
-        """A case with no oxygen need not name another gas, and then has no purity."""
+        """Raise `InputError` if the product gas is not among `gases`.
+
+        The default, O2, is always accepted. A case without oxygen then reports no purity.
+        """
         if self.gas != "O2" and self.gas not in (gases := list(gases)):
             raise InputError(f"product.gas: there is no {self.gas}; {suggest(self.gas, gases)}")
 
 
 class FlowBasis(Section):
-    """A product whose `flow` may be that of the whole stream, or of the oxygen in it."""
+    """The input that says whether `flow` measures the whole product or only the oxygen in it."""
 
     basis: Literal["total", "contained"] = setting("total", BASIS_MEANING)
 
@@ -81,34 +92,65 @@ def _is_mass_flow(given: Any) -> bool:
 
 class Drive(Section):
     efficiency: float | None = quantity(
-        None, "", "Isentropic, with no other loss; else each machine follows its kind", EFFICIENCIES
+        None,
+        "",
+        "Isentropic efficiency of every compressor and vacuum pump, with no other losses "
+        "counted. If left out, each machine's efficiency is estimated from its kind",
+        EFFICIENCIES,
     )
-    kind: MachineKind = setting("auto", "Of each compressor and vacuum pump; auto goes by its duty")
-    load: float = quantity(1.0, "", "Share of a machine's capacity in use", (0.1, 1))
+    kind: MachineKind = setting(
+        "auto",
+        "Kind of each compressor and vacuum pump. With auto, it is chosen to suit the machine's "
+        "duty",
+    )
+    load: float = quantity(1.0, "", "Fraction of each machine's capacity that is in use", (0.1, 1))
 
 
 class Machines(Drive):
-    stages: int = count(2, "Intercooled stages in each compressor or vacuum pump", (1, 8))
+    stages: int = count(2, "Number of intercooled stages in each compressor or vacuum pump", (1, 8))
 
 
 class CompressionSettings(Machines):
     """The inputs of one compressor."""
 
-    pressure: float = quantity(3e5, "Pa", "Absolute pressure that it delivers", PRESSURES)
+    pressure: float = quantity(3e5, "Pa", "Absolute pressure at the compressor's outlet", PRESSURES)
 
 
 class Membrane(Section):
     material: str | None = setting(
-        None, "A named polymer; the tables below overrule it, gas by gas"
+        None,
+        "Name of a polymer from `oxysep list`. A permeance or permeability that you give "
+        "overrides the polymer's for that gas. If none of the three is given, the flowsheet's "
+        "default polymer is used",
     )
-    permeance: dict[str, float] = per_gas({}, "mol/(m2 s Pa)", "On the outer area", PERMEANCES)
-    permeability: dict[str, float] = per_gas({}, "mol/(m s Pa)", "Of a dense film", (1e-22, 1e-8))
-    thickness: float = quantity(1e-7, "m", "Of the selective layer", (1e-9, 1e-2), ASSUMED)
+    permeance: dict[str, float] = per_gas(
+        {},
+        "mol/(m2 s Pa)",
+        "Permeance of each gas, based on the outer area of the membrane",
+        PERMEANCES,
+    )
+    permeability: dict[str, float] = per_gas(
+        {},
+        "mol/(m s Pa)",
+        "Permeability of each gas in a dense film, which is divided by the thickness to give its "
+        "permeance",
+        (1e-22, 1e-8),
+    )
+    thickness: float = quantity(
+        1e-7, "m", "Thickness of the membrane's selective layer", (1e-9, 1e-2), ASSUMED
+    )
     activation_energy: dict[str, float] = per_gas(
-        {}, "J/mol", "Of permeation; zero for a gas left out", (-1e5, 2e5)
+        {},
+        "J/mol",
+        "Activation energy of permeation for each gas. It is zero for a gas that is left out",
+        (-1e5, 2e5),
     )
     reference_temperature: float | None = quantity(
-        None, "K", "Where the permeances hold; else the material's, or 298.15 K", TEMPERATURES
+        None,
+        "K",
+        "Temperature at which the permeances apply. If left out, the material's is used, or "
+        "298.15 K if it has none",
+        TEMPERATURES,
     )
 
     @field_validator("material")
@@ -121,7 +163,9 @@ class Membrane(Section):
         return bool(self.material or self.permeance or self.permeability)
 
     def covered_gases(self, fallback: str) -> set[str]:
-        """The gases with data. `fallback` is the material when nothing at all is given."""
+        """Return the gases that have permeation data, using the polymer `fallback` if none is
+        given.
+        """
         covered = {*self.permeance, *self.permeability}
         if name := self.material if self.is_given else fallback:
             covered |= {*polymer(name).permeance, *polymer(name).permeability}
@@ -139,11 +183,16 @@ class Membrane(Section):
 
 
 class Elements(Section):
-    elements: int = count(5, "Eighth-order elements along a module; tripled if too few", (1, 200))
+    elements: int = count(
+        5,
+        "Number of eighth-order elements in the mesh along a module. It is tripled automatically "
+        "if the mesh is too coarse",
+        (1, 200),
+    )
 
 
 def present(*compositions: dict[str, float] | None) -> list[str]:
-    """The gases that have a fraction above zero somewhere."""
+    """Return the gases that have a mole fraction above zero in any of the compositions."""
     return list({j: None for table in compositions for j, x in (table or {}).items() if x > 0})
 
 
@@ -163,7 +212,7 @@ def require_oxygen(fractions: dict[str, float], wanted: str = "O2") -> None:
 
 
 def require_driving_force(feed: Air, recovery: float, permeate: Permeate) -> None:
-    """For a membrane that passes only oxygen."""
+    """Raise `InputError` if an oxygen-only membrane lacks the driving force for this recovery."""
     x = feed.composition["O2"]
     left = feed.pressure * x * (1 - recovery) / (1 - x * recovery)
     if permeate.pressure >= left:
@@ -174,14 +223,14 @@ def require_driving_force(feed: Air, recovery: float, permeate: Permeate) -> Non
 
 
 def given_in(data: dict[str, Any], section: str, key: str) -> bool:
-    """Whether unvalidated inputs set this key."""
+    """Return whether inputs that are not yet validated give a value to `section.key`."""
     table = data.get(section)
     table = table.model_dump() if isinstance(table, Section) else table
     return isinstance(table, dict) and table.get(key) is not None
 
 
 def fill(data: dict[str, Any], section: str, **defaults: Any) -> None:
-    """Give unvalidated inputs these defaults, where they have no value."""
+    """Set defaults in one section of unvalidated inputs, for the keys that have no value."""
     table = data.get(section, {})
     table = table.model_dump() if isinstance(table, Section) else table
     if isinstance(table, dict):
@@ -190,18 +239,25 @@ def fill(data: dict[str, Any], section: str, **defaults: Any) -> None:
 
 def require_dry_air(fractions: dict[str, float]) -> None:
     if not {"N2", "O2"} <= set(present(fractions)) <= set(CRYOGENS):
-        raise InputError("feed.composition must be N2 and O2, with or without Ar; change it.")
+        raise InputError(
+            "feed.composition must be N2 and O2, with or without Ar; give both of those and "
+            "no other gas, or leave it out to use dry air."
+        )
 
 
 class HeatedPlantInputs(Inputs):
-    """A separator at its own temperature, between a compressor and a vacuum pump."""
+    """The inputs of a heated separator that lies between a compressor and a vacuum pump."""
 
     site_input = "feed.pressure"
 
     feed: Feed = Feed(flow=1.0)
     compressor: Machines = Machines()
     heat_recovery: float = quantity(
-        0.9, "", "Of the heat that brings the air to temperature", (0, 0.99), ASSUMED
+        0.9,
+        "",
+        "Fraction recovered of the heat needed to bring the air to the operating temperature",
+        (0, 0.99),
+        ASSUMED,
     )
     supply: Supply = Supply()
 

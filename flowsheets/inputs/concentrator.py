@@ -1,4 +1,4 @@
-"""Inputs of `concentrator`."""
+"""Declares the inputs of the `concentrator` flowsheet."""
 
 from typing import Any, ClassVar, Self
 
@@ -29,90 +29,155 @@ _PORTABLE: dict[str, dict[str, Any]] = {  # all assumed
 
 class Site(Section):
     altitude: float = quantity(
-        0.0, "m", "Gives the pressure, by the standard atmosphere", (-500, 11000)
+        0.0,
+        "m",
+        "Altitude of the site, which sets the ambient pressure by the standard atmosphere",
+        (-500, 11000),
     )
-    temperature: float = quantity(ROOM_TEMPERATURE, "K", "Of the air", (233.15, 333.15))
-    humidity: float = quantity(0.5, "", "Relative", (0, 1))
+    temperature: float = quantity(
+        ROOM_TEMPERATURE, "K", "Temperature of the ambient air", (233.15, 333.15)
+    )
+    humidity: float = quantity(0.5, "", "Relative humidity of the ambient air", (0, 1))
 
 
 class DryAir(Section):
-    composition: dict[str, float] = composition(AIR, "Mole fractions, dry", common.AIR_SOURCE)
+    composition: dict[str, float] = composition(
+        AIR, "Mole fractions of the air, on a dry basis", common.AIR_SOURCE
+    )
 
 
 class Cycle(adsorption.NamedCycle):
     backwash: float | None = quantity(
-        None, "", "In place of purge_ratio: purge over outflow, by volume in the bed", (0.01, 100)
+        None,
+        "",
+        "Ratio of the purge gas to the gas that a bed produces, both as volumes at the pressure "
+        "in the bed. If left out, purge_ratio sets the purge",
+        (0.01, 100),
     )
 
 
 class Machines(common.Drive):
-    stages: int = count(1, "Intercooled stages in each machine", (1, 4))
+    stages: int = count(1, "Number of intercooled stages in each compressor or vacuum pump", (1, 4))
     auxiliaries: float = quantity(
-        0.05, "", "Fan, valves and controls, over the machines' power", (0, 1), ASSUMED
+        0.05,
+        "",
+        "Power of the fan, valves and controls, as a fraction of the power of the compressor and "
+        "vacuum pump",
+        (0, 1),
+        ASSUMED,
     )
 
 
 class Dryer(Section):
     pressure_drop: float = quantity(
-        5e3, "Pa", "Of filter, dryer and valves", (0, 1e5), ASSUMED, difference=True
+        5e3,
+        "Pa",
+        "Pressure drop through the filter, dryer and valves",
+        (0, 1e5),
+        ASSUMED,
+        difference=True,
     )
     working_capacity: float = quantity(
-        1e-3, "", "Water taken up in a cycle, kg/kg", (1e-5, 0.4), ASSUMED
+        1e-3,
+        "",
+        "Mass of water that the desiccant takes up in one cycle, per unit mass of desiccant",
+        (1e-5, 0.4),
+        ASSUMED,
     )
 
 
 class Tank(Section):
     swing: float = quantity(
-        0.1, "", "Allowed fall of its pressure in a cycle", (0.005, 0.8), ASSUMED
+        0.1,
+        "",
+        "Fraction by which the product tank's pressure may fall during a cycle",
+        (0.005, 0.8),
+        ASSUMED,
     )
     delivery: float = quantity(
-        3e4, "Pa", "Of the product, above ambient", (0, 2e6), ASSUMED, gauge=True
+        3e4, "Pa", "Delivery pressure of the product, above ambient", (0, 2e6), ASSUMED, gauge=True
     )
 
 
 class Losses(Section):
-    """The bench unit is that of Jester-Zürker and Peuscher (2026), as `psa_rig` solves it."""
+    """The inputs that describe how a real machine falls short of the ideal cycle.
 
-    feed_valve: float = quantity(6e3, "Pa", "Lost in it", (0, 1e5), _BENCH, difference=True)
+    Some defaults come from simulating the bench unit of Jester-Zürker and Peuscher (2026) with
+    `psa_rig`.
+    """
+
+    feed_valve: float = quantity(
+        6e3, "Pa", "Pressure drop across the feed valve", (0, 1e5), _BENCH, difference=True
+    )
     exhaust: float = quantity(
         1.7e4,
         "Pa",
-        "In vent valve and silencer, at 11 times the product's flow; or ahead of a pump",
+        "Pressure drop across the vent valve and silencer at 11 times the product flow. With a "
+        "vacuum pump, it is the drop in the suction line",
         (100, 1e5),
         _BENCH,
         difference=True,
     )
     equalisation: float = quantity(
-        0.7, "", "Share of the gap in pressure that it closes", (0.01, 1), _BENCH
+        0.7,
+        "",
+        "Fraction of the pressure difference between the beds that equalisation removes",
+        (0.01, 1),
+        _BENCH,
     )
     dead_volume: float = quantity(
-        0.05, "", "At both ends together, over the bed's", (0, 2), ASSUMED
+        0.05,
+        "",
+        "Empty volume at both ends of a bed together, as a fraction of the bed's volume",
+        (0, 2),
+        ASSUMED,
     )
     valve_time: float = quantity(
-        0.05, "s", "From a bed's feed shutting to its vent", (1e-3, 30), ASSUMED
+        0.05,
+        "s",
+        "Delay between a bed's feed valve closing and its vent valve opening",
+        (1e-3, 30),
+        ASSUMED,
     )
     capacity_left: float = quantity(
         0.85,
         "",
-        "Of the adsorbent at the end of its life, unless it has its own",
+        "Fraction of its capacity that the adsorbent keeps at the end of its life. An "
+        "adsorbent's own capacity_left overrides this",
         (0.1, 1),
         ASSUMED,
     )
     controls: float = quantity(
-        10.0, "W", "Valve coils and electronics of one train", (0, 1e6), ASSUMED
+        10.0, "W", "Power of the valve coils and electronics of one pair of beds", (0, 1e6), ASSUMED
     )
 
 
 class Limits(Section):
-    """What `optimize` keeps to."""
+    """The limits on bed size and cycle time that `optimize` observes."""
 
-    length: float = quantity(0.6, "m", "Of the longest bed", (0.05, 30), ASSUMED)
-    diameter: float = quantity(
-        4.5, "m", "Of the widest vessel that a road takes", (0.01, 30), ASSUMED
+    length: float = quantity(
+        0.6, "m", "Greatest bed length that an optimisation may choose", (0.05, 30), ASSUMED
     )
-    shortest_cycle: float = quantity(2.0, "s", "For the life of the valves", (0.2, 3600), ASSUMED)
+    diameter: float = quantity(
+        4.5,
+        "m",
+        "Greatest bed diameter allowed, such as the widest vessel that can travel by road",
+        (0.01, 30),
+        ASSUMED,
+    )
+    shortest_cycle: float = quantity(
+        2.0,
+        "s",
+        "Shortest cycle time that an optimisation may choose, to limit wear of the valves",
+        (0.2, 3600),
+        ASSUMED,
+    )
     longest_cycle: float = quantity(
-        30.0, "s", "As a start-up takes some ten cycles", (0.2, 3600), ASSUMED
+        30.0,
+        "s",
+        "Longest cycle time that an optimisation may choose, since start-up takes about ten cycles",
+        (0.2, 3600),
+        ASSUMED,
     )
 
     @model_validator(mode="after")
@@ -124,11 +189,17 @@ class Limits(Section):
 
 
 class Pulse(Section):
-    breaths: float = quantity(1 / 3, "1/s", "Each draws one bolus", (0.05, 2), ASSUMED)
+    breaths: float = quantity(
+        1 / 3,
+        "1/s",
+        "Breathing rate of the user. Each breath draws one pulse of oxygen",
+        (0.05, 2),
+        ASSUMED,
+    )
     saving: float = quantity(
         3.3,
         "",
-        "The steady flow that it stands for, over its own",
+        "Ratio of the equivalent continuous flow to the mean flow delivered in pulses",
         (1, 20),
         "Chatburn and Williams (2010), the least",
     )
@@ -137,7 +208,7 @@ class Pulse(Section):
 class MachineSettings(adsorption.BedSet):
     """The inputs of a two-bed adsorption machine on outdoor air."""
 
-    product_flux: ClassVar[float] = PRODUCT_FLUX  # mol/(m2 s), where no diameter is given
+    product_flux: ClassVar[float] = PRODUCT_FLUX  # mol/(m2 s); sizes beds with no diameter
 
     product: adsorption.Product = adsorption.Product()
     site: Site = Site()
@@ -150,7 +221,9 @@ class MachineSettings(adsorption.BedSet):
     dryer: Dryer = Dryer()
     tank: Tank = Tank()
     losses: Losses = Losses()
-    ideal: bool = setting(False, "No losses in the cycle, and machines with no friction")
+    ideal: bool = setting(
+        False, "Whether to leave out the losses of the cycle and the friction of the machines"
+    )
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -167,7 +240,7 @@ class MachineSettings(adsorption.BedSet):
 
     @property
     def has_guard(self) -> bool:
-        """Whether the humid air goes into the beds, with no dryer ahead of them."""
+        """Return whether humid air enters the beds directly, with no dryer ahead of them."""
         return False
 
     def check_machine(self) -> None:
@@ -178,7 +251,7 @@ class MachineSettings(adsorption.BedSet):
             )
         self.check_bed(self.gases, 6)
         cycle = self.cycle
-        # A little above the standard atmosphere at any altitude, and cheap to work out.
+        # This quick estimate is slightly above the standard atmosphere at any altitude.
         low = cycle.low_pressure or ATMOSPHERE * 2 ** (-self.site.altitude / 5900)
         common.require_below(
             "cycle.low_pressure", low, "cycle.high_pressure", cycle.high_pressure, "Pa"
@@ -192,12 +265,14 @@ class MachineSettings(adsorption.BedSet):
             )
         if not self.ideal and cycle.low_pressure and self.losses.exhaust > 0.9 * cycle.low_pressure:
             raise InputError(
-                "losses.exhaust leaves the pump no gas; lower it, or raise cycle.low_pressure."
+                "losses.exhaust leaves the pump no gas to draw, as it is over 90 % of "
+                "cycle.low_pressure; lower losses.exhaust, or raise cycle.low_pressure."
             )
         if cycle.backwash and cycle.backwash * low >= cycle.high_pressure:
             raise InputError(
-                "cycle.backwash takes back more than the bed gives, so the cycle cannot close; "
-                f"keep it below the pressure ratio, {cycle.high_pressure / low:.3g}."
+                "cycle.backwash takes back more gas as purge than the bed produces, so the "
+                "cycle cannot close; keep it below the pressure ratio, "
+                f"{cycle.high_pressure / low:.3g}."
             )
 
 
@@ -249,14 +324,19 @@ class ConcentratorInputs(PlantInputs):
         "ideal": True,
     }
 
-    portable: bool = setting(False, "A battery unit that gives pulses, as the defaults")
+    portable: bool = setting(
+        False,
+        "Whether to use the defaults of a portable, battery-powered unit that delivers oxygen in "
+        "pulses",
+    )
     pulse: Pulse = Pulse()
     tank: Tank = Tank(delivery=5.5e4)
     battery: devices.Battery = devices.Battery()
     market: devices.Market = devices.Market(price=1800.0, competitor_price=2000.0)
     economics: Economics = devices.DEVICE_ECONOMICS
     as_published: bool = setting(
-        False, "The adsorbent, cycle and optimum of Akulinin and others, as the defaults"
+        False,
+        "Whether to use the adsorbent, cycle and optimum of Akulinin and others as the defaults",
     )
 
     @classmethod

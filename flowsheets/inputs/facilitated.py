@@ -1,4 +1,4 @@
-"""Inputs of `facilitated`."""
+"""Declares the inputs of the `facilitated` flowsheet."""
 
 from typing import Self
 
@@ -11,8 +11,15 @@ from oxysep.inputs import Section, quantity, setting
 
 
 class CarrierChoice(Section):
-    material: str = setting("cobalt_complex", "A named carrier, which works at its own temperature")
-    thickness: float | None = quantity(None, "m", "Of the film; else the material's", (1e-8, 1e-2))
+    material: str = setting(
+        "cobalt_complex", "Name of the oxygen carrier, which also sets the operating temperature"
+    )
+    thickness: float | None = quantity(
+        None,
+        "m",
+        "Thickness of the carrier film. If left out, the material's is used",
+        (1e-8, 1e-2),
+    )
 
     @field_validator("material")
     @classmethod
@@ -22,21 +29,31 @@ class CarrierChoice(Section):
 
 class Carrier(CarrierChoice):
     half_pressure: float | None = quantity(
-        None, "Pa", "Of O2, that half fills the carrier; else the material's", (1, 1e9)
+        None,
+        "Pa",
+        "Oxygen partial pressure at which half of the carrier is loaded. If left out, the "
+        "material's is used",
+        (1, 1e9),
     )
 
 
 class Module(common.Elements):
-    pattern: common.Pattern = setting("counter", "How the two sides flow")
-    stage_cut: float = quantity(0.05, "", "Share of the feed that permeates", CUTS)
+    pattern: common.Pattern = setting(
+        "counter", "Flow pattern of the feed and permeate sides of the module"
+    )
+    stage_cut: float = quantity(0.05, "", "Fraction of the feed that permeates", CUTS)
 
 
 class FacilitatedInputs(common.HeatedPlantInputs):
-    """The data are thin and the carrier never ages, so the results are favourable bounds."""
+    """Few measurements support this model, and its carrier never ages, so a real plant would do
+    worse than these results.
+    """
 
     summary = "A membrane in which a carrier takes oxygen across, under vacuum"
 
-    pressure: float = quantity(1.2e5, "Pa", "On the feed side", PRESSURES)
+    pressure: float = quantity(
+        1.2e5, "Pa", "Absolute pressure on the feed side of the membrane", PRESSURES
+    )
     permeate: common.Permeate = common.Permeate(pressure=2e3)
     carrier: Carrier = Carrier()
     module: Module = Module()

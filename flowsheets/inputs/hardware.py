@@ -1,4 +1,4 @@
-"""The parts of `psa_rig`, as a builder's data sheets give them."""
+"""Declares the inputs of the parts in `psa_rig`, in the terms that their data sheets use."""
 
 import re
 from collections.abc import Mapping
@@ -39,15 +39,19 @@ def _name(given: Any) -> Any:
 
 
 def with_source(base: type[Section], node: str, meaning: str) -> Any:
-    """A section that has `from` as well, which no class body can name."""
+    """Return a subclass of `base` with a `from` input, a Python keyword that a class cannot
+    declare.
+    """
     fields: dict[str, Any] = {"from": (str, setting(node, meaning))}
     lower = {"_lower": field_validator("from", mode="before")(_word)}
     return create_model(base.__name__, __base__=base, __validators__=lower, **fields)
 
 
 class Volume(Section):
-    name: str = setting("", "Valves and compressors refer to it by this")
-    size: float = quantity(1e-3, "m3", "Well mixed, at ambient temperature", VOLUMES)
+    name: str = setting("", "Name of the volume, by which valves and compressors refer to it")
+    size: float = quantity(
+        1e-3, "m3", "Size of the volume, which is well mixed and at ambient temperature", VOLUMES
+    )
 
     _named = field_validator("name", mode="before")(_name)
 
@@ -59,19 +63,38 @@ class Volume(Section):
 
 
 class Opening(Section):
-    """The size of a valve or an orifice, in one of four ways."""
+    """The size of a valve or an orifice, given as one of an area, a bore, a Cv or a Kv."""
 
     area: float | None = quantity(
-        None, "m2", "Effective: its discharge coefficient is in it", (1e-12, 10)
+        None,
+        "m2",
+        "Effective flow area, including the discharge coefficient. Give only one of area, bore, "
+        "cv and kv",
+        (1e-12, 10),
     )
-    bore: float | None = quantity(None, "m", "Of a round hole", (1e-6, 3))
-    discharge_coefficient: float = quantity(0.7, "", "Of the bore", (0.05, 1), ASSUMED)
-    cv: float | None = quantity(None, "", "US gallons of water a minute at 1 psi", (1e-7, 5e5))
-    kv: float | None = quantity(None, "", "m3 of water an hour at 1 bar", (1e-7, 5e5))
+    bore: float | None = quantity(
+        None, "m", "Diameter of a round opening, as an alternative to area", (1e-6, 3)
+    )
+    discharge_coefficient: float = quantity(
+        0.7, "", "Discharge coefficient of the opening, used with bore", (0.05, 1), ASSUMED
+    )
+    cv: float | None = quantity(
+        None,
+        "",
+        "Flow coefficient Cv (US gallons of water per minute at a drop of 1 psi), as an "
+        "alternative to area",
+        (1e-7, 5e5),
+    )
+    kv: float | None = quantity(
+        None,
+        "",
+        "Flow coefficient Kv (m3 of water per hour at a drop of 1 bar), as an alternative to area",
+        (1e-7, 5e5),
+    )
 
     @property
     def measure(self) -> str | None:
-        """The key that gives its size."""
+        """Return the key by which the size was given, or None if no size was given."""
         return next((key for key in SIZES if getattr(self, key)), None)
 
     @model_validator(mode="after")
@@ -86,24 +109,37 @@ class Opening(Section):
 class Window(Section):
     in_order: ClassVar[tuple[str, ...]] = ("start", "end")
 
-    start: float = quantity(0.0, "s", "When it is told to open", TIMES)
-    end: float = quantity(0.0, "s", "When it is told to shut", TIMES)
+    start: float = quantity(0.0, "s", "Time in the cycle at which the valve starts to open", TIMES)
+    end: float = quantity(0.0, "s", "Time in the cycle at which the valve starts to close", TIMES)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.end <= self.start:
             raise InputError(
-                "it must shut after it opens; to pass the cycle's end, give two pairs."
+                "the valve must shut after it opens; to keep it open past the end of the cycle, "
+                "give two pairs of times."
             )
         return self
 
 
 class _Valve(Opening):
-    name: str = setting("", "Dotted keys refer to it by this")
-    to: str = setting("", "A volume, ambient, or a bed's end, such as bed1.bottom")
-    open: list[Window] = setting([], "Pairs of times in the cycle; with none, it is always open")
-    check: bool = setting(False, "Whether gas passes one way only")
-    opening_time: float = quantity(0.0, "s", "To open, and to shut, at an even rate", (0, 100))
+    name: str = setting("", "Name of the valve, as used in keys such as valve.NAME.area")
+    to: str = setting(
+        "",
+        "Node on the valve's outlet side: a volume, ambient, or the end of a bed, such as "
+        "bed1.bottom",
+    )
+    open: list[Window] = setting(
+        [],
+        "Pairs of opening and closing times in the cycle. If there are none, the valve is always "
+        "open",
+    )
+    check: bool = setting(
+        False, "Whether this is a check valve, which passes gas only towards its `to` node"
+    )
+    opening_time: float = quantity(
+        0.0, "s", "Time that the valve takes to open or to close, at a constant rate", (0, 100)
+    )
 
     _named = field_validator("name", mode="before")(_name)
     _joined = field_validator("to", mode="before")(_word)
@@ -121,9 +157,20 @@ class _Valve(Opening):
 
 
 class Curve(Section):
-    pressure_rise: list[float] = series([], "Pa", "Outlet less inlet, rising", (0, 2e7), gauge=True)
-    inlet_volume_flow: list[float] = series([], "m3/s", "At its own inlet, for each rise", (0, 1e3))
-    power: list[float] = series([], "W", "Electric, for each rise", (0, 1e8))
+    pressure_rise: list[float] = series(
+        [],
+        "Pa",
+        "Outlet pressure minus inlet pressure at each point of the curve, in increasing order",
+        (0, 2e7),
+        gauge=True,
+    )
+    inlet_volume_flow: list[float] = series(
+        [],
+        "m3/s",
+        "Volume flow at the machine's inlet conditions, at each point of the curve",
+        (0, 1e3),
+    )
+    power: list[float] = series([], "W", "Electric power at each point of the curve", (0, 1e8))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -136,12 +183,13 @@ class Curve(Section):
             raise InputError("pressure_rise must rise from point to point; put them in order.")
         if not flows[0] or any(b > a for a, b in pairwise(flows)):
             raise InputError(
-                "inlet_volume_flow must start above zero, and not grow; check its order."
+                "inlet_volume_flow must start above zero, and must not increase from point to "
+                "point; check the order of its values."
             )
         return self
 
     def least_power(self, point: int, *, is_vacuum: bool) -> float:
-        """That of isothermal compression at sea level."""
+        """Return the power of isothermal compression at sea level, for one point of the curve."""
         rise = self.pressure_rise[point]
         inlet = max(ATMOSPHERE - rise, 1.0) if is_vacuum else ATMOSPHERE
         return self.inlet_volume_flow[point] * inlet * log(1 + rise / inlet)
@@ -179,13 +227,29 @@ def _with_inlet_flows(curve: Mapping[str, Any], source: str, target: str) -> Map
 
 
 class _Compressor(Section):
-    name: str | None = setting(None, "Its power is the result NAME_power")
-    to: str = setting("inlet", "The node that it delivers to; ambient for a vacuum pump")
+    name: str | None = setting(
+        None,
+        "Name of the machine, whose power is reported as NAME_power. If left out, the machines "
+        "are named compressor, compressor2 and so on",
+    )
+    to: str = setting(
+        "inlet", "Node that the machine delivers to. For a vacuum pump, this is ambient"
+    )
     curve: Curve | None = None
     size: float = quantity(
-        1.0, "", "Over that of the curve; multiplies flow and power", (1e-3, 1e4)
+        1.0,
+        "",
+        "Size relative to the machine that the curve describes. It multiplies the flow and the "
+        "power",
+        (1e-3, 1e4),
     )
-    speed: float = quantity(1.0, "", "Over that of the curve; multiplies them too", (0.05, 3))
+    speed: float = quantity(
+        1.0,
+        "",
+        "Speed relative to that at which the curve was measured. It multiplies the flow and the "
+        "power",
+        (0.05, 3),
+    )
 
     _named = field_validator("name", mode="before")(_name)
     _joined = field_validator("to", mode="before")(_word)
@@ -207,7 +271,8 @@ class _Compressor(Section):
             if power < (least := self.curve.least_power(n, is_vacuum=self.to == "ambient")):
                 raise InputError(
                     f"curve.power is {power:.3g} W at point {n + 1}, and no machine takes under "
-                    f"{least:.3g} W for that; check the units, as a bare number is SI."
+                    f"{least:.3g} W for that flow and pressure rise; check the units, as a bare "
+                    "number is SI."
                 )
         return self
 
@@ -216,5 +281,5 @@ if TYPE_CHECKING:
     Valve = _Valve
     Compressor = _Compressor
 else:
-    Valve = with_source(_Valve, "", "The node on its other side")
-    Compressor = with_source(_Compressor, "ambient", "The node that it draws from")
+    Valve = with_source(_Valve, "", "Node on the valve's inlet side, named in the same way as `to`")
+    Compressor = with_source(_Compressor, "ambient", "Node that the machine draws gas from")

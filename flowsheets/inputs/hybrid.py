@@ -1,4 +1,4 @@
-"""Inputs of `hybrid`."""
+"""Declares the inputs of the `hybrid` flowsheet."""
 
 from typing import Any, ClassVar, Literal, Self
 
@@ -15,45 +15,87 @@ _TIMES = (1e-4, 5.0)
 
 
 class Product(asu.Product):
-    purity: float = quantity(0.95, "", "O2 in the product of the column model", (0.7, 0.9999))
+    purity: float = quantity(
+        0.95,
+        "",
+        "Mole fraction of oxygen in the product, used if cryo.model is column",
+        (0.7, 0.9999),
+    )
 
 
 class Cryo(asu.ColdBox):
-    """`pressure` and `suction_temperature` belong to the shortcut, and the rest to the column."""
+    """The inputs of the cryogenic part of the hybrid plant.
+
+    The shortcut model reads `pressure` and `suction_temperature`. The column model reads the rest.
+    """
 
     model: Literal["shortcut", "column"] = setting(
-        "shortcut", "The paper's compressor, or a double column"
+        "shortcut",
+        "Model of the cryogenic plant: a single equivalent compressor as in the paper "
+        "(shortcut), or a full double column",
     )
     compressor_stages: int | None = count(
-        None, "Of the column's air compressor; else 3, or 1 for a screw", (1, 8)
+        None,
+        "Number of stages in the column model's air compressor. If left out, it has 3, or 1 if "
+        "it is a screw compressor",
+        (1, 8),
     )
     pressure: float = quantity(
-        650e3, "Pa", "Stands for all losses: 650 kPa if large, 1320 at 700 t/day", PRESSURES, PAPER
+        650e3,
+        "Pa",
+        "Compressor outlet pressure that stands for all the losses in the shortcut model: 650 "
+        "kPa for a large plant, 1320 kPa at 700 t/day",
+        PRESSURES,
+        PAPER,
     )
-    suction_temperature: float = quantity(270.0, "K", "Into each stage", (200, 400), PAPER)
+    suction_temperature: float = quantity(
+        270.0,
+        "K",
+        "Inlet temperature of each compressor stage in the shortcut model",
+        (200, 400),
+        PAPER,
+    )
 
 
 class Blower(Section):
-    velocity: float = quantity(10.0, "m/s", "Of the air in the duct", (0, 100), ASSUMED)
+    velocity: float = quantity(
+        10.0, "m/s", "Velocity of the air in the blower's duct", (0, 100), ASSUMED
+    )
     pressure_loss: float = quantity(
-        1000.0, "Pa", "Friction in the duct and the module", (0, 3e4), ASSUMED, difference=True
+        1000.0,
+        "Pa",
+        "Frictional pressure drop in the duct and the membrane module",
+        (0, 3e4),
+        ASSUMED,
+        difference=True,
     )
 
 
 class Membrane(Section):
     permeance: float | None = quantity(
-        None, "mol/(m2 s Pa)", "Of O2; else Robeson's 2008 bound over the thickness", PERMEANCES
+        None,
+        "mol/(m2 s Pa)",
+        "Oxygen permeance of the membrane. If left out, it is the permeability on Robeson's 2008 "
+        "upper bound divided by the thickness",
+        PERMEANCES,
     )
-    thickness: float = quantity(1e-7, "m", "Of the selective layer", (1e-9, 1e-2), ASSUMED)
+    thickness: float = quantity(
+        1e-7, "m", "Thickness of the membrane's selective layer", (1e-9, 1e-2), ASSUMED
+    )
 
 
 class Module(common.Elements):
-    pattern: common.Pattern = setting("co", "How the two sides flow", PAPER)
+    pattern: common.Pattern = setting(
+        "co", "Flow pattern of the feed and permeate sides of each module", PAPER
+    )
 
 
 class HybridInputs(Inputs):
-    """Cases: 1, compressor and turbine; 2, with two compression stages; 3 and 4, cases 1 and 2
-    twice in series; 5, vacuum pump; 6, with two pump stages; 7, case 5 twice in series."""
+    """The input `case` selects how the membrane is driven. Case 1 has a feed compressor and a
+    turbine, and case 2 is the same with two compression stages. Cases 3 and 4 put two units of
+    case 1 or 2 in series. Case 5 has a vacuum pump, and case 6 has a two-stage vacuum pump. Case
+    7 puts two units of case 5 in series.
+    """
 
     site_input = "feed.pressure"
     former_defaults = {f"cryo.{key}": x for key, x in asu.FORMER_DEFAULTS.items()} | {
@@ -68,20 +110,48 @@ class HybridInputs(Inputs):
         }
     }
 
-    case: int = count(6, "Arrangement", (1, 7), PAPER)
-    as_published: bool = setting(False, "The paper's model: cp/cv of 1.4, and no argon")
-    selectivity: float = quantity(8.0, "", "O2 over N2", (1.1, 100), PAPER)
-    pressure_ratio: float = quantity(3.0, "", "Across each membrane", (1.05, 50), PAPER)
+    case: int = count(
+        6,
+        "Arrangement of membranes and machines, as numbered in the paper. Cases 1 to 4 use a "
+        "feed compressor, and 5 to 7 a vacuum pump",
+        (1, 7),
+        PAPER,
+    )
+    as_published: bool = setting(
+        False, "Whether to use the paper's model, which has cp/cv = 1.4 and no argon"
+    )
+    selectivity: float = quantity(8.0, "", "O2/N2 selectivity of the membrane", (1.1, 100), PAPER)
+    pressure_ratio: float = quantity(
+        3.0,
+        "",
+        "Ratio of the feed pressure to the permeate pressure in each membrane",
+        (1.05, 50),
+        PAPER,
+    )
     permeation_time: float = quantity(
-        0.05, "", "Area x N2 permeance x permeate pressure / feed flow", _TIMES
+        0.05,
+        "",
+        "Dimensionless size of the first membrane: area x N2 permeance x permeate pressure / "
+        "feed flow",
+        _TIMES,
     )
-    second_permeation_time: float = quantity(0.05, "", "The same, of the second membrane", _TIMES)
+    second_permeation_time: float = quantity(
+        0.05, "", "Dimensionless size of the second membrane, defined like permeation_time", _TIMES
+    )
     compressor_kind: common.MachineKind | None = setting(
-        None, "Gives the compressors and vacuum pumps a kind, in place of the efficiency"
+        None,
+        "Kind of the compressors and vacuum pumps, from which their efficiency is estimated. If "
+        "left out, the input efficiency is used",
     )
-    efficiency: float = quantity(0.9, "", "Isentropic, of every machine", EFFICIENCIES, PAPER)
+    efficiency: float = quantity(
+        0.9, "", "Isentropic efficiency of every machine", EFFICIENCIES, PAPER
+    )
     turbine_preheat: float = quantity(
-        0.0, "K", "Warming of the turbine's gas by waste heat", (0, 800), difference=True
+        0.0,
+        "K",
+        "Temperature rise that waste heat gives the gas before the turbine",
+        (0, 800),
+        difference=True,
     )
     product: Product = Product()
     feed: common.Air = common.Air()

@@ -1,4 +1,4 @@
-"""The inputs of `psa_rig` as a circuit: a named layout, or the valves that the user wrote."""
+"""Builds the `Circuit` of `psa_rig`, from a named layout or from the user's own valves."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,55 +14,99 @@ from oxysep.inputs.circuit import AMBIENT, bed_end
 Lookup = Callable[[str], Any]  # an input, by key
 WithUnit = Callable[[float, str], Any]
 _BENCH = "assumed, as in the unit of Jester-Zürker and Peuscher (2026)"
-# Parts that are not given keep that unit's proportion to the free flow of its compressor.
+# The default size of a part is the compressor's free flow times the ratio found in the bench unit.
 _AREAS = {  # s/m
     "feed_valve": 5e-3,
     "vent_valve": 7.5e-3,
     "exhaust": 5.625e-3,
     "check_valve": 1.875e-3,
     "orifice": 1.875e-4,
-    "equalising_valve": 1.875e-3,  # it has none, so this is as its check valve
+    "equalising_valve": 1.875e-3,  # the bench unit has none; sized like its check valve
 }
 _VOLUMES = {"inlet": 0.0893, "tank": 0.446, "muffler": 0.670}  # s
-_DEAD_SHARE = 0.025  # of a bed, at each end; assumed
+_DEAD_SHARE = 0.025  # dead volume at each end, as a fraction of the bed's volume; assumed
 _MOST_PULSES = 60
 
 
 class Layout(Section):
-    """Its volumes are `inlet`, `tank` and `muffler`. Sizes left out follow the compressor."""
+    """The inputs of a built-in arrangement of valves, with volumes `inlet`, `tank` and `muffler`.
+
+    Any size that is left out is scaled to the compressor's flow.
+    """
 
     name: Literal[
         "two_beds", "top_equalisation", "bottom_equalisation", "one_bed", "vacuum_swing"
-    ] = setting("bottom_equalisation", "In place of writing valves and volumes")
+    ] = setting(
+        "bottom_equalisation",
+        "Built-in arrangement of valves and volumes, used instead of listing them yourself",
+    )
     equalising_time: float = quantity(
-        0.26, "s", "For which the beds are joined", (1e-3, 100), _BENCH
+        0.26,
+        "s",
+        "Time for which the beds are joined to equalise their pressures",
+        (1e-3, 100),
+        _BENCH,
     )
     vent_delay: float = quantity(
-        0.25, "s", "From a bed's feed shutting to its vent", (0, 100), _BENCH
+        0.25,
+        "s",
+        "Delay between a bed's feed valve closing and its vent valve opening",
+        (0, 100),
+        _BENCH,
     )
     vent_lead: float = quantity(
-        0.3, "s", "From its vent shutting to what follows", (0, 100), _BENCH
+        0.3, "s", "Delay between a bed's vent valve closing and its next step", (0, 100), _BENCH
     )
     purge_time: float | None = quantity(
         None,
         "s",
-        "A valve opens the orifice this long before each change; else always",
+        "Time for which a valve opens the purge orifice before each changeover of the beds. If "
+        "left out, the orifice is always open",
         (1e-3, 3600),
     )
     product_time: float | None = quantity(
-        None, "s", "The same for each check valve to the tank", (1e-3, 3600)
+        None,
+        "s",
+        "Time for which a bed may deliver to the tank before each changeover. If left out, only "
+        "the check valve controls delivery",
+        (1e-3, 3600),
     )
-    feed_share: float = quantity(0.5, "", "Of the cycle, in one_bed", (0.05, 0.95), ASSUMED)
-    opening_time: float = quantity(0.0, "s", "Of each timed valve", (0, 100))
+    feed_share: float = quantity(
+        0.5,
+        "",
+        "Fraction of the cycle in which the bed is fed, in the one_bed layout",
+        (0.05, 0.95),
+        ASSUMED,
+    )
+    opening_time: float = quantity(
+        0.0, "s", "Time that each timed valve takes to open or to close", (0, 100)
+    )
     orifice: Opening = Opening()
     feed_valve: Opening = Opening()
     vent_valve: Opening = Opening()
     check_valve: Opening = Opening()
     equalising_valve: Opening = Opening()
     exhaust: Opening = Opening()
-    inlet: float | None = quantity(None, "m3", "Between the compressor and the valves", VOLUMES)
-    tank: float | None = quantity(None, "m3", "Of the product", VOLUMES)
-    muffler: float | None = quantity(None, "m3", "Between the vents and the way out", VOLUMES)
+    inlet: float | None = quantity(
+        None,
+        "m3",
+        "Volume between the compressor and the feed valves. If left out, it is scaled to the "
+        "compressor's flow",
+        VOLUMES,
+    )
+    tank: float | None = quantity(
+        None,
+        "m3",
+        "Volume of the product tank. If left out, it is scaled to the compressor's flow",
+        VOLUMES,
+    )
+    muffler: float | None = quantity(
+        None,
+        "m3",
+        "Volume between the vent valves and the exhaust. If left out, it is scaled to the "
+        "compressor's flow",
+        VOLUMES,
+    )
 
     @property
     def equalises(self) -> bool:
@@ -73,13 +117,17 @@ class Layout(Section):
         return self.equalises and self.name != "bottom_equalisation"
 
     def shortest_cycle(self) -> float:
-        """The one in which a bed has no time left to vent."""
+        """Return the cycle time at which the delays leave a bed no time to vent."""
         pauses = self.vent_delay + self.vent_lead + self.equalising_time * self.equalises
         return pauses / (1 - self.feed_share if self.name == "one_bed" else 0.5)
 
 
 class CircuitWriter:
-    """`inputs` are those of `psa_rig`. With variables for `lookup`, the numbers are expressions."""
+    """Builds a `Circuit` from the inputs of `psa_rig`.
+
+    `lookup` returns an input by its dotted key. If it returns Pyomo variables, the circuit holds
+    Pyomo expressions instead of numbers.
+    """
 
     def __init__(self, inputs: Any, lookup: Lookup, with_unit: WithUnit = lambda x, _: x) -> None:
         self.inputs, self.lookup, self.with_unit = inputs, lookup, with_unit
@@ -111,9 +159,15 @@ class CircuitWriter:
         if not product.breaths:
             return 0
         if (count := max(1, round(product.breaths * period))) > _MOST_PULSES:
-            raise InputError(f"product.breaths gives over {_MOST_PULSES} a cycle; drop it.")
+            raise InputError(
+                f"product.breaths gives over {_MOST_PULSES} pulses in a cycle; lower it, shorten "
+                "cycle.time, or leave it out for a steady flow."
+            )
         if count * product.pulse_time >= period:
-            raise InputError("product.pulse_time is as long as a breath; shorten it.")
+            raise InputError(
+                "product.pulse_time is as long as a breath; shorten it to under "
+                f"{period / count:.3g} s."
+            )
         return int(count)
 
     def _dead_volume(self, end: str) -> Any:
@@ -155,7 +209,10 @@ class CircuitWriter:
         return volumes, valves
 
     def _windows(self, valve: Any) -> list[tuple[Any, Any]]:
-        """Where one ends as the next begins, at the cycle's end too, the valve stays open."""
+        """Return the intervals in which a valve is open, as fractions of the cycle.
+
+        Intervals that touch are merged, including across the end of the cycle.
+        """
         period, given = self.inputs.cycle.time, dict(enumerate(valve.open, start=1))
         following = {
             n: m
@@ -202,14 +259,20 @@ class CircuitWriter:
         return self.lookup(f"layout.{key}") / self.period
 
     def _before(self, key: str, *beds: int) -> list[tuple[Any, Any]]:
-        """Windows that shut as these beds stop producing, if the layout gives their length."""
+        """Return the open intervals that end when each of these beds stops producing.
+
+        The layout input `key` gives their length. If it is not set, the list is empty.
+        """
         if not getattr(self.inputs.layout, key):
             return []
         joined = self._share("equalising_time") if self.inputs.layout.joins_tops else 0
         return [(n / 2 - joined - self._share(key), n / 2 - joined) for n in beds]
 
     def _one_bed(self, valve: Callable[..., Valve]) -> dict[str, Valve]:
-        """The compressor blows off while the bed vents, and the tank purges it."""
+        """Return the valves of the one-bed layout.
+
+        While the bed vents, the compressor blows off to ambient and the tank purges the bed.
+        """
         fed = self.lookup("layout.feed_share")
         venting = (fed + self._share("vent_delay"), 1 - self._share("vent_lead"))
         return {
@@ -220,7 +283,11 @@ class CircuitWriter:
         }
 
     def _two_beds(self, valve: Callable[..., Valve]) -> dict[str, Valve]:
-        """The bottoms equalise while both feed valves are open, and the tops before they change."""
+        """Return the valves of a two-bed layout.
+
+        The bottoms of the beds equalise while both feed valves are open. The tops equalise through
+        their own valve, just before the beds change over.
+        """
         layout = self.inputs.layout
         joined = self._share("equalising_time") if layout.equalises else 0
         below, above = (0, joined) if layout.joins_tops else (joined, 0)

@@ -1,4 +1,4 @@
-"""Inputs of `magnetic`."""
+"""Declares the inputs of the `magnetic` flowsheet."""
 
 from typing import Self
 
@@ -10,16 +10,24 @@ from oxysep.inputs import ASSUMED, Inputs, Section, quantity
 
 
 class Magnet(Section):
-    field: float = quantity(10.0, "T", "Flux density", (0.1, 100), ASSUMED)
-    cut: float = quantity(0.5, "", "Share of the feed drawn from the field", CUTS)
+    field: float = quantity(10.0, "T", "Magnetic flux density", (0.1, 100), ASSUMED)
+    cut: float = quantity(
+        0.5, "", "Fraction of the feed that is drawn as product from inside the field", CUTS
+    )
     residence_time: float = quantity(
-        0.05, "s", "To settle, by diffusion across about 1 mm", (1e-4, 1e4), ASSUMED
+        0.05,
+        "s",
+        "Time for the gas to reach equilibrium. The default allows for diffusion across about 1 mm",
+        (1e-4, 1e4),
+        ASSUMED,
     )
 
 
 class MagneticInputs(Inputs):
-    """One equilibrium stage. `power` is the reversible work to draw the product from the field,
-    with nothing for the magnet, so every result is a favourable bound."""
+    """The model is one equilibrium stage. `power` is the reversible work to draw the product out of
+    the field and includes nothing for the magnet, so a real device would do worse than these
+    results.
+    """
 
     site_input = "feed.pressure"
     summary = "The equilibrium enrichment of paramagnetic oxygen in a magnetic field"

@@ -1,4 +1,4 @@
-"""Inputs of `mini_cryo`."""
+"""Declares the inputs of the `mini_cryo` flowsheet."""
 
 from typing import Any, ClassVar, Literal, Self
 
@@ -22,18 +22,29 @@ class Product(common.FlowBasis):
 
 class Column(Section):
     internals: Literal["flash", "packing"] = setting(
-        "packing", "A vessel for each stage, or one packed column"
+        "packing", "Construction of the column: a flash vessel for each stage, or one packed column"
     )
-    stages: int = count(7, "With the partial condenser and the reboiler", (3, 200), _PAPER)
-    feed_stage: int = count(3, "From the top", (2, 199), _PAPER)
-    reflux_ratio: float = quantity(8.0, "", "Reflux over waste gas", (0.05, 100), _PAPER)
-    draw: float = quantity(5.457 / 35, "", "Product over air", (0.005, 0.6), _PAPER)
-    pressure: float = quantity(20 * PSI, "Pa", "Absolute", (1e5, 6e5), _PAPER)
+    stages: int = count(
+        7, "Number of stages, including the partial condenser and the reboiler", (3, 200), _PAPER
+    )
+    feed_stage: int = count(
+        3, "Number of the stage that takes the feed, counted from the top", (2, 199), _PAPER
+    )
+    reflux_ratio: float = quantity(
+        8.0, "", "Ratio of the reflux to the waste gas", (0.05, 100), _PAPER
+    )
+    draw: float = quantity(
+        5.457 / 35, "", "Ratio of the product flow to the air flow", (0.005, 0.6), _PAPER
+    )
+    pressure: float = quantity(
+        20 * PSI, "Pa", "Absolute pressure in the column", (1e5, 6e5), _PAPER
+    )
 
 
 class MiniCryoInputs(Inputs):
-    """The paper cools the condenser with a small side stream of air, which cannot take a kilowatt
-    at 82 K. By default a cryocooler does that."""
+    """The paper cools the condenser with a small side stream of air, but that stream cannot absorb
+    the kilowatt needed at 82 K. By default, this model uses a cryocooler instead.
+    """
 
     site_input = "feed.pressure"
     summary = "The seven-stage home cryogenic unit of Bortka and others"
@@ -45,21 +56,50 @@ class MiniCryoInputs(Inputs):
     }
 
     as_published: bool = setting(
-        False, "The paper's air, an ideal compressor, and free refrigeration"
+        False,
+        "Whether to use the paper's air composition, an ideal compressor, and refrigeration that "
+        "takes no power",
     )
     product: Product = Product()
     feed: common.Air = common.Air()
     column: Column = Column()
-    pressure: float = quantity(7 * ATMOSPHERE, "Pa", "After the compressor", (2e5, 2e6), _PAPER)
+    pressure: float = quantity(
+        7 * ATMOSPHERE,
+        "Pa",
+        "Absolute pressure at the outlet of the air compressor",
+        (2e5, 2e6),
+        _PAPER,
+    )
     compressor: common.Machines = common.Machines()
     purifier: asu.Purifier = asu.Purifier()
     warm_approach: float = quantity(
-        5.0, "K", "At the exchanger's warm end", (0.5, 30), ASSUMED, difference=True
+        5.0,
+        "K",
+        "Temperature difference at the warm end of the heat exchanger",
+        (0.5, 30),
+        ASSUMED,
+        difference=True,
     )
-    expander_efficiency: float = quantity(0.5, "", "Isentropic; zero is a valve", (0, 1), ASSUMED)
-    heat_leak: float = quantity(5.0, "W", "Into the cold box at 35 L/min of air", (0, 200), ASSUMED)
+    expander_efficiency: float = quantity(
+        0.5,
+        "",
+        "Isentropic efficiency of the expander. Zero makes it a throttle valve",
+        (0, 1),
+        ASSUMED,
+    )
+    heat_leak: float = quantity(
+        5.0,
+        "W",
+        "Heat leak into the cold box, stated for an air flow of 35 L/min",
+        (0, 200),
+        ASSUMED,
+    )
     cooler_efficiency: float = quantity(
-        0.15, "", "Of the cryocooler, as a share of Carnot's", EFFICIENCIES, ASSUMED
+        0.15,
+        "",
+        "Efficiency of the cryocooler, as a fraction of the Carnot efficiency",
+        EFFICIENCIES,
+        ASSUMED,
     )
     supply: Supply = Supply()
 
@@ -68,7 +108,8 @@ class MiniCryoInputs(Inputs):
         asu.check_air(self.feed, 1.0)
         if self.column.feed_stage >= self.column.stages:
             raise InputError(
-                "column.feed_stage must be above the reboiler; lower it, or add stages."
+                "column.feed_stage must be above the reboiler, which is the last stage; give at "
+                f"most {self.column.stages - 1}, or raise column.stages."
             )
         inlet = self.pressure - self.purifier.pressure_drop
         common.require_below(

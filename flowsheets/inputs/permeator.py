@@ -1,4 +1,4 @@
-"""Inputs of `permeator`."""
+"""Declares the inputs of the `permeator` flowsheet."""
 
 from typing import Any, Literal, Self
 
@@ -21,16 +21,48 @@ FIBRES = (1.0, 1e13)
 
 
 class Module(common.Elements):
-    pattern: common.Pattern = setting("counter", "How the two sides flow")
-    area: float | None = quantity(None, "m2", "Membrane area; of fibres, the outer", (1e-8, 1e10))
-    stage_cut: float | None = quantity(None, "", "Share of the feed that permeates", CUTS)
-    purity: float | None = quantity(None, "", "Of the product, in place of a cut", (1e-6, 1))
-    fibres: float | None = quantity(None, "", "Number of fibres, in place of an area", FIBRES)
-    length: float | None = quantity(None, "m", "Active length of a fibre", LENGTHS)
-    outer_diameter: float | None = quantity(None, "m", "Of a fibre", DIAMETERS)
-    inner_diameter: float | None = quantity(None, "m", "Of a fibre", DIAMETERS)
-    feed_side: Literal["bore", "shell"] = setting("bore", "Where the feed flows")
-    pressure_drop: bool = setting(False, "Count friction in the bores")
+    pattern: common.Pattern = setting(
+        "counter", "Flow pattern of the feed and permeate sides of the module"
+    )
+    area: float | None = quantity(
+        None,
+        "m2",
+        "Membrane area (the outer area, for fibres). If area and fibres are both left out, the "
+        "size is calculated",
+        (1e-8, 1e10),
+    )
+    stage_cut: float | None = quantity(
+        None,
+        "",
+        "Fraction of the feed that permeates. If left out, it is calculated from the size or the "
+        "purity, or is 0.2 if neither is given",
+        CUTS,
+    )
+    purity: float | None = quantity(
+        None,
+        "",
+        "Required mole fraction of the product gas in the product, as an alternative to stage_cut",
+        (1e-6, 1),
+    )
+    fibres: float | None = quantity(None, "", "Number of fibres, as an alternative to area", FIBRES)
+    length: float | None = quantity(
+        None, "m", "Active length of a fibre. It is needed only for hollow fibres", LENGTHS
+    )
+    outer_diameter: float | None = quantity(
+        None, "m", "Outer diameter of a fibre. It is needed only for hollow fibres", DIAMETERS
+    )
+    inner_diameter: float | None = quantity(
+        None,
+        "m",
+        "Inner diameter of a fibre. It is needed only if pressure_drop is true",
+        DIAMETERS,
+    )
+    feed_side: Literal["bore", "shell"] = setting(
+        "bore", "Whether the feed flows inside the fibres (bore) or around them (shell)"
+    )
+    pressure_drop: bool = setting(
+        False, "Whether to include the frictional pressure drop in the fibre bores"
+    )
 
     @property
     def has_fibres(self) -> bool:
@@ -38,23 +70,30 @@ class Module(common.Elements):
 
 
 class Product(common.ProductGas):
-    stream: Literal["permeate", "retentate"] = setting("permeate", "The outlet that is the product")
+    stream: Literal["permeate", "retentate"] = setting(
+        "permeate", "Outlet of the module that is the product"
+    )
 
 
 class SweepGas(Section):
     composition: dict[str, float] = composition({"N2": 1.0}, "Mole fractions of the sweep gas")
-    flow: float = quantity(0.0, "mol/s", "Sweep gas on the permeate side", (0, FLOWS[1]))
+    flow: float = quantity(0.0, "mol/s", "Flow of sweep gas into the permeate side", (0, FLOWS[1]))
 
 
 class Ambient(Section):
     pressure: float = quantity(
-        ATMOSPHERE, "Pa", "Power is counted from this pressure, and back to it", PRESSURES
+        ATMOSPHERE,
+        "Pa",
+        "Absolute ambient pressure. The power includes bringing the feed from this pressure, and "
+        "returning gas under vacuum to it",
+        PRESSURES,
     )
 
 
 class PermeatorInputs(Inputs):
-    """Two of `feed.flow`, the size (`module.area` or `module.fibres`) and the duty
-    (`module.stage_cut` or `module.purity`) fix the third."""
+    """Give two of the following, and the third is calculated: `feed.flow`, the size (`module.area`
+    or `module.fibres`) and the separation (`module.stage_cut` or `module.purity`).
+    """
 
     site_input = "ambient.pressure"
     summary = "One membrane module, rated or designed, with the power to drive it"
@@ -114,7 +153,10 @@ class PermeatorInputs(Inputs):
                 "the third; set one of them to none."
             )
         if module.purity and self.product.gas not in self.gases:
-            raise InputError("module.purity is of O2, and the feed has none; name a product.gas.")
+            raise InputError(
+                "module.purity is of O2 by default, and the feed has none; set product.gas to a "
+                "gas in the feed."
+            )
 
     def _check_fibres(self) -> None:
         module = self.module

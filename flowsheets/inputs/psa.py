@@ -1,4 +1,4 @@
-"""Inputs of `psa`."""
+"""Declares the inputs of the `psa` flowsheet."""
 
 from typing import Any, Literal, Self
 
@@ -12,20 +12,29 @@ from oxysep.inputs.steps import Plumbing
 
 
 class Cycle(adsorption.NamedCycle):
-    beds: int | None = count(None, "Else two for a named cycle, and one for steps", (1, 1000))
-    product: Literal["light", "heavy"] = setting("light", "It leaves at the top, or at the bottom")
+    beds: int | None = count(
+        None,
+        "Number of beds. If left out, there are two for a built-in cycle, or one if you give the "
+        "steps",
+        (1, 1000),
+    )
+    product: Literal["light", "heavy"] = setting(
+        "light",
+        "Whether the product is the weakly adsorbed gas that leaves the top (light) or the "
+        "strongly adsorbed gas that leaves the bottom (heavy)",
+    )
 
 
 class Product(adsorption.Product, common.ProductGas):
-    """Its `gas` is read first, so that a mass flow can be of that gas."""
+    """The product inputs of `psa`. `gas` is validated first, so that it can convert a mass flow."""
 
 
 class StepInputs(adsorption.BedInputs):
-    """A bed whose steps the user may write."""
+    """The inputs of a bed for which the user may write the steps."""
 
     feed: adsorption.FeedGas = adsorption.FeedGas()
     initial: adsorption.Initial = adsorption.Initial()
-    step: list[Step] = setting([], "The steps, in order")
+    step: list[Step] = setting([], "Steps that each bed goes through, in order")
 
     @property
     def gases(self) -> list[str]:
@@ -38,7 +47,9 @@ class StepInputs(adsorption.BedInputs):
 
 
 class PsaInputs(StepInputs):
-    """Give `step`s, or leave them out and use the named `cycle` with `product.flow`."""
+    """Either write the cycle yourself as a list of `step` tables, or leave them out and use the
+    built-in `cycle` with `product.flow`.
+    """
 
     site_input = "ambient.pressure"
     summary = "Pressure or vacuum swing adsorption (PSA, VSA), at cyclic steady state or from cold"
@@ -46,7 +57,10 @@ class PsaInputs(StepInputs):
     cycle: Cycle = Cycle()
     product: Product = Product()
     cycles: int | None = count(
-        None, "Run this many from the initial state, not to cyclic steady state", (1, 20_000)
+        None,
+        "Number of cycles to simulate from the initial state. If left out, the cyclic steady "
+        "state is found",
+        (1, 20_000),
     )
     ambient: Ambient = Ambient()
     compressor: common.Machines = common.Machines(stages=1)
@@ -62,12 +76,14 @@ class PsaInputs(StepInputs):
         self.check_bed(self.gases, len(self.step) or 6)
         if (self.cycles or 1) > 1 and self.resolution.form == "simultaneous":
             raise InputError(
-                "cycles above 1 needs the shooting form and oxysep's solver; drop one of them."
+                "cycles above 1 needs the shooting form and oxysep's own solver; set "
+                "resolution.form to shooting and name no other solver, or leave cycles out."
             )
         if not self.step:
             if self.cycle.product == "heavy":
                 raise InputError(
-                    "cycle.product can be heavy only with steps of your own; give step."
+                    "cycle.product can be heavy only with steps of your own; list them as step "
+                    "tables, or set cycle.product to light."
                 )
             low = self.cycle.low_pressure or self.ambient.pressure
             common.require_below(
@@ -81,6 +97,7 @@ class PsaInputs(StepInputs):
         ]
         for key in unused + ["product.flow"] * (self.product.flow != Product().flow):
             raise InputError(
-                f"{key} belongs to the named cycles, and steps are given; change the steps instead."
+                f"{key} belongs to the named cycles, and has no effect when steps are given; "
+                "leave it out, and change the steps instead."
             )
         return self

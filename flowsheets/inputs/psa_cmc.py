@@ -1,4 +1,4 @@
-"""Inputs of `psa_cmc`."""
+"""Declares the inputs of the `psa_cmc` flowsheet."""
 
 from typing import Literal, Self
 
@@ -15,19 +15,25 @@ from oxysep.inputs import quantity, setting
 
 
 class Module(cmc.Module):
-    fibres: float = quantity(6000.0, "", "In each module", FIBRES)
+    fibres: float = quantity(6000.0, "", "Number of fibres in each module", FIBRES)
 
 
 class Column(cmc.Column):
-    mode: Literal["column", "tss"] = setting("tss", "Where the product is drawn")
-    stage_cut: float = quantity(0.3, "", "Product over the column's feed", CUTS)
+    mode: Literal["column", "tss"] = setting(
+        "tss",
+        "Whether the product is drawn from the permeate of all modules (column) or of the first "
+        "module alone (tss)",
+    )
+    stage_cut: float = quantity(
+        0.3, "", "Ratio of the product flow to the membrane column's feed flow", CUTS
+    )
     module: Module = Module()
 
 
 class PsaCmcInputs(MachineInputs):
-    """`product.flow` is the column's product.
+    """`product.flow` is the flow of product from the membrane column.
 
-    The adsorption machine makes what the column needs.
+    The adsorption machine is sized to supply the feed that the column needs.
     """
 
     summary = "Air to above 99 % oxygen: PSA feeds a membrane column"

@@ -1,4 +1,4 @@
-"""Inputs of `psa_plant`."""
+"""Declares the inputs of the `psa_plant` flowsheet."""
 
 from typing import ClassVar
 
@@ -17,9 +17,19 @@ from oxysep.inputs import ASSUMED, Section, quantity
 
 
 class Dryer(concentrator.Dryer):
-    dew_point: float = quantity(276.15, "K", "Under pressure", (274, 320), "Plant Services (2006)")
+    dew_point: float = quantity(
+        276.15,
+        "K",
+        "Dew point of the compressed air that leaves the dryer",
+        (274, 320),
+        "Plant Services (2006)",
+    )
     cop: float = quantity(
-        2.0, "", "Heat that its chiller removes, over its power", (0.2, 10), ASSUMED
+        2.0,
+        "",
+        "Coefficient of performance of the dryer's chiller: heat removed divided by power",
+        (0.2, 10),
+        ASSUMED,
     )
 
 
@@ -27,7 +37,7 @@ class Receiver(Section):
     swing: float = quantity(
         0.1,
         "",
-        "Fall of its pressure while a bed fills",
+        "Fraction by which the air receiver's pressure falls while a bed is pressurised",
         (0.005, 0.8),
         "ORNL's table: 10 psi in 100",
     )

@@ -1,4 +1,4 @@
-"""Inputs of `psa_rig`."""
+"""Declares the inputs of the `psa_rig` flowsheet."""
 
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,7 +15,7 @@ from oxysep.inputs.keys import flatten
 
 MOST_PARTS = {"volume": 20, "compressor": 6, "valve": 80}
 _MOST_WINDOWS, _MOST_CYCLES_TO_FILL = 120, 300
-_BELOW_SEA_LEVEL = 1.07  # the most that altitude can add to the air's density
+_BELOW_SEA_LEVEL = 1.07  # the largest factor by which low altitude raises the air's density
 _LOWEST_BAROMETER = 9.5e4  # Pa, at sea level
 # Assumed: the curve of the bench unit of Jester-Zürker and Peuscher (2026), at 0.6 of its size.
 _USUAL_COMPRESSOR = {
@@ -36,38 +36,71 @@ _USUAL_PUMP = {
 
 class Ambient(Section):
     pressure: float = quantity(
-        ATMOSPHERE, "Pa", "Of the air; at sea level, if an altitude is given", (1e4, 1e6)
+        ATMOSPHERE,
+        "Pa",
+        "Absolute pressure of the ambient air. If an altitude is given, this is the pressure at "
+        "sea level",
+        (1e4, 1e6),
     )
-    altitude: float = quantity(0.0, "m", "Lowers it, by the standard atmosphere", (-500, 11000))
+    altitude: float = quantity(
+        0.0,
+        "m",
+        "Altitude of the site, which lowers the ambient pressure by the standard atmosphere",
+        (-500, 11000),
+    )
     temperature: float = quantity(
-        ROOM_TEMPERATURE, "K", "Of the air, and of every volume", (233.15, 333.15)
+        ROOM_TEMPERATURE,
+        "K",
+        "Temperature of the ambient air and of the gas in every volume",
+        (233.15, 333.15),
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.altitude and self.pressure < _LOWEST_BAROMETER:
-            raise InputError("pressure is low already, so altitude would count twice; drop one.")
+            raise InputError(
+                "pressure is already below any sea-level value, so altitude would count twice; "
+                "give only one of pressure and altitude."
+            )
         return self
 
 
 class Air(Section):
-    composition: dict[str, float] = composition(AIR, "Mole fractions", common.AIR_SOURCE)
+    composition: dict[str, float] = composition(
+        AIR, "Mole fractions of the ambient air", common.AIR_SOURCE
+    )
 
 
 class Cycle(Section):
-    time: float = quantity(10.0, "s", "Of the whole cycle", (0.2, 3600), ASSUMED)
-    stretch: float = quantity(1.0, "", "Multiplies that, and each time in the cycle", (0.1, 10))
-    phase: float = quantity(0.0, "s", "The time in the cycle at which a start-up begins", (0, 3600))
+    time: float = quantity(10.0, "s", "Duration of one whole cycle", (0.2, 3600), ASSUMED)
+    stretch: float = quantity(
+        1.0, "", "Factor that multiplies cycle.time and every valve time in the cycle", (0.1, 10)
+    )
+    phase: float = quantity(0.0, "s", "Time in the cycle at which a start-up begins", (0, 3600))
 
 
 class DeadVolume(Section):
-    bottom: float | None = quantity(None, "m3", "Of each bed; else 2.5 % of it (assumed)", VOLUMES)
-    top: float | None = quantity(None, "m3", "The same", VOLUMES)
+    bottom: float | None = quantity(
+        None,
+        "m3",
+        "Empty volume at the bottom of each bed. If left out, it is assumed to be 2.5 % of the "
+        "bed's volume",
+        VOLUMES,
+    )
+    top: float | None = quantity(
+        None,
+        "m3",
+        "Empty volume at the top of each bed. If left out, it is assumed to be 2.5 % of the "
+        "bed's volume",
+        VOLUMES,
+    )
 
 
 class Bed(adsorption.Bed):
-    count: int = count(2, "Of like beds, bed1 and on", (1, MOST_BEDS))
-    diameter: float = quantity(0.045, "m", "Inside", (1e-3, 30), ASSUMED)
+    count: int = count(
+        2, "Number of identical beds, which are named bed1, bed2 and so on", (1, MOST_BEDS)
+    )
+    diameter: float = quantity(0.045, "m", "Inside diameter of each bed", (1e-3, 30), ASSUMED)
     dead_volume: DeadVolume = DeadVolume()
 
 
@@ -75,37 +108,50 @@ class _Product(common.FlowBasis, common.ProductGas):
     flow: float = quantity(
         adsorption.FIVE_LITRES,
         "mol/s",
-        "The mean that is drawn",
+        "Mean flow of product drawn from the machine",
         common.FLOWS,
         molar_mass=OXYGEN_MOLAR_MASS,
     )
     full_flow_above: float = quantity(
         1e4,
         "Pa",
-        "Over ambient; below it, the flow falls in proportion",
+        "Pressure above ambient that is needed to deliver the full product flow. Below it, the "
+        "flow falls in proportion",
         (100, 2e6),
         ASSUMED,
         gauge=True,
     )
     breaths: float | None = quantity(
-        None, "1/s", "Each draws a pulse; else the flow is steady", (0.05, 2)
+        None,
+        "1/s",
+        "Breathing rate, where each breath draws one pulse of product. If left out, the flow is "
+        "steady",
+        (0.05, 2),
     )
-    pulse_time: float = quantity(0.3, "s", "Of each pulse", (0.01, 5), ASSUMED)
+    pulse_time: float = quantity(0.3, "s", "Duration of each pulse of product", (0.01, 5), ASSUMED)
     sensor_lag: float = quantity(
-        0.0, "s", "Time constant of the sensor that logs a start-up", (0, 1e3)
+        0.0, "s", "Time constant of the oxygen sensor that records a start-up", (0, 1e3)
     )
-    purity: float = quantity(0.85, "", "That a start-up is timed to", (0, 1), ASSUMED)
+    purity: float = quantity(
+        0.85,
+        "",
+        "Purity that a start-up must reach, for the result time_to_purity",
+        (0, 1),
+        ASSUMED,
+    )
 
 
 if TYPE_CHECKING:
     Product = _Product
 else:
-    Product = hardware.with_source(_Product, "tank", "The volume that it leaves")
+    Product = hardware.with_source(_Product, "tank", "Volume from which the product is drawn")
 
 
 class PsaRigInputs(adsorption.BedInputs):
-    """Name a `layout`, or write each `volume` and `valve`. A node is `ambient`, a volume, or a
-    bed's end, such as `bed1.top`."""
+    """Either choose a built-in `layout`, or list each `volume` and `valve` yourself. Valves and
+    compressors connect nodes. A node is `ambient`, a volume, or the end of a bed, such as
+    `bed1.top`.
+    """
 
     summary = "An adsorption machine as it is built: beds, tanks, valves and a compressor's curve"
     site_input = "ambient.pressure"
@@ -120,7 +166,10 @@ class PsaRigInputs(adsorption.BedInputs):
     volume: list[Volume] = setting([], "Tanks, manifolds and mufflers")
     valve: list[Valve] = setting([], "Valves, check valves and orifices")
     cycles: int | None = count(
-        None, "Run this many from switching on, not to cyclic steady state", (1, 1000)
+        None,
+        "Number of cycles to simulate from switching on. If left out, the cyclic steady state is "
+        "found",
+        (1, 1000),
     )
 
     @classmethod
@@ -142,7 +191,7 @@ class PsaRigInputs(adsorption.BedInputs):
 
     @property
     def compressor_names(self) -> dict[str, str]:
-        """By the label that each has in a dotted key."""
+        """Return each compressor's name, keyed by its label (a name or a number) in dotted keys."""
         return {
             given.name or str(n): given.name or ("compressor" if n == 1 else f"compressor{n}")
             for n, given in enumerate(self.compressor, start=1)
@@ -160,7 +209,10 @@ class PsaRigInputs(adsorption.BedInputs):
     def _check(self) -> Self:
         self.product.check_among(self.gases)
         if self.resolution.form != "shooting":
-            raise InputError("psa_rig is solved by shooting, with oxysep's own solver; use those.")
+            raise InputError(
+                "psa_rig is solved by shooting, with oxysep's own solver; set resolution.form "
+                "to shooting, and name no other solver."
+            )
         self._check_parts()
         if self.layout:
             self._check_layout(self.layout)
@@ -175,7 +227,7 @@ class PsaRigInputs(adsorption.BedInputs):
         return self
 
     def _check_sizes(self, circuit: Circuit) -> None:
-        """Against the most gas that the compressors could move."""
+        """Refuse a product flow or a volume that is too large for the flow of the compressors."""
         pumps = circuit.compressors.values()
         swept = sum(pump.size * pump.speed * pump.free_flow for pump in pumps)
         air = self.ambient.pressure / (GAS_CONSTANT * self.ambient.temperature)
@@ -183,7 +235,7 @@ class PsaRigInputs(adsorption.BedInputs):
         if not has_booster and self.product.flow > swept * air * _BELOW_SEA_LEVEL:
             raise InputError(
                 "product.flow is more product than the machine can give, as its compressors move "
-                f"only {swept * air:.3g} mol/s of air; ask for less, or use a larger one."
+                f"only {swept * air:.3g} mol/s of air; lower it, or use a larger compressor."
             )
         for node, size in circuit.nodes.items() if not self.cycles else ():
             if size > _MOST_CYCLES_TO_FILL * swept * circuit.cycle_time:
@@ -195,10 +247,12 @@ class PsaRigInputs(adsorption.BedInputs):
     def _check_parts(self) -> None:
         for key, most in MOST_PARTS.items():
             if len(getattr(self, key)) > most:
-                raise InputError(f"{key} has over {most} entries, the limit; merge some.")
+                raise InputError(
+                    f"{key} has over {most} entries, which is the limit; combine some."
+                )
         if sum(len(valve.open) for valve in self.valve) > _MOST_WINDOWS:
             raise InputError(
-                f"valve has over {_MOST_WINDOWS} pairs of times, the limit; drop some."
+                f"valve has over {_MOST_WINDOWS} pairs of times, which is the limit; remove some."
             )
         links = [
             given.name or self.compressor_names[str(n)]
@@ -218,20 +272,28 @@ class PsaRigInputs(adsorption.BedInputs):
 
     def _check_layout(self, layout: Layout) -> None:
         if self.valve or self.volume:
-            raise InputError("layout has its own valves and volumes; drop it, or valve and volume.")
+            raise InputError(
+                "layout has its own valves and volumes; remove either layout, or the valve and "
+                "volume tables."
+            )
         if self.bed.count != (wanted := 1 if layout.name == "one_bed" else 2):
             raise InputError(
-                f"bed.count is {wanted} in {layout.name}; drop it, or write the valves."
+                f"bed.count is {wanted} in {layout.name}; leave bed.count out, or list the "
+                "valves yourself instead of using a layout."
             )
         if self.cycle.time <= 1.001 * layout.shortest_cycle():
             raise InputError(
                 f"cycle.time leaves a bed no time to vent; raise it past "
-                f"{layout.shortest_cycle():.3g} s, or shorten the layout's pauses and equalising."
+                f"{layout.shortest_cycle():.3g} s, or shorten layout.vent_delay, "
+                "layout.vent_lead or layout.equalising_time."
             )
         spare = self.cycle.time / 2 - layout.equalising_time * layout.equalises
         for key in ("purge_time", "product_time"):
             if (time := getattr(layout, key)) and (layout.name == "one_bed" or time >= spare):
-                raise InputError(f"layout.{key} needs two beds, and room in half a cycle; drop it.")
+                raise InputError(
+                    f"layout.{key} needs two beds, and must be shorter than half a cycle less the "
+                    "equalising time; shorten it, or leave it out."
+                )
         if layout.name == "vacuum_swing" and all(given.to != AMBIENT for given in self.compressor):
             raise InputError(
                 'layout vacuum_swing needs a pump; add a compressor from "muffler" to "ambient".'

@@ -1,4 +1,4 @@
-"""Inputs of `silver`."""
+"""Declares the inputs of the `silver` flowsheet."""
 
 from typing import Self
 
@@ -14,7 +14,7 @@ HUNDRED_POUNDS = 100 * POUND / 0.02885  # mol/s; the air is assumed to be 21 % O
 
 
 class SilverInputs(Inputs):
-    """The air comes hot and compressed, as from a ram inlet, so no power is counted."""
+    """The air arrives hot and compressed, as from a ram inlet, so no power is counted."""
 
     summary = "A hot silver film that passes only oxygen"
 
@@ -25,8 +25,10 @@ class SilverInputs(Inputs):
         pressure=10 * ATMOSPHERE,
     )
     permeate: common.Permeate = common.Permeate(pressure=8 * PSI)
-    thickness: float = quantity(5e-7, "m", "Of the silver", (1e-8, 1e-3), _THESIS)
-    recovery: float = quantity(0.5, "", "Share of the air's oxygen taken", (1e-3, 0.999), _THESIS)
+    thickness: float = quantity(5e-7, "m", "Thickness of the silver film", (1e-8, 1e-3), _THESIS)
+    recovery: float = quantity(
+        0.5, "", "Fraction of the oxygen in the air that is recovered", (1e-3, 0.999), _THESIS
+    )
     module: common.Elements = common.Elements()
 
     @model_validator(mode="after")

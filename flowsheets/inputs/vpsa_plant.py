@@ -1,4 +1,4 @@
-"""Inputs of `vpsa_plant`."""
+"""Declares the inputs of the `vpsa_plant` flowsheet."""
 
 from math import ceil, pi
 from typing import ClassVar, Literal, Self
@@ -35,12 +35,19 @@ class Product(adsorption.Product):
 
 
 class VacuumSwingSettings(PlantSettings):
-    """`bed.diameter` is that of one bed. A train has two, a blower and a vacuum pump."""
+    """The inputs of a vacuum swing plant, whose trains each have two beds, a blower and a vacuum
+    pump.
+    """
 
     product_flux: ClassVar[float] = 0.4  # assumed; chosen by trial, for purity and inlet_lift
 
     product: Product = Product()
-    trains: int | None = count(None, "Else as few as the largest diameter allows", (1, MOST_TRAINS))
+    trains: int | None = count(
+        None,
+        "Number of parallel trains of two beds. If left out, it is the fewest that "
+        "limits.diameter allows",
+        (1, MOST_TRAINS),
+    )
     cycle: Cycle = Cycle(
         name="equalisation",
         time=50.0,
@@ -63,7 +70,7 @@ class VacuumSwingSettings(PlantSettings):
 
     @property
     def train_flow(self) -> float:
-        """The `product.flow` that one train of the widest beds usually makes."""
+        """Return the `product.flow` that one train typically makes with the widest beds allowed."""
         share = USUAL_PURITY if self.product.basis == "contained" else 1
         return share * 2 * self.product_flux * pi / 4 * self.limits.diameter**2
 
@@ -81,6 +88,8 @@ class VacuumSwingSettings(PlantSettings):
 
 
 class VpsaPlantInputs(VacuumSwingSettings, PlantInputs):
-    """`bed.diameter` is that of one bed. A train has two, a blower and a vacuum pump."""
+    """Each train has two beds, a blower and a vacuum pump. `bed.diameter` is the diameter of one
+    bed.
+    """
 
     summary = "An industrial VPSA plant: lobe blower and vacuum pump, large beads, parallel trains"

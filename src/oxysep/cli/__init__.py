@@ -1,4 +1,4 @@
-"""The command line. It only parses, calls `oxysep` and prints."""
+"""Implements the `oxysep` command, which parses arguments, calls the Python API and prints."""
 
 import json
 import os
@@ -17,12 +17,20 @@ SOLVED, NOT_SOLVED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command, and return its exit status."""
+    """Run one `oxysep` command, printing its answer and any error message.
+
+    Args:
+        argv: The arguments after the program's name. If None, they are taken from `sys.argv`.
+
+    Returns:
+        The exit status: 0 for success, 1 if the case did not solve, 2 for bad input or an answer
+        that could not be saved, and 130 if the command was interrupted.
+    """
     return _execute(list(sys.argv[1:] if argv is None else argv))
 
 
 def run_flowsheet(flowsheet: Any, flags: Sequence[str]) -> int:
-    """`oxysep run` on a `Flowsheet` class, which need not be registered."""
+    """Run `oxysep run` on a `Flowsheet` class, registered or not, and return the exit status."""
     return _execute(["run", flowsheet.name, *flags], case=flowsheet)
 
 
@@ -54,13 +62,13 @@ def _execute(argv: list[str], **overruled: Any) -> int:
 
 
 def _discard(stream: TextIO) -> None:
-    """Send the rest of a stream nowhere, so that Python does not fail to flush it at exit."""
+    """Redirect a stream to the null device, so that Python does not fail to flush it at exit."""
     with suppress(OSError), open(os.devnull, "w") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _print(text: str) -> None:
-    """Print an answer. A reader that stops early, as `head` does, leaves the status unchanged."""
+    """Print an answer, ignoring a pipe that its reader closed early, as `head` does."""
     try:
         print(text, flush=True)
     except OSError as fault:

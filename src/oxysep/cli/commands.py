@@ -1,4 +1,4 @@
-"""One function for each command."""
+"""Implements each command as a function that takes the parsed arguments and returns a `Reply`."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -20,12 +20,12 @@ from oxysep.studies.cases import case as cases
 
 __getattr__ = moved_from(__name__)
 
-_UNSHOWN = ("study", "source", "pinned", "failure", "note")  # of a validation row
+_UNSHOWN = ("study", "source", "pinned", "failure", "note")  # columns not printed by `validate`
 
 
 @dataclass
 class Reply:
-    """What to print without `--json` and with it, and the reason if the command failed."""
+    """A command's answer as text and as JSON data, with the reason if the command failed."""
 
     text: str
     data: dict[str, Any]
@@ -34,7 +34,10 @@ class Reply:
 
 
 def _saved(save: Callable[..., None], folder: Path | None, *options: Any) -> str:
-    """Save an answer if `--out` was given. Return a refusal, so that the answer is still shown."""
+    """Save an answer if `--out` was given, and return the error message if saving failed.
+
+    The error is returned instead of raised, so that the answer is still printed.
+    """
     try:
         if folder:
             save(folder, *options)

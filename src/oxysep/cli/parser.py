@@ -1,4 +1,4 @@
-"""The commands and their flags. This imports nothing heavy, so `--help` is quick."""
+"""Defines the commands and their flags. It imports no large library, so `--help` is quick."""
 
 from argparse import ArgumentParser
 from pathlib import Path
@@ -22,17 +22,22 @@ def _add_command(
         command.add_argument(
             "case",
             metavar="CASE",
-            help="a flowsheet's name, a case file, a result.json, or a .py file",
+            help="the name of a flowsheet, a case file, a saved result.json, or a .py file",
         )
         command.add_argument(
             "--set",
             action="append",
             default=[],
             metavar="KEY=VALUE",
-            help='change an input, as in feed.pressure="3 bar"; a bare number is SI; none unsets',
+            help='change an input, as in feed.pressure="3 bar". A number with no unit is in SI '
+            "units, and the value none restores the default. May be repeated",
         )
     if solves:
-        command.add_argument("--solver", metavar="NAME", help="any Pyomo solver, such as ipopt")
+        command.add_argument(
+            "--solver",
+            metavar="NAME",
+            help="use this Pyomo solver, such as ipopt, instead of oxysep's own",
+        )
     command.add_argument(
         "--json", action="store_true", help="print one JSON object and nothing else"
     )
@@ -42,7 +47,7 @@ def _add_command(
         default=[],
         type=Path,
         metavar="FILE.py",
-        help="load your own flowsheets",
+        help="load your own flowsheets from this Python file",
     )
     command.add_argument("--debug", action="store_true", help="show a traceback on any error")
     return command
@@ -50,16 +55,24 @@ def _add_command(
 
 def _add_goal(command: Any, *, required: bool) -> None:
     sense = command.add_mutually_exclusive_group(required=required)
-    sense.add_argument("--minimize", metavar="RESULT", help="such as specific_energy")
-    sense.add_argument("--maximize", metavar="RESULT")
+    sense.add_argument(
+        "--minimize", metavar="RESULT", help="the result to minimise, such as specific_energy"
+    )
+    sense.add_argument(
+        "--maximize", metavar="RESULT", help="the result to maximise, such as recovery"
+    )
     command.add_argument(
-        "--require", action="append", default=[], metavar='"RESULT>=X"', help="a limit on a result"
+        "--require",
+        action="append",
+        default=[],
+        metavar='"RESULT>=X"',
+        help='a constraint on a result, such as "purity>=0.9". May be repeated',
     )
     command.add_argument(
         "--starts",
         type=int,
         metavar="N",
-        help="scattered designs to search from; else 5, or 4 for a cycle",
+        help="number of starting points for the search (default: 5, or 4 for an adsorption cycle)",
     )
 
 
@@ -75,42 +88,76 @@ def build_parser() -> ArgumentParser:
     _add_command(commands, "list", "list the flowsheets and material sets")
     new = _add_command(commands, "new", "write a short case file to begin from")
     new.add_argument("flowsheet", metavar="FLOWSHEET", help="a name from `oxysep list`")
-    new.add_argument("--out", type=Path, metavar="FILE", help="else FLOWSHEET.toml")
+    new.add_argument(
+        "--out", type=Path, metavar="FILE", help="the case file to write (default: FLOWSHEET.toml)"
+    )
     show = _add_command(
-        commands, "show", "show every input: value, unit, range, meaning, source", case=True
+        commands,
+        "show",
+        "show a case's inputs, with their values, units, ranges, meanings and sources",
+        case=True,
     )
     run = _add_command(commands, "run", "solve a case", case=True, solves=True)
-    run.add_argument("--unit-reports", action="store_true", help="print each unit's report() too")
-    optimize = _add_command(commands, "optimize", "find the best design", case=True, solves=True)
+    run.add_argument(
+        "--unit-reports", action="store_true", help="also print the report of each unit model"
+    )
+    optimize = _add_command(
+        commands,
+        "optimize",
+        "find the design that minimises or maximises a result",
+        case=True,
+        solves=True,
+    )
     _add_goal(optimize, required=True)
     optimize.add_argument(
         "--vary",
         action="append",
         default=[],
         metavar="KEY=LO:HI",
-        help="free this input; without it, the flowsheet's usual design variables are free",
+        help="let the optimiser vary this input between LO and HI. May be repeated "
+        "(default: the flowsheet's usual design variables)",
     )
     for command in (run, optimize):
-        command.add_argument("--out", type=Path, metavar="DIR", help="write the result there too")
+        command.add_argument(
+            "--out", type=Path, metavar="DIR", help="also save the result in this folder"
+        )
     for command in (show, run, optimize):
-        command.add_argument("--all", action="store_true", help="leave out no detail")
+        command.add_argument(
+            "--all", action="store_true", help="print the full details instead of a summary"
+        )
     for command in (new, show, run, optimize):
         command.add_argument(
-            "--units", choices=("auto", "si", "us"), default="auto", help="auto suits the size"
+            "--units",
+            choices=("auto", "si", "us"),
+            default="auto",
+            help="the units to print in (default: auto, which suits the size of the plant)",
         )
-    sweep = _add_command(commands, "sweep", "solve many cases", case=True, solves=True)
+    sweep = _add_command(
+        commands, "sweep", "solve a case for many values of its inputs", case=True, solves=True
+    )
     _add_goal(sweep, required=False)
     study_flags.add_sweep_flags(sweep)
     study_flags.add_sensitivity_flags(
-        _add_command(commands, "sensitivity", "how results respond to inputs", case=True)
+        _add_command(
+            commands,
+            "sensitivity",
+            "show how the results respond to small changes of inputs",
+            case=True,
+        )
     )
     study_flags.add_compare_flags(
-        _add_command(commands, "compare", "rank every technology for a demand")
+        _add_command(commands, "compare", "rank the technologies that can meet an oxygen demand")
     )
     study_flags.add_fit_flags(
-        _add_command(commands, "fit", "fit an isotherm, or a case's inputs", solves=True)
+        _add_command(
+            commands, "fit", "fit an isotherm, or a case's inputs, to measurements", solves=True
+        )
     )
-    validate = _add_command(commands, "validate", "recompute the published values", solves=True)
-    validate.add_argument("studies", nargs="*", metavar="STUDY", help="only these studies")
+    validate = _add_command(
+        commands, "validate", "compare the models with published results", solves=True
+    )
+    validate.add_argument(
+        "studies", nargs="*", metavar="STUDY", help="the studies to run (default: all)"
+    )
     _add_command(commands, "doctor", "check the installation with a small solve", solves=True)
     return parser

@@ -1,17 +1,22 @@
-"""The flags of the commands that solve many cases."""
+"""Defines the flags of the `sweep`, `compare`, `fit` and `sensitivity` commands."""
 
 from pathlib import Path
 from typing import Any
 
 
 def _add_running(command: Any, time_limit: float) -> None:
-    command.add_argument("--workers", type=int, metavar="N", help="processes; else one a core")
+    command.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="number of worker processes (default: one per core)",
+    )
     command.add_argument(
         "--time-limit",
         type=float,
         default=time_limit,
         metavar="SECONDS",
-        help=f"for each solve; else {time_limit:g}",
+        help=f"time limit for each solve (default: {time_limit:g})",
     )
 
 
@@ -20,18 +25,39 @@ def _add_many(command: Any, flag: str, metavar: str, meaning: str) -> None:
 
 
 def add_sweep_flags(command: Any) -> None:
-    _add_many(command, "--vary", "KEY=LO:HI:N", "or KEY=A,B,C; every combination is solved")
+    _add_many(
+        command,
+        "--vary",
+        "KEY=LO:HI:N",
+        "give an input N values from LO to HI, or list them as KEY=A,B,C. If repeated, every "
+        "combination is solved",
+    )
     _add_many(command, "--cases", "TABLE", "a CSV or xlsx file, with a row for each case")
     command.add_argument(
-        "--latin", type=int, metavar="N", help="sample each --vary KEY=LO:HI at N points together"
+        "--latin",
+        type=int,
+        metavar="N",
+        help="solve N points of a Latin hypercube over the ranges given as --vary KEY=LO:HI",
     )
-    command.add_argument("--seed", type=int, default=0, help="of the Latin hypercube")
-    _add_many(command, "--free", "KEY=LO:HI", "optimise this at each point; else the usual ones")
-    command.add_argument(
-        "--pareto", metavar="min:RESULT:N", help="or max; trade this result against the objective"
+    command.add_argument("--seed", type=int, default=0, help="random seed for --latin (default: 0)")
+    _add_many(
+        command,
+        "--free",
+        "KEY=LO:HI",
+        "an input to optimise at each point (default: the flowsheet's usual design variables)",
     )
     command.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="the same command resumes it"
+        "--pareto",
+        metavar="min:RESULT:N",
+        help="trace N points of the trade-off between the objective and this result. Write "
+        "max:RESULT:N if higher values are better",
+    )
+    command.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder for the results. Repeating the command resumes an unfinished sweep",
     )
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     _add_running(command, 1800)
@@ -41,28 +67,46 @@ def add_compare_flags(command: Any) -> None:
     command.add_argument(
         "--flow",
         required=True,
-        help='of product, such as "5 L/min"; a mass flow, such as "50 t/day", is of the O2 in it',
+        help='the product flow, such as "5 L/min". A mass flow, such as "50 t/day", counts only '
+        "the oxygen in the product",
     )
-    command.add_argument("--purity", required=True, help="the least O2 fraction, such as 0.9")
-    command.add_argument("--by", choices=("energy", "mass", "cost"), default="energy")
+    command.add_argument(
+        "--purity", required=True, help="the lowest acceptable oxygen mole fraction, such as 0.9"
+    )
+    command.add_argument(
+        "--by",
+        choices=("energy", "mass", "cost"),
+        default="energy",
+        help="what to rank the technologies by (default: energy)",
+    )
     _add_many(command, "--only", "NAME", 'try only this technology, such as "pressure swing"')
     command.add_argument(
-        "--bounds", action="store_true", help="also try the models that are only favourable bounds"
+        "--bounds",
+        action="store_true",
+        help="also try the idealised models, which give only a best case",
     )
-    command.add_argument("--altitude", help='such as "2500 m"')
-    command.add_argument("--temperature", help='of the air, such as "30 degC"')
-    command.add_argument("--humidity", help="relative, from 0 to 1")
-    command.add_argument("--electricity-price", help="in USD/kWh")
-    command.add_argument("--delivery-pressure", help='such as "4 bar" or "3 barg"; else ambient')
-    command.add_argument("--utilisation", help="the mean flow over --flow, such as 0.3; else 1")
+    command.add_argument("--altitude", help='altitude of the site, such as "2500 m"')
+    command.add_argument("--temperature", help='ambient temperature, such as "30 degC"')
+    command.add_argument("--humidity", help="relative humidity of the air, from 0 to 1")
+    command.add_argument("--electricity-price", help="price of electricity, in USD/kWh")
+    command.add_argument(
+        "--delivery-pressure",
+        help='pressure of the product, such as "4 bar" or "3 barg" (default: ambient)',
+    )
+    command.add_argument(
+        "--utilisation", help="the mean flow as a fraction of --flow, such as 0.3 (default: 1)"
+    )
     _add_many(
         command,
         "--set",
         "KEY=VALUE",
-        'a term of the demand, such as "liquid_price=150 USD/t" or dilute=true; an input of every '
-        "candidate that has it, such as delivery_fee=50; or of one, as liquid_tank.delivery_fee=50",
+        'set a term of the demand, such as "liquid_price=150 USD/t" or dilute=true; an input of '
+        "every candidate that has it, such as delivery_fee=50; or an input of one candidate, such "
+        "as liquid_tank.delivery_fee=50",
     )
-    command.add_argument("--out", type=Path, metavar="DIR", help="write the comparison there too")
+    command.add_argument(
+        "--out", type=Path, metavar="DIR", help="also save the comparison in this folder"
+    )
     _add_running(command, 900)
 
 
@@ -71,21 +115,39 @@ def add_fit_flags(command: Any) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="isotherms as tables, AIF or JSON; or with --data, a CASE",
+        help="measured isotherms as CSV, xlsx, AIF or JSON files; or, with --data, the case to fit",
     )
     command.add_argument(
-        "--isotherm", default="langmuir", metavar="FORM", help="else langmuir; best ranks them all"
+        "--isotherm",
+        default="langmuir",
+        metavar="FORM",
+        help="the isotherm equation to fit, or best to fit and rank them all (default: langmuir)",
     )
-    command.add_argument("--sites", type=int, default=1, metavar="N", help="of the isotherm")
-    _add_many(command, "--hold", "KEY=VALUE", "a parameter of the isotherm, such as capacity=3")
-    command.add_argument("--gas", help="for a table with no gas column")
-    command.add_argument("--temperature", help='for a table that gives none, such as "25 degC"')
-    command.add_argument("--data", type=Path, metavar="TABLE", help="measured runs of the case")
-    _add_many(command, "--vary", "KEY=LO:HI", "an input to fit to the runs")
+    command.add_argument(
+        "--sites",
+        type=int,
+        default=1,
+        metavar="N",
+        help="number of adsorption sites in the isotherm (default: 1)",
+    )
+    _add_many(command, "--hold", "KEY=VALUE", "fix a parameter of the isotherm, such as capacity=3")
+    command.add_argument("--gas", help="the gas that was measured, if the table has no gas column")
+    command.add_argument(
+        "--temperature",
+        help='temperature of the measurements, such as "25 degC", if the table gives none',
+    )
+    command.add_argument(
+        "--data", type=Path, metavar="TABLE", help="a table of measured runs to fit the case to"
+    )
+    _add_many(
+        command, "--vary", "KEY=LO:HI", "an input to fit to the measured runs, with its bounds"
+    )
     _add_many(command, "--set", "KEY=VALUE", "change an input of the case")
-    command.add_argument("--out", type=Path, metavar="DIR", help="for the material file and report")
+    command.add_argument(
+        "--out", type=Path, metavar="DIR", help="save the material file and report in this folder"
+    )
 
 
 def add_sensitivity_flags(command: Any) -> None:
-    _add_many(command, "--of", "RESULT", "else the main results")
-    _add_many(command, "--to", "KEY", "else every continuous input")
+    _add_many(command, "--of", "RESULT", "a result to examine (default: the main results)")
+    _add_many(command, "--to", "KEY", "an input to change (default: every continuous input)")

@@ -1,4 +1,4 @@
-"""How a flowsheet declares its inputs."""
+"""Provides the classes and functions with which a flowsheet declares its inputs."""
 
 from oxysep.inputs.circuit import Circuit, Pump, Valve
 from oxysep.inputs.fields import ASSUMED, composition, count, per_gas, quantity, series, setting

@@ -17,7 +17,7 @@ DEFAULTS_ARE_SHOWN = "These values are the defaults."
 
 
 def given_in_case_file(schema: type[Inputs], path: Path, data: dict[str, Any]) -> Given:
-    """Return the inputs of a case file, less the unchanged defaults that `oxysep new` wrote."""
+    """Return the inputs of a case file, except the unchanged defaults that `oxysep new` wrote."""
     from_files: set[str] = set()
     given = Given(with_material_files(data, path.parent, copied=from_files))
     given.source, given.material_keys = path, frozenset(from_files)

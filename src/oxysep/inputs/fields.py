@@ -1,4 +1,4 @@
-"""The kinds of input, each declared with its unit, range and source."""
+"""Provides the functions that declare each kind of input, with its unit, range and source."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ ASSUMED = "assumed"
 
 @dataclass(frozen=True)
 class About:
-    """What an input means. `low` and `high` are inclusive, in `unit`."""
+    """The description, unit, range and source of one input.
+
+    `low` and `high` are inclusive limits, in `unit`.
+    """
 
     meaning: str
     unit: str = ""
@@ -54,7 +57,7 @@ class About:
     def number(
         self, given: Any, molar_mass: float | None = None, site_pressure: float = ATMOSPHERE
     ) -> float:
-        """`given` in SI, if it lies in range."""
+        """Convert a value to the input's SI unit, and raise `InputError` if it is out of range."""
         number = self.in_si(given, molar_mass, site_pressure)
         if self.low is not None and self.high is not None and not self.low <= number <= self.high:
             unit = f" {self.unit}" if self.unit else ""
@@ -82,21 +85,60 @@ def quantity(
     molar_mass: float | None = None,
     gauge: bool = False,
 ) -> Any:
-    """A real input. `unit` is SI. A default of None means that the input may be left out.
+    """Declare an input that is a real number, which the user may write with any suitable unit.
 
-    `gauge` marks a pressure that is counted from the site's.
+    Args:
+        default: The default in `unit`, or None for an optional input with no default.
+        unit: The SI unit in which the value is stored, or "" for a dimensionless number.
+        meaning: The description that `oxysep show` and the manual print, with no final full stop.
+        limits: The lowest and the highest value that are accepted, in `unit`.
+        source: Where the default comes from. With `ASSUMED`, results list it as an assumption.
+        difference: Whether it is a temperature or pressure difference, so that `5 degC` means 5 K.
+        molar_mass: The molar mass in kg/mol that converts a mass flow, if `unit` is mol/s.
+        gauge: Whether it is a pressure that is stored relative to the site's ambient pressure.
+
+    Returns:
+        The field, to be assigned to an attribute of a `Section`.
+
+    Example:
+        >>> from oxysep.inputs import Section, quantity
+        >>> class Tank(Section):
+        ...     pressure: float = quantity(1e5, "Pa", "Absolute pressure in the tank", (1e4, 1e7))
+        >>> Tank(pressure="3 bar").pressure
+        300000.0
     """
     about = About(meaning, unit, *limits, source, "quantity", difference, molar_mass, gauge)
     return _field(default, about)
 
 
 def count(default: int | None, meaning: str, limits: tuple[int, int], source: str = "") -> Any:
-    """A whole number."""
+    """Declare an input that is a whole number.
+
+    Args:
+        default: The default, or None for an optional input with no default.
+        meaning: The description that the manual shows.
+        limits: The lowest and the highest value that are accepted.
+        source: Where the default comes from.
+
+    Returns:
+        The field, to be assigned to an attribute of a `Section`.
+    """
     return _field(default, About(meaning, "", *limits, source, "count"))
 
 
 def setting(default: Any, meaning: str, source: str = "") -> Any:
-    """A switch, a choice, a name, or a list of sections."""
+    """Declare an input that is a switch, a choice, a name or a list of sections.
+
+    The attribute's type annotation decides which. For a choice, annotate it with `Literal`.
+
+    Args:
+        default: The default value.
+        meaning: The description that the manual shows.
+        source: Where the default comes from.
+
+    Returns:
+        The field, to be assigned to an attribute of a `Section`.
+    """
     return _field(default, About(meaning, source=source))
 
 
@@ -134,11 +176,35 @@ def series(
     *,
     gauge: bool = False,
 ) -> Any:
-    """A list of quantities, such as one axis of a curve. A change to it builds the model again."""
+    """Declare an input that is a list of quantities, such as one axis of a curve.
+
+    The values are constants in the model, so changing one rebuilds the model.
+
+    Args:
+        default: The default list, in `unit`.
+        unit: The SI unit of the values.
+        meaning: The description that the manual shows.
+        limits: The lowest and the highest value that are accepted for each entry.
+        gauge: Whether the values are pressures relative to ambient.
+
+    Returns:
+        The field, to be assigned to an attribute of a `Section`.
+    """
     return _field(default, About(meaning, unit, *limits, "", "series", gauge=gauge))
 
 
 def composition(default: Mapping[str, float] | None, meaning: str, source: str = "") -> Any:
-    """Mole fractions. One of them may be given as `rest`."""
+    """Declare an input that is a table of mole fractions by gas.
+
+    The fractions must sum to 1. The user may give one of them as `"rest"` to make up the sum.
+
+    Args:
+        default: The default fractions, or None for an optional input with no default.
+        meaning: The description that the manual shows.
+        source: Where the default comes from.
+
+    Returns:
+        The field, to be assigned to an attribute of a `Section`.
+    """
     table = None if default is None else dict(default)
     return _field(table, About(meaning, "", 0, 1, source, "composition"))

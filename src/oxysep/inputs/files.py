@@ -1,4 +1,4 @@
-"""Case files, as people save them."""
+"""Reads case files and stored results, in any common text encoding."""
 
 import codecs
 import json
@@ -22,7 +22,7 @@ _MARKS = {
 }
 _PASTED = str.maketrans({"\u201c": '"', "\u201d": '"', "\xa0": " ", "\u200b": None, "\x1a": None})
 _FENCED = re.compile(r"```\w*(\n.*\n)```", re.DOTALL)  # as copied from a Markdown page
-# Western words have an accent here and there. Other scripts come out as runs of them.
+# Western text has only occasional accents. Other scripts, read as Windows-1252, give runs of them.
 _GARBLED = re.compile(
     r"\ufffd|[¡-¿À-ÿŒœŠšŽžŸƒ†‡\u02c6\u02dc]{3}|(?<![A-Za-z])(?!µ|°)[¡-¿À-ÿ][¡-¿À-ÿ](?![A-Za-z])"
 )
@@ -40,7 +40,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 
 def decode(path: Path, most_bytes: int) -> tuple[str, bool]:
-    """A file's text with plain line ends, and whether Windows-1252 had to be guessed for it."""
+    """Return a file's text with Unix line endings, and whether Windows-1252 had to be guessed."""
     raw = read_bytes(path, most_bytes)
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in raw[:2]:
@@ -55,12 +55,12 @@ def decode(path: Path, most_bytes: int) -> tuple[str, bool]:
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    """Return the text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with Unix line endings."""
     return decode(path, most_bytes)[0]
 
 
 def check_legible(place: str, text: str) -> None:
-    """Refuse text that was read as Windows-1252, and that no Western language would hold."""
+    """Raise `InputError` if text that was decoded as Windows-1252 looks garbled."""
     if _GARBLED.search(text):
         raise InputError(
             f"{place}: {text[:40]!r} is neither UTF-8 nor Windows-1252, and may be in an encoding "
@@ -81,7 +81,7 @@ def _parse_json(text: str) -> Any:
 
 
 def read_table(path: Path) -> dict[str, Any]:
-    """The contents of a TOML file, or of a JSON file that holds one object."""
+    """Return the contents of a TOML file, or of a JSON file that holds one object."""
     text, guessed = decode(path, MOST_CASE_BYTES)
     if fenced := _FENCED.fullmatch(text.strip()):
         text = fenced[1]
@@ -130,7 +130,7 @@ def pop_flowsheet(path: Path, data: dict[str, Any]) -> str:
 
 
 def assumed_keys(warnings: Any) -> set[str]:
-    """The inputs that a result's warnings list as assumed."""
+    """Return the dotted keys of the inputs that a result's warnings list as assumed."""
     lines = [str(line) for line in warnings] if isinstance(warnings, list) else []
     listed = "".join(line for line in lines if line.startswith(ASSUMED_INPUTS))
     return set(re.findall(r"([\w.]+) = ", listed))
@@ -189,7 +189,10 @@ def check_format(path: Path, stored: dict[str, Any]) -> None:
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
-    """`KEY=VALUE` from the command line. The value is TOML if it can be, and else plain text."""
+    """Split a command-line `KEY=VALUE` into its key and its value.
+
+    The value is parsed as TOML if possible, and is otherwise kept as text. `none` gives None.
+    """
     key, equals, given = (part.strip() for part in text.partition("="))
     if not equals or not key or not given or len(text) > MOST_CASE_BYTES:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The inputs that a user gave, kept apart from the defaults that were derived from them."""
+"""Keeps the inputs that a user gave separate from the defaults that were derived from them."""
 
 import hashlib
 import json
@@ -34,7 +34,7 @@ class Given(dict[str, Any]):
     chosen: dict[str, Any] | None = None
 
     def holding(self, data: Mapping[str, Any]) -> "Given":
-        """Return other inputs with the same origin."""
+        """Return a `Given` that holds `data` and has the same source and notes as this one."""
         other = Given(data)
         vars(other).update(vars(self))
         return other
@@ -136,9 +136,10 @@ def without_defaults(
 
 
 def single_changes(schema: type[Inputs]) -> Iterator[tuple[str, Any]]:
-    """Yield the changes of one input on which a default may depend.
+    """Yield each change to a single input that might alter the default of another input.
 
-    These are each choice, each switch, each count, and a value for each optional number.
+    The changes are every other choice, each switch reversed, each count raised and lowered by one,
+    and a low, a middle and a high value for each optional number.
     """
     defaults = flatten(schema.read({}).as_data())
     for key, about, choices in describe(schema):

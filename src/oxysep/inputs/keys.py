@@ -1,4 +1,7 @@
-"""Dotted keys into nested inputs. An entry of a list goes by its name, or its number from 1."""
+"""Reads and sets nested inputs by dotted keys, such as `feed.pressure`.
+
+In a key, an entry of a list is identified by its name or by its number, counted from 1.
+"""
 
 from collections.abc import Container, Mapping
 from contextlib import suppress
@@ -11,7 +14,7 @@ from oxysep.inputs.schema import Section, abouts, as_table, field_name, is_list,
 
 
 def flatten(data: Any, prefix: str = "") -> dict[str, Any]:
-    """Validated nested data as {dotted key: value}."""
+    """Flatten validated nested data into a dictionary from dotted key to value."""
     if isinstance(data, list) and all(isinstance(entry, dict) for entry in data):
         data = dict(zip(_labels(data), data, strict=True))
     if not isinstance(data, dict):
@@ -26,11 +29,14 @@ def flatten(data: Any, prefix: str = "") -> dict[str, Any]:
 
 
 class Unstated(float):
-    """A number among given inputs that the user did not choose, so it is still an assumption."""
+    """A number that appears among the given inputs but that the user did not choose.
+
+    Results still list such a number as an assumption.
+    """
 
 
 def unstated(data: Any, keys: Container[str] | None = None, prefix: str = "") -> Any:
-    """Nested inputs with the numbers at these dotted keys, or all of them, marked `Unstated`."""
+    """Return nested inputs with the numbers at `keys` (or all numbers) marked as `Unstated`."""
     if isinstance(data, Mapping):
         return {key: unstated(entry, keys, f"{prefix}{key}.") for key, entry in data.items()}
     is_marked = isinstance(data, float) and (keys is None or prefix[:-1] in keys)
@@ -38,7 +44,7 @@ def unstated(data: Any, keys: Container[str] | None = None, prefix: str = "") ->
 
 
 def stated_keys(data: Any, prefix: str = "") -> set[str]:
-    """The dotted keys, outside lists, to which unvalidated inputs give a value."""
+    """Return the dotted keys to which unvalidated inputs give a value, not looking inside lists."""
     if isinstance(data, Section):
         data = {name: getattr(data, name) for name in data.model_fields_set}
     if not isinstance(data, Mapping):
@@ -86,7 +92,7 @@ def _copy(data: Any) -> Any:
 
 
 def list_key(kind: type[Section], key: str) -> str | None:
-    """The top-level list that a dotted key reaches into, if any."""
+    """Return the name of the top-level list that a dotted key points into, or None."""
     first, *rest = _parts(key)
     name = field_name(kind, first)
     return name if rest and is_list(kind, name) else None
@@ -95,7 +101,10 @@ def list_key(kind: type[Section], key: str) -> str | None:
 def with_changes(
     kind: type[Section], data: Mapping[str, Any], changes: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """A copy of `data` with values set by dotted key. Sections merge; gas tables do not."""
+    """Return a copy of `data` with values set by dotted key.
+
+    A table given for a section is merged into it. A table of gases replaces the previous table.
+    """
     changed = _copy(data)
     for key, entry in changes.items():
         _assign(kind, changed, _parts(key), _copy(entry), "")
@@ -158,7 +167,7 @@ def _position(entries: Any, label: str, prefix: str) -> int:
 
 
 def locate(kind: type[Section], key: str) -> tuple[str, About]:
-    """The key as `flatten` spells it, and what the input is."""
+    """Return a key in the spelling that `flatten` uses, and the declaration of its input."""
     parts, spelt = _parts(key), ""
     while parts:
         name = field_name(kind, parts.pop(0), spelt)

@@ -1,4 +1,4 @@
-"""Numbers with units, as users type them. Nothing here evaluates text."""
+"""Converts numbers with units, as users type them, to SI. No text is evaluated as code."""
 
 import math
 import re
@@ -29,7 +29,7 @@ _DEGREES = re.compile(
     r"|\b(celsius|centigrade|fahrenheit)\b"
 )
 _STP = re.compile(r"(?i)\(? *(?:@|\bat )? *(?<![a-z])STP\b *\)?|(?:(?<=cc)|(?<=[l3³]))STP\b")
-# Ways of writing that are not one word for each unit.
+# These patterns rewrite phrases such as "per" and "sq ft", so that each unit is a single word.
 _PHRASES = tuple(
     (re.compile(pattern), replacement)
     for pattern, replacement in (
@@ -56,7 +56,10 @@ Factors = list[tuple[str, int]]
 
 
 class Typed(float):
-    """A number that keeps its text, which each case reads again at its own site or composition."""
+    """A number that remembers the text it was read from, such as `3 barg`.
+
+    Each case converts the text again, using its own site pressure or gas composition.
+    """
 
     text: str
 
@@ -67,7 +70,10 @@ class Typed(float):
 
 
 def unit_factors(text: str) -> Factors:
-    """`mol/(m2 s)` as [("mol", 1), ("m", -2), ("s", -1)]. All that follows a slash divides."""
+    """Split a unit into words and exponents, treating everything after a slash as a divisor.
+
+    For example, `mol/(m2 s)` gives `[("mol", 1), ("m", -2), ("s", -1)]`.
+    """
     factors: Factors = []
     tidy = _STP.sub(" ", text.replace("**", "^").translate(_TYPOGRAPHY)).strip()
     tidy = _DEGREES.sub(lambda match: " " + _SCALES[(match[1] or match[2]).lower()], tidy)
@@ -89,20 +95,20 @@ def _product(named: Factors) -> Any:
 
 
 def _readings(factors: Factors) -> Iterator[Factors]:
-    """The factors with pint's names, each way that their words can be taken."""
+    """Yield each possible interpretation of the factors, with words replaced by pint's names."""
     for names in product(*(meanings(word) for word, _ in factors)):
         yield [(name, power) for name, (_, power) in zip(names, factors, strict=True)]
 
 
 @cache
 def _unit(text: str) -> Any:
-    """A unit that a model declares, which may be any that pint knows."""
+    """Return the pint unit for a unit that a model declares, which may be any that pint knows."""
     factors = unit_factors(text)
     return _product(next(_readings(factors), factors))
 
 
 def is_unit(text: str) -> bool:
-    """Whether text is written with known units, of any kind."""
+    """Return whether the text is a recognised unit of any dimension."""
     datum = _DATUM.fullmatch(text)
     for candidate in (text, datum[1]) if datum and len(datum[1]) > 1 else (text,):
         with suppress(InputError):
@@ -112,7 +118,7 @@ def is_unit(text: str) -> bool:
 
 
 def split_quantity(text: str) -> tuple[float, str] | None:
-    """The number that text begins with, and what follows it."""
+    """Split text into its leading number and the rest, or return None if there is no number."""
     cleaned = text.replace("\u2212", "-").strip()
     match = _NUMBER.match(cleaned) if len(text) <= MOST_CHARACTERS else None
     return match and (float(match[0]), cleaned[match.end() :].strip())
@@ -127,11 +133,12 @@ def to_si(
     site_pressure: float = ATMOSPHERE,
     gauge: bool = False,
 ) -> float:
-    """A number, or text such as `3 bar`, as a number in `unit`.
+    """Convert a number, or text such as `3 bar`, to a number in `unit`.
 
-    A gas volume is at 0 degC and 1 atm. With `molar_mass`, a mass flow serves for a molar one. A
-    gauge pressure is above `site_pressure`, and with `gauge` so is the answer. With `difference`,
-    `40 degC` is 40 K, and a gauge pressure is refused.
+    A gas volume is taken at 0 degC and 1 atm. If `molar_mass` is given, a mass flow is accepted for
+    a molar flow. A gauge pressure is measured from `site_pressure`, and if `gauge` is true the
+    returned value is too. If `difference` is true, `40 degC` means 40 K and a gauge pressure is
+    refused.
     """
     if isinstance(given, str | Typed):
         text = given.text if isinstance(given, Typed) else given
@@ -154,7 +161,7 @@ def to_si(
 def _from_text(
     text: str, unit: str, difference: bool, molar_mass: float | None
 ) -> tuple[float, str]:
-    """The number, and `g` or `a` for a pressure that is marked as gauge or as absolute."""
+    """Return the converted number and its pressure mark, such as `g` (gauge) or `a` (absolute)."""
     if (parts := split_quantity(text)) is None:
         raise InputError(f"{_shown(text)} is not a number; write one like {_example(unit)}.")
     number, given = parts
@@ -206,12 +213,12 @@ def _temperature(number: float, given: str) -> float:
 def _equivalents(
     unit: str, named: Factors, standard: bool, molar_mass: float | None
 ) -> Iterator[tuple[Any, float]]:
-    """Units that a quantity in `unit` may be given in, each with its factor."""
+    """Yield the units in which a quantity in `unit` may be given, with their conversion factors."""
     units, wanted = registry(), _unit(unit)
     yield wanted, 1.0
     size = wanted.dimensionality
     if size["[substance]"] == 1:
-        # Only a flow is always of gas. A loading in cm3/g may be a volume of pores.
+        # Only in a flow does a volume always mean gas. A loading in cm3/g may be a pore volume.
         marked = standard or any("normal" in name for name, _ in named)
         has_volume = any(_product([f]).dimensionality["[length]"] == 3 for f in named)
         if has_volume and (marked or ("s", -1) in unit_factors(unit)):
@@ -259,7 +266,7 @@ def _convert(number: float, given: str, unit: str, molar_mass: float | None = No
 
 
 def is_mass_ratio(text: str) -> bool:
-    """Whether a plain number is written as one mass over another, as in `230 g/kg`."""
+    """Return whether a dimensionless number is written as a ratio of masses, such as `230 g/kg`."""
     with suppress(InputError):
         if parts := split_quantity(text):
             named = next(_readings(unit_factors(parts[1])), [])

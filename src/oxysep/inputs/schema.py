@@ -1,4 +1,4 @@
-"""Sections of typed inputs: how they are read, and described to every command."""
+"""Defines the base classes that validate a flowsheet's inputs and describe them to the commands."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -30,9 +30,22 @@ _OUTDOOR_PRESSURES = (4e4, 1.1e5)  # Pa
 
 
 class Section(BaseModel):
-    """A group of inputs. Keys may be in any letter case, and None asks for the default.
+    """The base class for a group of inputs, which is one table in a case file.
 
-    If it names its keys `in_order`, it may be given as a list of their values.
+    Declare each input as an annotated attribute, using `quantity`, `count`, `setting` or another
+    function of `oxysep.inputs`. An attribute may also be another `Section`. Keys may be given in
+    any letter case, and a value of None selects the default. Instances are immutable.
+
+    Attributes:
+        in_order: If a subclass lists its keys here, the section may also be given as a list of
+            values in that order.
+
+    Example:
+        >>> from oxysep.inputs import Section, quantity
+        >>> class Pipe(Section):
+        ...     length: float = quantity(1.0, "m", "Length of the pipe", (0.01, 100))
+        >>> Pipe(length="50 cm").length
+        0.5
     """
 
     in_order: ClassVar[tuple[str, ...]] = ()
@@ -40,7 +53,15 @@ class Section(BaseModel):
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
-        """Fill in defaults that depend on other inputs. `given` is not validated yet."""
+        """Fill in the defaults that depend on other inputs. Subclasses override this method.
+
+        Args:
+            given: The section's inputs as the user wrote them, with keys in lower case. The values
+                are not validated yet, so they may be text with units.
+
+        Returns:
+            The inputs, with any dependent defaults added.
+        """
         return given
 
     @model_validator(mode="before")
@@ -93,37 +114,101 @@ class Section(BaseModel):
 
 
 class Economics(Section):
-    electricity_price: float = quantity(0.1, "USD/kWh", "Of electricity", (0, 100), ASSUMED)
-    heat_price: float = quantity(0.03, "USD/kWh", "Of heat from fuel", (0, 100), ASSUMED)
-    life: float = quantity(20.0, "year", "Over which capital is repaid", (0.1, 100), ASSUMED)
-    discount_rate: float = quantity(0.1, "", "A year", (1e-6, 1), ASSUMED)
-    maintenance: float = quantity(
-        0.03, "", "Service in a year, over the capital", (0, 1), "Peters and Timmerhaus: 2 to 6 %"
+    electricity_price: float = quantity(0.1, "USD/kWh", "Price of electricity", (0, 100), ASSUMED)
+    heat_price: float = quantity(0.03, "USD/kWh", "Price of heat from fuel", (0, 100), ASSUMED)
+    life: float = quantity(
+        20.0, "year", "Economic life, over which the capital is repaid", (0.1, 100), ASSUMED
     )
-    availability: float = quantity(0.95, "", "Share of the year in use", (0.001, 1), ASSUMED)
+    discount_rate: float = quantity(
+        0.1, "", "Yearly discount rate, as a fraction", (1e-6, 1), ASSUMED
+    )
+    maintenance: float = quantity(
+        0.03,
+        "",
+        "Yearly cost of maintenance, as a fraction of the capital cost",
+        (0, 1),
+        "Peters and Timmerhaus: 2 to 6 %",
+    )
+    availability: float = quantity(
+        0.95, "", "Fraction of the year for which the plant runs", (0.001, 1), ASSUMED
+    )
     wage: float = quantity(
-        76e3, "USD", "Of one operator, for a year", (0, 1e7), "OpenPyTEA's 38.11 USD/h, for 2000 h"
+        76e3, "USD", "Yearly wage of one operator", (0, 1e7), "OpenPyTEA's 38.11 USD/h, for 2000 h"
     )
     markup: float = quantity(
-        1.86, "", "A maker's price over its cost", (1, 20), "Inogen's gross margin in 2024"
+        1.86,
+        "",
+        "Ratio of the maker's selling price to the maker's cost",
+        (1, 20),
+        "Inogen's gross margin in 2024",
     )
     installation: float | None = quantity(
-        None, "", "Capital over equipment; else from the markup for a device to 3.97", (1, 20)
+        None,
+        "",
+        "Ratio of the installed capital cost to the equipment cost. If left out, it ranges from "
+        "the markup for a small device to 3.97 for a plant built on site",
+        (1, 20),
     )
-    capital: float | None = quantity(None, "USD", "A quote for the whole, installed", (0, 1e12))
-    cost_year: int = count(2023, "The year of all money, by the plant cost index", (1990, 2024))
+    capital: float | None = quantity(
+        None,
+        "USD",
+        "Quoted installed cost of the whole plant. If left out, the capital cost is estimated "
+        "from the equipment",
+        (0, 1e12),
+    )
+    cost_year: int = count(
+        2023,
+        "Year of the US dollars in which costs are stated. Costs are converted to it with the "
+        "plant cost index",
+        (1990, 2024),
+    )
 
 
 class Quote(Section):
-    """A price or a mass that overrules a rule. Money is of `cost_year`, at the maker's cost."""
+    """A price, mass or life that replaces the estimate for one item or one kind of equipment.
 
-    item: str = setting("", "A name in the bill, or a kind in equipment.toml")
-    cost: float | None = quantity(None, "USD", "Of that item, or of each of that kind", (0, 1e12))
-    unit_cost: float | None = quantity(None, "", "USD for each SI unit of its size", (0, 1e12))
-    exponent: float | None = quantity(None, "", "Of that size; else 1", (0.1, 2))
-    factor: float | None = quantity(None, "", "On the rule's cost", (0, 1000))
-    mass: float | None = quantity(None, "kg", "Of that item, or of each of that kind", (0, 1e9))
-    life: float | None = quantity(None, "year", "Until it is renewed", (0.01, 100))
+    Prices are costs to the maker, before markup, in money of `economics.cost_year`.
+    """
+
+    item: str = setting(
+        "",
+        "Item that the quote applies to: a name in the bill of equipment, or a kind in "
+        "equipment.toml",
+    )
+    cost: float | None = quantity(
+        None,
+        "USD",
+        "Cost of the item, or of each item of that kind. If neither this nor unit_cost is given, "
+        "the estimate is used",
+        (0, 1e12),
+    )
+    unit_cost: float | None = quantity(
+        None,
+        "",
+        "Cost in USD per SI unit of the item's size. If cost is also given, the two are added",
+        (0, 1e12),
+    )
+    exponent: float | None = quantity(
+        None, "", "Exponent on the item's size, used with unit_cost. If left out, it is 1", (0.1, 2)
+    )
+    factor: float | None = quantity(
+        None,
+        "",
+        "Factor that multiplies the item's quoted or estimated cost. If left out, it is 1",
+        (0, 1000),
+    )
+    mass: float | None = quantity(
+        None,
+        "kg",
+        "Mass of the item, or of each item of that kind. If left out, the estimate is used",
+        (0, 1e9),
+    )
+    life: float | None = quantity(
+        None,
+        "year",
+        "Time after which the item is replaced. If left out, the default for its kind applies",
+        (0.01, 100),
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -133,25 +218,54 @@ class Quote(Section):
 
 
 class Inputs(Section):
-    """All the inputs of a flowsheet.
+    """The base class for the complete set of inputs of a flowsheet.
 
-    `summary` says what the flowsheet is. `published` holds the defaults that change when the input
-    `as_published` is true, and `for_any_solver` the inputs to set for a solver other than oxysep's.
-    `site_input` is the key of the altitude or the outdoor pressure, which a gauge reads above.
+    It adds the `economics` and `quote` inputs, which every flowsheet has. `oxysep show` prints a
+    subclass's docstring after its `summary`.
+
+    Attributes:
+        summary: A one-line description of the flowsheet, with no final full stop.
+        published: The nested defaults that apply when the input `as_published` is true.
+        for_any_solver: The inputs, by dotted key, to set for a solver other than oxysep's own.
+        site_input: The dotted key of the altitude or the ambient pressure. Gauge pressures are
+            measured from the pressure that it gives.
+        former_defaults: The defaults in earlier releases, by dotted key, of inputs that now have no
+            fixed default.
+
+    Example:
+        >>> from oxysep.inputs import Inputs, quantity
+        >>> class BlowerInputs(Inputs):
+        ...     summary = "An air blower"
+        ...     pressure: float = quantity(2e5, "Pa", "Absolute outlet pressure", (1e5, 1e6))
+        >>> BlowerInputs.read({"pressure": "3 bar"}).pressure
+        300000.0
     """
 
     summary: ClassVar[str] = ""
     published: ClassVar[dict[str, Any]] = {}
     for_any_solver: ClassVar[dict[str, Any]] = {}
     site_input: ClassVar[str] = ""
-    former_defaults: ClassVar[dict[str, Any]] = {}  # by key, of inputs that are now left out
+    former_defaults: ClassVar[dict[str, Any]] = {}
 
     economics: Economics = Economics.model_construct()
-    quote: list[Quote] = setting([], "Prices that overrule the rules")
+    quote: list[Quote] = setting(
+        [], "Quoted prices that replace the estimates for particular equipment"
+    )
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> Self:
-        """Validate nested inputs, or raise `InputError` with one sentence on the first fault."""
+        """Validate nested inputs, convert them to SI units and fill in the defaults.
+
+        Args:
+            given: The inputs, nested as in a case file. A number may be text with a unit.
+
+        Returns:
+            The validated inputs.
+
+        Raises:
+            InputError: An input is unknown, out of range or in conflict with another. The message
+                describes the first such fault.
+        """
         try:
             inputs = cls._at_its_site(given)
             if getattr(inputs, "as_published", False) and cls.published:
@@ -166,7 +280,7 @@ class Inputs(Section):
 
     @property
     def site_pressure(self) -> float:
-        """What a gauge reads above, in Pa."""
+        """The ambient pressure at the site in Pa, from which gauge pressures are measured."""
         return _site_pressure(type(self), self)
 
     @property
@@ -175,16 +289,29 @@ class Inputs(Section):
         return str(getattr(getattr(self, "product", None), "gas", None) or "O2")
 
     def second_choice(self) -> dict[str, Any]:
-        """Return inputs that select other equipment, to try if an automatic choice cannot work."""
+        """Return the inputs that select other equipment, to try if an automatic choice cannot work.
+
+        Returns:
+            The changes by dotted key. The default is empty, which means that there is no
+            alternative.
+        """
         return {}
 
     def as_data(self) -> dict[str, Any]:
-        """Nested plain data in SI, from which `read` gives the same inputs again."""
+        """Return the inputs as nested dictionaries and lists, in SI units.
+
+        Returns:
+            Plain data from which `read` gives the same inputs again. Inputs that are None are
+            omitted.
+        """
         return self.model_dump(exclude_none=True)
 
 
 def _site_pressure(kind: type[Inputs], given: Any) -> float:
-    """From inputs that are not validated yet. Whatever is wrong with them is reported later."""
+    """Return the site's ambient pressure in Pa, from inputs that may not be validated yet.
+
+    An invalid value gives one atmosphere here, and is reported later by validation.
+    """
     for part in kind.site_input.split("."):
         given = vars(given) if isinstance(given, Section) else given
         entries = given.items() if isinstance(given, Mapping) else ()
@@ -193,7 +320,7 @@ def _site_pressure(kind: type[Inputs], given: Any) -> float:
         with suppress(InputError):
             if kind.site_input.endswith("altitude"):
                 return _pressure_at(About("", "m", -500, 80_000).number(given))
-            # A feed that is far from any weather has been through a machine.
+            # A feed pressure outside the atmospheric range is not the site's ambient pressure.
             limits = _OUTDOOR_PRESSURES if kind.site_input.startswith("feed") else (None, None)
             return About("", "Pa", *limits).number(given)
     return ATMOSPHERE
@@ -239,7 +366,10 @@ def abouts(kind: type[Section]) -> dict[str, About | None]:
 
 @cache
 def _presets(kind: type[Section]) -> dict[str, tuple[type[Section], dict[str, Any]]]:
-    """Where a default section differs from its class's defaults, as in `Feed(pressure=8e5)`."""
+    """Return the values by which each default section differs from its class's own defaults.
+
+    For example, the default `Feed(pressure=8e5)` has the preset `{"pressure": 8e5}`.
+    """
     defaults = {name: field.default for name, field in kind.model_fields.items()}
     return {
         name: (type(default), _differences(default, type(default)()))
@@ -254,7 +384,7 @@ def _differences(section: Section, plain: Section) -> dict[str, Any]:
 
 
 def as_table(kind: type[Section], given: Any) -> Any:
-    """A list that stands for a section, with its keys."""
+    """Convert a section that was given as a list of values into a dictionary, using `in_order`."""
     if not kind.in_order or isinstance(given, Mapping):
         return given
     if not isinstance(given, list | tuple) or len(given) != len(kind.in_order):
@@ -282,7 +412,7 @@ def _types_in(annotation: Any) -> Iterator[Any]:
 
 @cache
 def section_of(kind: type[Section], name: str) -> type[Section] | None:
-    """The kind of section that a field holds, alone or in a list."""
+    """Return the `Section` class that a field holds, alone or in a list, or None."""
     types = _types_in(kind.model_fields[name].annotation)
     return next((t for t in types if isinstance(t, type) and issubclass(t, Section)), None)
 
@@ -299,7 +429,7 @@ def choices_of(kind: type[Section], name: str) -> tuple[str, ...]:
 
 
 def describe(kind: type[Section], prefix: str = "") -> Iterator[tuple[str, About, tuple[str, ...]]]:
-    """Every input's dotted key, its description, and its choices if it has any."""
+    """Yield the dotted key, the declaration and the allowed choices of every input."""
     for name, about in sorted(abouts(kind).items(), key=lambda entry: entry[0] in _LAST):
         if inner := section_of(kind, name):
             yield from describe(inner, f"{prefix}{name}.{'*.' if is_list(kind, name) else ''}")
@@ -309,7 +439,7 @@ def describe(kind: type[Section], prefix: str = "") -> Iterator[tuple[str, About
 
 @cache
 def assumed_defaults(kind: type[Inputs]) -> dict[str, tuple[float, str]]:
-    """The default and the unit of each number whose source is an assumption."""
+    """Return the default and the unit of each number whose default is an assumption, by key."""
     found = {}
     defaults = kind.read({}).as_data()
     for key, about, _ in describe(kind):
@@ -359,6 +489,6 @@ def _fractions(about: About, table: dict[str, Any]) -> dict[str, float]:
 
 
 def molar_mass_in(section: Mapping[str, Any]) -> float | None:
-    """Of a section's `composition`, or of its `gas`."""
+    """Return the molar mass of a section's `gas` or `composition`, or None if it has neither."""
     fractions = {section["gas"]: 1} if section.get("gas") else section.get("composition")
     return sum(x * gas(j).molar_mass for j, x in fractions.items()) if fractions else None

@@ -1,6 +1,7 @@
-"""The words that a unit may be written with. No prefix is taken that is not listed here.
+"""Lists the accepted spellings of units, and the prefixes that each may take.
 
-pint does the arithmetic, but never sees a short word: it would read `mtpd` as millitonnes a day.
+pint does the arithmetic, but abbreviations are translated before it sees them. It would otherwise
+read `mtpd` (metric tonnes per day) as millitonnes per day.
 """
 
 import re
@@ -49,7 +50,7 @@ _DEFINITIONS = (
 _PREFIXES = {"p": "pico", "n": "nano", "u": "micro", "µ": "micro", "m": "milli", "c": "centi"}
 _PREFIXES |= {"d": "deci", "h": "hecto", "k": "kilo", "M": "mega", "MM": "mega", "G": "giga"}
 _PREFIXES |= {"T": "tera"}
-# By kind: pint's name, its spellings, and the prefixes that they take besides `k`.
+# Each entry holds pint's name for a unit, its spellings, and the prefixes allowed besides `k`.
 KINDS: dict[str, tuple[tuple[str, str, str], ...]] = {
     "fraction": (
         ("percent", "% percent pct mol% vol% %mol %vol %RH", ""),
@@ -238,7 +239,10 @@ def _by_lower_case() -> dict[str, set[str]]:
 
 
 def _in_full(word: str) -> str | None:
-    """A unit whose name, with any prefix, is spelt out. Angles and counts are no units here."""
+    """Return pint's name for a unit that is spelt out in full, such as `kilopascal`, or None.
+
+    Angles and dimensionless counts are not accepted as units.
+    """
     units = registry()
     for prefix, name, _ in units.parse_unit_name(word):
         spelt = word.startswith(prefix) and len(word) - len(prefix) >= _SHORTEST_NAME - bool(prefix)
@@ -251,7 +255,7 @@ def _in_full(word: str) -> str | None:
 
 @cache
 def meanings(word: str) -> tuple[str, ...]:
-    """pint's names for a word: that in its own letter case, and then that in any other."""
+    """Return the pint units that a word may mean, with the match in the same letter case first."""
     for pattern, doubt in _AMBIGUOUS.items():
         if re.fullmatch(pattern, word):
             raise InputError(doubt)
@@ -260,7 +264,7 @@ def meanings(word: str) -> tuple[str, ...]:
     exact = known.get(word) or plural or _in_full(word) or _in_full(word.lower())
     others = _by_lower_case().get(word.lower(), set()) - {exact}
     found = [exact] if exact else []
-    # In capitals the case is lost. Elsewhere m and M are meant, and a billion apart.
+    # A word in capitals may have either prefix. Otherwise m (milli) and M (mega) are never swapped.
     meant = "" if word.isupper() else {"m": "mega", "M": "milli"}.get(word[0], "")
     if len(others) == 1 and not (meant and min(others).startswith(meant)):
         found += others
@@ -268,6 +272,6 @@ def meanings(word: str) -> tuple[str, ...]:
 
 
 def nearest(word: str) -> list[str]:
-    """Known spellings that are like this one, the likest first."""
+    """Return the known spellings that resemble a word, the most similar first."""
     by_lower = {known.lower(): known for known in reversed(_spellings())}
     return [by_lower[near] for near in get_close_matches(word.lower(), by_lower, 12, 0.5)]

@@ -1,4 +1,4 @@
-"""The steps of an adsorption cycle, and the checks that they can form one."""
+"""Declares the steps of an adsorption cycle, and checks that they fit together."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, Self
@@ -17,25 +17,63 @@ _FLOWS = (1e-12, 1e6)
 
 
 class End(Section):
-    """One end of the bed during one step. With nothing given, or as `"closed"`, it is closed."""
+    """The boundary condition at one end of a bed during one step.
+
+    The end is closed if it has no inputs, or if it is given as `"closed"`.
+    """
 
     pressure: float | None = quantity(
-        None, "Pa", "Reached linearly over the step; with a valve, that of the line", (100, 2e7)
+        None,
+        "Pa",
+        "Absolute pressure that this end reaches linearly over the step. With a valve, it is the "
+        "pressure of the line behind the valve. An end with no inputs is closed",
+        (100, 2e7),
     )
     valve: float | None = quantity(
         None,
         "mol/(s Pa)",
-        "Flow over the root of the difference of squared pressures",
+        "Valve coefficient: the flow divided by the square root of the difference between the "
+        "squared pressures. If left out, there is no valve",
         (1e-14, 1e4),
     )
-    inflow: float | None = quantity(None, "mol/s", "Constant, into one bed", _FLOWS)
-    outflow: float | None = quantity(None, "mol/s", "Constant, out of one bed", _FLOWS)
-    source: str | None = setting(None, "feed, product, or a step; alone, all that leaves that step")
-    equalise: str | None = setting(None, "The step that takes this gas, until the pressures meet")
-    to: Literal["product", "waste"] | None = setting(None, "Where gas that leaves goes")
-    steady: bool | None = setting(None, "Fed at the mean rate of all the fed steps, as by a piston")
+    inflow: float | None = quantity(
+        None,
+        "mol/s",
+        "Constant flow into one bed at this end, as an alternative to a pressure",
+        _FLOWS,
+    )
+    outflow: float | None = quantity(
+        None,
+        "mol/s",
+        "Constant flow out of one bed at this end, as an alternative to a pressure",
+        _FLOWS,
+    )
+    source: str | None = setting(
+        None,
+        "Origin of the gas that enters: feed, product, or the name of a step. If a step is named "
+        "with no pressure or inflow, all the gas that leaves that step enters here",
+    )
+    equalise: str | None = setting(
+        None,
+        "Name of the step that receives the gas from this end until the two beds' pressures are "
+        "equal",
+    )
+    to: Literal["product", "waste"] | None = setting(
+        None,
+        "Stream that the gas leaving this end joins. If left out, gas from the product end is "
+        "product, and other gas is waste",
+    )
+    steady: bool | None = setting(
+        None,
+        "Whether this end takes feed at the mean rate of all the steps that take feed, as it "
+        "would from a piston compressor",
+    )
     reach: float | None = quantity(
-        None, "", "Share of the gap in pressure that equalise closes; else all", (0.01, 1)
+        None,
+        "",
+        "Fraction of the pressure difference that equalise removes. If left out, the pressures "
+        "become equal",
+        (0.01, 1),
     )
 
     @model_validator(mode="before")
@@ -57,11 +95,17 @@ class End(Section):
         if self.steady and self.source != "feed":
             raise InputError('steady is a way to take feed; add source = "feed".')
         if self.reach and not self.equalise:
-            raise InputError("reach says how far equalise goes; give that, or drop it.")
+            raise InputError(
+                "reach says how far equalise goes, so it needs equalise; give equalise, or "
+                "remove reach."
+            )
         if self.inflow and not self.source:
             raise InputError('an inflow needs a source; add source = "feed" or the like.')
         if self.source and (self.outflow or self.equalise):
-            raise InputError("gas leaves here, so it has no source; take source out.")
+            raise InputError(
+                "gas leaves here through outflow or equalise, so this end has no source; remove "
+                "source."
+            )
         if self.source in POOLS and not given:
             raise InputError(f"{self.source} needs a pressure or an inflow to enter by; give one.")
         return self
@@ -72,20 +116,43 @@ class End(Section):
 
     @property
     def takes_all(self) -> bool:
-        """Whether its flow is whatever leaves its source step."""
+        """Whether this end receives all the gas that leaves its source step."""
         return bool(self.source and not (self.pressure or self.inflow or self.steady))
 
 
 class Step(Section):
-    """One step of one bed. Every bed goes through the same steps, at its own time."""
+    """One step of an adsorption cycle. Every bed goes through the same steps, offset in time.
 
-    name: str = setting("", "Other steps and dotted keys refer to it by this")
-    duration: float = quantity(1.0, "s", "Length of the step", (1e-3, 1e7))
+    Attributes:
+        name: The name by which other steps and dotted keys refer to the step.
+        duration: The length of the step, in s.
+        bottom: The boundary condition at the bottom of the bed. It is closed by default.
+        top: The boundary condition at the top of the bed. It is closed by default.
+
+    Example:
+        >>> step = Step(name="blowdown", duration="10 s", bottom={"pressure": "1 bar"})
+        >>> step.bottom.pressure
+        100000.0
+    """
+
+    name: str = setting("", "Name of the step, by which other steps and dotted keys refer to it")
+    duration: float = quantity(1.0, "s", "Duration of the step", (1e-3, 1e7))
     bottom: End = End()
     top: End = End()
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Check that the step has a valid name and a duration, which have no usable defaults.
+
+        Args:
+            given: The step's inputs, not yet validated.
+
+        Returns:
+            The same inputs.
+
+        Raises:
+            InputError: The name is missing or invalid, or the duration is missing.
+        """
         name = given.get("name")
         if not (
             isinstance(name, str) and name.replace("-", "_").isidentifier() and len(name) <= 40
@@ -96,11 +163,22 @@ class Step(Section):
         return given
 
     def end(self, name: str) -> End:
+        """Return the boundary condition at one end of the bed.
+
+        Args:
+            name: Either `"bottom"` or `"top"`.
+
+        Returns:
+            The inputs of that end.
+        """
         return self.bottom if name == "bottom" else self.top
 
 
 class Plumbing:
-    """Where the gas at each end of each step comes from and goes to. Ends are (step index, end)."""
+    """Traces where the gas at each end of each step comes from and goes to.
+
+    An end is identified by a pair of the step's index and `"bottom"` or `"top"`.
+    """
 
     def __init__(self, steps: Sequence[Step], product: str) -> None:
         self.steps, self.product = list(steps), product
@@ -117,7 +195,7 @@ class Plumbing:
         return end.to or ("product" if name == product_end and end.source != "feed" else "waste")
 
     def provider(self, s: int, name: str) -> tuple[int, str] | None:
-        """The end whose gas enters this one, if its source is a step."""
+        """Return the end of another step whose gas enters this end, or None if there is none."""
         source = self.steps[s].end(name).source
         if source is None or source in POOLS:
             return None
@@ -130,7 +208,7 @@ class Plumbing:
         return [(r, n) for r, n, _ in self.ends() if self.provider(r, n) == (s, name)]
 
     def origin(self, s: int, name: str) -> str | None:
-        """The stream that gas entering this end is taken from."""
+        """Return the stream (feed, product or waste) that supplies the gas entering this end."""
         provider = self.provider(s, name)
         return self.destination(*provider) if provider else self.steps[s].end(name).source
 
@@ -140,7 +218,11 @@ class Plumbing:
         return any(self.origin(s, name) == "product" for s, name, _ in self.ends())
 
     def outlets(self, stream: str) -> list[tuple[int, str]]:
-        """The ends whose mean gas stands for a stream: those that no other step names, if any."""
+        """Return the ends whose gas, averaged, gives the composition of the product or waste
+        stream.
+
+        Ends that supply another step are omitted, unless the stream has no other outlet.
+        """
         every: list[tuple[int, str]] = [
             (s, n)
             for s, n, end in self.ends()
@@ -167,7 +249,8 @@ class Plumbing:
                 raise InputError(f"step: nothing leaves as {stream}; open an end to let it out.")
         if periodic and not any(end.pressure for *_, end in self.ends()):
             raise InputError(
-                "step: with only flows given no pressure is held; give an end a pressure."
+                "step: with only flows given no pressure is held, so the bed's pressure is "
+                "undetermined; give a pressure to one end of at least one step."
             )
         if periodic:
             self._check_net_product()
@@ -204,7 +287,7 @@ class Plumbing:
             )
 
     def _check_net_product(self) -> None:
-        """Where the flows are all given, an overdraft shows without solving."""
+        """Refuse a cycle whose fixed flows take back at least as much product as they make."""
         made = drawn = 0.0
         for s, name, end in self.ends():
             taken_whole = any(self.steps[r].end(n).takes_all for r, n in self.receivers(s, name))

@@ -1,4 +1,4 @@
-"""Tables of numbers from CSV and xlsx files, as people save them."""
+"""Reads tables of numbers from CSV and xlsx files, allowing for regional formats and titles."""
 
 import csv
 import io
@@ -47,17 +47,22 @@ _TIME_FORMS = {"mm:ss": r"\g<1>0:\2", "m:ss": r"\g<1>0:\2", "hh:mm": r"\1\2:00",
 
 @dataclass(frozen=True)
 class Row:
-    """The cells that are not empty, by column. A bare number has its column's unit after it."""
+    """One row of a table: its line number and its non-empty cells, by column name.
+
+    A cell that holds a bare number has its column's unit appended.
+    """
 
     line: int
     cells: dict[str, str]
 
 
 class Rows(list[Row]):
-    """The rows of a table, with what else the reader found in the file.
+    """The rows of a table, together with the other things that the reader found in the file.
 
-    `notes` say what was left out, `titles` are the lines above the header, and `unused` holds the
-    distinct entries of each column that was left out.
+    Attributes:
+        notes: Messages that say what was left out.
+        titles: The lines above the header.
+        unused: The distinct entries of each column that was left out.
     """
 
     def __init__(self) -> None:
@@ -158,7 +163,7 @@ def _with_unit(text: str, unit: str) -> str:
 def _grid(
     path: Path, column: Callable[[str], str], notes: list[str]
 ) -> tuple[list[list[str]], bool]:
-    """The cells, and whether their encoding was guessed."""
+    """Return a file's cells as rows of text, and whether its encoding had to be guessed."""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         raw = read_bytes(path, MOST_TABLE_BYTES)
         return _tidy(path, sheet_rows(path, raw, _MOST_UNPACKED, notes)), False
@@ -167,7 +172,7 @@ def _grid(
 
 
 def split_heading(text: str) -> tuple[str, str]:
-    """`feed pressure [bar]` as its name and its unit."""
+    """Split a heading such as `feed pressure [bar]` into its name and its unit."""
     match = _HEADING.fullmatch(text[:200].translate(_FULL_WIDTH))
     name, unit = (match[1].strip(), match[2].strip()) if match else (text[:200], "")
     return "_".join(name.split()), "" if _DASH.fullmatch(unit) else unit
@@ -176,7 +181,7 @@ def split_heading(text: str) -> tuple[str, str]:
 def _headings(
     path: Path, header: list[str], column: Callable[[str], str]
 ) -> dict[int, tuple[str, str]]:
-    """Each column's name and unit. Of several columns of remarks, one is the label."""
+    """Return each column's name and unit, keeping only one column of remarks as the label."""
     found = {n: _heading(path, text, column) for n, text in enumerate(header) if text}
     labels = [n for n, (name, _) in found.items() if name == LABEL]
     for n in sorted(labels, key=lambda n: header[n].lower() != LABEL)[1:]:
@@ -188,7 +193,7 @@ def _headings(
 
 
 def _body(grid: list[list[str]], start: int, notes: list[str]) -> dict[int, list[str]]:
-    """The rows by line, less any that repeat the header or add up the others."""
+    """Return the data rows by line number, without repeated headers and rows of totals."""
     body = {n: r for n, r in enumerate(grid[start + 1 :], start + 2) if r and r != grid[start]}
     totals = [n for n, row in body.items() if _TOTAL.fullmatch(next(filter(None, row)))]
     if totals:
@@ -228,7 +233,10 @@ def _take_units_row(
 
 
 def _names_unit(text: str) -> bool:
-    """Of a quantity or of a loading. One that is not known is refused where it is used."""
+    """Return whether text looks like a unit, including a loading unit such as `wt%`.
+
+    A unit that turns out to be unknown is refused later, when a value is converted.
+    """
     return is_unit(text) or bool(re.search(r"[/%]", text) and "." not in text.rstrip("."))
 
 

@@ -1,4 +1,4 @@
-"""The cells of an xlsx file, as its user sees them."""
+"""Reads the cells of an xlsx file as a spreadsheet program would display them."""
 
 import io
 import re
@@ -17,7 +17,10 @@ _MOST_MERGED = 1_000_000  # cells
 
 
 def sheet_rows(path: Path, raw: bytes, most_unpacked: int, notes: list[str]) -> Iterator[list[Any]]:
-    """The first visible sheet. A formula gives its saved value, or else its text."""
+    """Yield the rows of the first visible sheet.
+
+    A formula gives its saved value, or its own text if no value was saved.
+    """
     try:
         archive = zipfile.ZipFile(io.BytesIO(raw))
         if sum(entry.file_size for entry in archive.infolist()) > most_unpacked:
@@ -48,7 +51,7 @@ def _first_sheet(raw: bytes, values: bool, notes: list[str]) -> Any:
 
 
 def _merged(path: Path, archive: zipfile.ZipFile, sheet: Any) -> dict[int, list[tuple[int, int]]]:
-    """By row, the column and top row of each cell that is merged down over several rows."""
+    """Return, for each row, the column and top row of every vertically merged cell in it."""
     from openpyxl.utils import range_boundaries
 
     found: dict[int, list[tuple[int, int]]] = {}
@@ -64,7 +67,7 @@ def _merged(path: Path, archive: zipfile.ZipFile, sheet: Any) -> dict[int, list[
 
 
 def _shown(cell: Any) -> Any:
-    """A number as text, with the per cent sign or the unit that its format shows."""
+    """Return a cell's value, writing a number with the per cent sign or unit of its format."""
     number = cell.value
     if isinstance(number, bool) or not isinstance(number, int | float):
         return number
@@ -72,6 +75,6 @@ def _shown(cell: Any) -> Any:
     unit = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(style)).strip()
     if "%" in _NOT_SHOWN.sub("", _LITERAL.sub("", style)):
         number, unit = float(f"{100 * number:.15g}"), "%"
-    # A stored number has no decimal mark to doubt, and an exponent shows that.
+    # Adding an exponent stops a number such as 1.234 being suspected of a thousands separator.
     text = f"{number!r}e0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", repr(number)) else repr(number)
     return f"{text} {unit}" if is_unit(unit) else text
