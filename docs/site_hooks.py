@@ -25,7 +25,14 @@ _MATH = re.compile(r"```math\n(.*?)```", re.S)
 _NOTEBOOK_MATH = re.compile(r"\$\$(.+?)\$\$|\$(?=\S)([^$\n]+)(?<=\S)\$(?!\d)", re.S)
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _EXAMPLE_HEADING = re.compile(r"^( *)Example:$", re.M)
+_MODULE_EXAMPLE = re.compile(r'^>>> .*\n(?:(?!""").+\n)*', re.M)
 _temporary_folders: list[tempfile.TemporaryDirectory] = []  # deleted when MkDocs exits
+
+
+def _with_examples_as_code(source: str) -> str:
+    """Mark the `>>>` examples in a module's docstrings so that mkdocstrings shows them as code."""
+    source = _MODULE_EXAMPLE.sub(r"```pycon\n\g<0>```\n", source)
+    return _EXAMPLE_HEADING.sub(r"\1Examples:", source)
 
 
 @event_priority(100)  # before mkdocstrings reads its settings
@@ -41,8 +48,7 @@ def on_config(config: Any) -> None:
         for path in (ROOT / source).rglob("*.py"):
             copy = Path(folder.name, *package.split("."), path.relative_to(ROOT / source))
             copy.parent.mkdir(parents=True, exist_ok=True)
-            # mkdocstrings shows `>>>` lines as code only under the plural heading.
-            copy.write_text(_EXAMPLE_HEADING.sub(r"\1Examples:", path.read_text("utf-8")), "utf-8")
+            copy.write_text(_with_examples_as_code(path.read_text("utf-8")), "utf-8")
     config.plugins["mkdocstrings"].config.handlers["python"]["paths"] = [folder.name]
 
 
