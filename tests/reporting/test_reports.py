@@ -11,6 +11,8 @@ from conftest import ROOT
 from nbclient import NotebookClient
 
 import oxysep
+from oxysep.flowsheets.core.registry import BUILT_IN
+from oxysep.reporting import wording
 
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -32,12 +34,23 @@ def test_the_page_needs_no_network_and_draws_every_stream(page):
     assert "US Standard Atmosphere" in text
 
 
+def test_the_page_opens_with_a_title_and_the_answer_in_words(page):
+    title, opening = re.search("<h1>(.*?)</h1><p>(.*?)</p>", page.read_text("utf-8")).groups()
+    assert title == "Membrane cascade"
+    assert f"{100 * oxysep.read_result(page.parent)['purity']:.4g} % oxygen" in opening
+
+
+def test_every_built_in_flowsheet_has_a_title_of_its_own():
+    assert wording._PROCESSES.keys() == BUILT_IN.keys()
+    assert wording.process_title("my_plant") == "My plant"
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
 def test_chromium_draws_the_diagram_and_the_plot(page, tmp_path):
     probe = """<script>onload = () => document.title = ["drawn", document.images[0].naturalWidth >
     0,
-        document.querySelector("svg").getBBox().height > 200].join()</script>"""
+        document.querySelector("svg").getBBox().width > 500].join()</script>"""
     (probed := tmp_path / "page.html").write_text(page.read_text("utf-8") + probe, "utf-8")
     flags = "--headless --disable-gpu --no-first-run --disable-background-networking --dump-dom"
     command = [

@@ -17,6 +17,7 @@ from oxysep.numerics.optimisation import reduced
 from oxysep.reporting.measures import Measures
 from oxysep.studies.cases import case as cases
 from oxysep.studies.optimisation.screened_search import ScreenedSearch
+from oxysep.studies.results.result import Optimum
 
 SMALL = ["--set", "feed.flow=5 L/min", "--set", "feed.pressure=3 bar"]
 
@@ -66,6 +67,21 @@ def test_the_text_leads_with_what_was_asked_for(cli):
     assert "scfh" in cli("run", "permeator", *SMALL, "--units", "us").out
 
 
+def test_a_concentrator_fits_one_screen_and_all_shows_the_rest():
+    result = oxysep.run("concentrator", resolution={"cells": 6, "time_steps": 2})
+    result.warnings = result.notes  # the coarse mesh needs action, and the default mesh does not
+    short, everything = result.text(), result.text(everything=True)
+    assert len(short.splitlines()) <= 37
+    assert "not evidence that a medical device" in " ".join(short.split())
+    assert "Use --all" in short
+    for hidden in ("happiness", "npw", "axial dispersion"):
+        assert hidden not in short
+        assert hidden in everything
+    assert all(name in everything for name in result.results)
+    result.optimum = Optimum("npw", "maximize", {}, {}, [])
+    assert all(name in result.text() for name in ("npw", "happiness"))
+
+
 def test_si_and_all_give_the_plain_tables(cli):
     out = cli("run", "permeator", "--units", "si", "--all").out
     rows = [line.split() for line in out.splitlines()]
@@ -75,7 +91,7 @@ def test_si_and_all_give_the_plain_tables(cli):
 
 def test_what_needs_action_stands_apart_from_the_notes():
     result = oxysep.optimize("permeator", maximize="purity", starts=1)
-    action, notes = result.text().partition("Needs action")[2].split("\nNotes\n")
+    action, notes = result.text(everything=True).partition("Needs action")[2].split("\nNotes\n")
     assert "The optimum rests on" in action
     assert "Each machine is taken" in notes
     assert set(result.notes) < set(result.warnings)

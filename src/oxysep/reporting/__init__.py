@@ -1,1 +1,1 @@
-"""Text, tables, figures and files, from plain data."""
+"""Turns results, given as plain data, into text, tables, figures and files."""

@@ -37,18 +37,19 @@ Profiles = dict[str, dict[str, list[float]]]
 
 
 def frame(table: Table) -> Any:
-    """A pandas DataFrame, indexed by its first column."""
+    """Return a table as a pandas DataFrame, indexed by its first column."""
     return table.to_pandas().set_index(table.columns[0]) if table else table.to_pandas()
 
 
 def profile_rows(profile: dict[str, list[float]]) -> Table:
+    """Return a profile, which is stored by column, as a table of rows."""
     return Table(
         dict(zip(profile, row, strict=True)) for row in zip(*profile.values(), strict=True)
     )
 
 
 def _inert(entry: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     return f"'{entry}" if isinstance(entry, str) and entry.startswith(_FORMULA_STARTS) else entry
 
 
@@ -92,7 +93,7 @@ def write_json(path: Path, data: dict[str, Any]) -> None:
 
 
 def write_rows(path: Path, headings: dict[str, str], rows: Iterable[dict[str, Any]]) -> None:
-    """A CSV file, written a row at a time. `headings` maps the rows' keys to what is printed."""
+    """Write a CSV file one row at a time. `headings` maps each row's keys to column headings."""
     with _whole_or_not(path) as file:
         writer = csv.writer(file)
         writer.writerow(map(_inert, headings.values()))

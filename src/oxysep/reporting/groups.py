@@ -1,4 +1,4 @@
-"""The headings under which results are shown."""
+"""Defines the groups into which results are sorted, and the heading of each group."""
 
 from typing import Literal
 

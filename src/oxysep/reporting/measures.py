@@ -1,4 +1,4 @@
-"""Numbers as an engineer reads them. This is for the eye alone: files and Python values stay SI."""
+"""Chooses convenient units for displaying numbers. Files and Python values are always in SI."""
 
 import re
 from dataclasses import dataclass
@@ -13,8 +13,9 @@ _FOOT, _POUND, _PSI = 0.3048, 0.45359237, 6894.757
 _SCFM = _FOOT**3 * 1000 * _LITRE_A_MINUTE * 273.15 / 288.706  # at 60 degF
 _TONNE_A_DAY = 1000 / OXYGEN_MOLAR_MASS / 86400
 _SHORT_TON = 0.90718474  # t
-_COLD = 200.0  # K, below which engineers keep to kelvin
-Scale = list[tuple[float, float, str]]  # from this size in SI: one unit in SI, and its name
+_COLD = 200.0  # K; a plant that gets colder than this is described in kelvin
+# Each entry has the least SI value for which a unit is used, the unit's size in SI, and its name.
+Scale = list[tuple[float, float, str]]
 _TIMES: Scale = [(0, 1, "s"), (3600, 3600, "h"), (172800, 86400, "day")]
 _POWERS: Scale = [(0, 1, "W"), (2e3, 1e3, "kW"), (2e6, 1e6, "MW")]
 _SHARED: dict[str, Scale] = {
@@ -67,7 +68,10 @@ _FRACTIONS = re.compile(
 
 
 def figures(number: float, count: int = 4) -> str:
-    """Rounded, with separators, and with an exponent only where it is very large or small."""
+    """Return a number as text, rounded to `count` significant figures.
+
+    Thousands are separated by commas. Only a very large or very small number has an exponent.
+    """
     if number and not 1e-4 <= abs(number) < 1e9:
         return f"{number:.{count - 1}g}"
     return f"{float(f'{number:.{count}g}'):,.10g}"
@@ -75,7 +79,7 @@ def figures(number: float, count: int = 4) -> str:
 
 @dataclass(frozen=True)
 class Unit:
-    """A number in it is (SI - zero) / size."""
+    """A unit for display. A value in this unit is (the value in SI - `zero`) / `size`."""
 
     name: str
     size: float = 1.0
@@ -85,28 +89,47 @@ class Unit:
         return (number - self.zero) / self.size
 
     def text(self, number: float) -> str:
+        """Return a value that is given in SI as text in this unit."""
         return f"{figures(self(number))} {self.name}".rstrip()
 
 
 class Measures:
-    """Chooses units in one system. `flow` is a typical one, so that all flows share a unit."""
+    """Chooses the unit in which to display each quantity.
+
+    Args:
+        system: "auto" for metric units that suit each value's size, "si" or "us".
+        flow: A typical flow in mol/s. If it is given, every flow is shown in the same unit.
+        coldest: The lowest temperature in K. A cryogenic plant's temperatures stay in kelvin.
+
+    Raises:
+        InputError: `system` is not one of the three systems.
+    """
 
     def __init__(
         self, system: str = "auto", flow: float | None = None, coldest: float = 300
     ) -> None:
         if system not in SYSTEMS:
             raise InputError(
-                f"units: {str(system)[:40]!r} is no system; {suggest(str(system), SYSTEMS)}"
+                f"units: {str(system)[:40]!r} is not a unit system; {suggest(str(system), SYSTEMS)}"
             )
         self.system, self.flow, self.coldest = system, flow, coldest
 
     @classmethod
     def of(cls, result: dict[str, Any], system: str) -> "Measures":
+        """Return the choice of units that suits a result's product flow and temperatures."""
         levels = [stream["temperature"] for stream in result["streams"].values()]
         return cls(system, result["results"].get("product_flow"), min(levels, default=300))
 
     def unit(self, name: str, si: str, number: float, *, difference: bool | None = None) -> Unit:
-        """For the result or input `name`, whose unit is `si` and whose size is about `number`."""
+        """Return the unit in which to display a result or an input.
+
+        Args:
+            name: The name of the result or input.
+            si: Its SI unit.
+            number: Its approximate size, in SI.
+            difference: Whether it is a difference of temperatures or pressures. By default, this
+                is inferred from the name.
+        """
         difference = bool(_DIFFERENCES.search(name)) if difference is None else difference
         if self.system != "si" and not si and _FRACTIONS.search(name) and abs(number) <= 1.001:
             return Unit("%", 0.01)
@@ -120,6 +143,7 @@ class Measures:
         return Unit(fitting[-1][2], fitting[-1][1]) if fitting else Unit(si)
 
     def text(self, name: str, si: str, number: float, *, difference: bool | None = None) -> str:
+        """Return a value that is given in SI as text, in the unit that `unit` chooses."""
         if name.endswith("year") and not si:
             return f"{number:.0f}"
         return self.unit(name, si, number, difference=difference).text(number)

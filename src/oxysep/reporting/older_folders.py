@@ -1,7 +1,7 @@
 """Recognises oxysep's files by their contents, in a folder that has no record of them.
 
 Releases 0.1.0 and 0.2.0 kept no record. A file counts as oxysep's only if the folder's main JSON
-file is oxysep's and the file looks as those releases wrote it. In doubt, it is the user's.
+file is oxysep's and the file looks as those releases wrote it. A doubtful file is left alone.
 """
 
 import csv
@@ -54,6 +54,7 @@ def _headings(path: Path) -> list[str]:
 
 
 def _page(path: Path) -> list[str]:
+    """Return the file's name in a list if the file is an oxysep report, or else an empty list."""
     return [path.name] if _PAGE.match(_text(path, _MOST_HEAD)) else []
 
 
@@ -94,6 +95,7 @@ def _holds(path: Path, table: Any) -> bool:
 
 
 def _of_result(folder: Path, result: Stored) -> Iterator[str]:
+    """Yield the names of the files that oxysep saved with a result."""
     for name, first in (("results.csv", "result"), ("streams.csv", "stream"), ("bill.csv", "item")):
         if _headings(folder / name)[:1] == [first]:
             yield name
@@ -111,6 +113,7 @@ def _of_result(folder: Path, result: Stored) -> Iterator[str]:
 
 
 def _of_comparison(folder: Path, comparison: Stored) -> Iterator[str]:
+    """Yield the names of the files that oxysep saved with a comparison."""
     table = folder / "comparison.csv"
     # With no ranked candidate, the table is one empty line.
     if _headings(table)[:2] == ["rank", "technology"] or _text(table, 3) in ("\r\n", "\n"):
@@ -131,6 +134,7 @@ def _of_comparison(folder: Path, comparison: Stored) -> Iterator[str]:
 
 
 def _of_fit(folder: Path, fit: Stored) -> Iterator[str]:
+    """Yield the names of the files that oxysep saved with a fit."""
     yield from _page(folder / "fit.html")
     tables = fit["files"] if isinstance(fit.get("files"), dict) else {}
     for path, _ in _unedited_cases(folder, "fit.json", _FIT_HEADING):
@@ -142,6 +146,7 @@ def _of_fit(folder: Path, fit: Stored) -> Iterator[str]:
 
 
 def _of_sweep(folder: Path, request: Stored) -> Iterator[str]:
+    """Yield the names of the files that oxysep saved with a sweep."""
     if _headings(folder / "results.csv")[-3:] == ["status", "message", "warnings"]:
         yield "results.csv"
     yield from _page(folder / REPORT_FILE)

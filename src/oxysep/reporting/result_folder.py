@@ -1,4 +1,4 @@
-"""A result's JSON file and CSV tables in an output folder."""
+"""Writes a result's JSON file and CSV tables to an output folder, and reads its profiles back."""
 
 import csv
 import json

@@ -1,4 +1,7 @@
-"""A rig's layout in SVG: beds in the middle, what joins their tops above, and the rest below."""
+"""Draws the layout of an adsorption rig in SVG.
+
+The beds are in the middle. Parts that connect to their tops are above, and the others are below.
+"""
 
 from html import escape
 from math import atan2, degrees
@@ -6,8 +9,8 @@ from math import atan2, degrees
 Link = dict[str, str]  # `name`, `kind`, `from` and `to`
 Point = tuple[float, float]
 _ACROSS, _DOWN, _BED_HEIGHT, _MARGIN = 260, 105, 130, 30
-_FAN = 34  # between links that meet at one node
-# Each is drawn along the flow, which is to the right.
+_FAN = 34  # pixels between links that join the same two nodes
+# Each symbol is drawn for flow to the right, and is then rotated to follow its link.
 _SYMBOLS = {
     "valve": '<path d="M-9,-6 L9,6 V-6 L-9,6z"/>',
     "check": '<path d="M-7,-6 L7,0 L-7,6z M7,-7 V7"/>',
@@ -18,7 +21,11 @@ _SYMBOLS = {
 
 
 def _rows(links: list[Link]) -> dict[str, int]:
-    """Tops are row -1 and bottoms row 1. Each other node is one further out than its nearest."""
+    """Return the row of each node in the drawing.
+
+    The tops of the beds are in row -1 and their bottoms in row 1. Every other node is one row
+    further from the beds than its nearest neighbour.
+    """
     nodes = [link[end] for link in links for end in ("from", "to")]
     rows = {node: 1 for node in nodes if node.endswith(".bottom")}
     rows |= {node: -1 for node in nodes if node.endswith(".top")}
@@ -35,6 +42,7 @@ def _rows(links: list[Link]) -> dict[str, int]:
 
 
 def _places(links: list[Link], beds: list[str], width: int) -> dict[str, Point]:
+    """Return the position of each node, with the nodes of a row spaced evenly."""
     rows, places = _rows(links), {}
     rows |= {f"{bed}.{end}": row for bed in beds for end, row in (("top", -1), ("bottom", 1))}
     for row in set(rows.values()):
@@ -50,15 +58,16 @@ def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
 
 
 def _link(link: Link, start: Point, end: Point, repeats: int) -> str:
+    """Return the SVG of one link. `repeats` counts earlier links between the same two nodes."""
     (x1, y1), (x2, y2) = start, end
-    # A link between neighbours bows out, and each further one between the same nodes bows more.
+    # A link within a row is curved, and each further link between the same nodes is curved more.
     is_level = y1 == y2
     bow = _FAN * (repeats + 0.5 * is_level)
     x, y = (x1 + x2) / 2 + 3 * bow * (not is_level), (y1 + y2) / 2 + bow * is_level
     pull = f"{2 * x - (x1 + x2) / 2:.0f},{2 * y - (y1 + y2) / 2:.0f}"
     path = f"M{x1:.0f},{y1:.0f} Q{pull} {x2:.0f},{y2:.0f}"
     side = 1
-    if not (is_level or repeats) and x1 != x2:  # off the middle, where links cross
+    if not (is_level or repeats) and x1 != x2:  # keep the symbol clear of crossing links
         (xa, ya), (xb, yb) = sorted([start, end], key=lambda point: point[1])
         x, y, side = xa + 0.7 * (xb - xa), ya + 0.7 * (yb - ya), 1 if xb < xa else -1
     turn = degrees(atan2(y2 - y1, x2 - x1))
@@ -79,6 +88,7 @@ def _box(name: str, x: float, y: float, width: float, height: float, fill: str) 
 
 
 def rig_diagram(links: list[Link]) -> str:
+    """Return an SVG drawing of a rig's beds and tanks, and the valves and pipes between them."""
     ends = {link[side] for link in links for side in ("from", "to")}
     beds = sorted({node.partition(".")[0] for node in ends if "." in node})
     rows = list(_rows(links).values())
@@ -98,6 +108,7 @@ def rig_diagram(links: list[Link]) -> str:
     height = max(y for _, y in places.values()) + _MARGIN
     return (
         f'<svg role="img" aria-label="Layout" width="{width}" height="{height:.0f}" '
-        f'viewBox="0 0 {width} {height:.0f}" style="max-width:100%;height:auto" '
+        f'viewBox="0 0 {width} {height:.0f}" '
+        f'style="max-width:100%;min-width:{0.7 * width:.0f}px;height:auto" '
         f'font-size="12">{"".join(parts)}</svg>'
     )

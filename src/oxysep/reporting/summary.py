@@ -1,7 +1,8 @@
-"""A result at a glance: what was asked for first, then what needs action, then the rest."""
+"""Summarises a result: the main figures first, then what needs action, then the other results."""
 
 from collections.abc import Iterator
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 from oxysep.data.constants import OXYGEN_MOLAR_MASS
@@ -11,26 +12,41 @@ from oxysep.reporting.groups import HEADINGS, group_by_unit
 from oxysep.reporting.measures import Measures, figures
 from oxysep.reporting.text import Table
 
-Influences = tuple[str, dict[str, float]]  # a result, and the share by which each input may move it
+# The name of a result, and the fraction by which each assumed input may change that result.
+Influences = tuple[str, dict[str, float]]
 _LEAD: tuple[str, ...] = ("purity", "product_flow", "recovery", "power", "heat", "specific_energy")
 _LEAD += ("total_specific_energy", "mean_specific_energy", "mass", "capital_cost", "oxygen_cost")
 _ASSUMED = ("Assumed", "Rests on assumed")
+_STANDING = ("Assumed", "Each machine")  # how notes on the model's assumptions begin
 _MOST_STREAMS = 6
+# The market model's results describe a manufacturer's business and not the machine.
+_MARKET = ("happiness", "peak_demand", "investment", "npw")
+_COLUMN_GAP = 3
 
 
 def split_warnings(result: dict[str, Any]) -> tuple[list[str], list[str]]:
-    """Those that need action, and the standing notes. An old result does not mark them."""
+    """Return the warnings that need action, and the notes that apply to every such design.
+
+    A result from an older release does not list its notes, so they are found by their first words.
+    """
     lines = result["warnings"]
     notes = result.get("notes") or [line for line in lines if line.startswith(_ASSUMED)]
     return [line for line in lines if line not in notes], [line for line in lines if line in notes]
 
 
+def product_gas(result: dict[str, Any]) -> str:
+    """Return the formula of the gas that the flowsheet is meant to produce."""
+    product = result["inputs"].get("product")
+    return str(product.get("gas", "O2")) if isinstance(product, dict) else "O2"
+
+
 def lead(result: dict[str, Any], measures: Measures) -> dict[str, str]:
+    """Return the main results and any objective, by name, as text with units."""
     numbers, units, found = result["results"], result["units"], {}
     objective = result.get("optimum", {}).get("objective")
     for name in (name for name in dict.fromkeys((*_LEAD, objective)) if name in numbers):
         found[name] = measures.text(name, units[name], numbers[name])
-    wanted = result["inputs"].get("product", {}).get("gas", "O2")
+    wanted = product_gas(result)
     fraction = result["streams"].get("product", {}).get("composition", {}).get(wanted, 0)
     made = fraction * numbers.get("product_flow", 0)
     if made and measures.system != "si":
@@ -41,6 +57,7 @@ def lead(result: dict[str, Any], measures: Measures) -> dict[str, str]:
 
 
 def optimum_tables(result: dict[str, Any], measures: Measures) -> list[Table]:
+    """Return a table of the optimal inputs, and a table of the active limits if there are any."""
     optimum, units = result["optimum"], result["units"] | result["optimum"]["variable_units"]
     name = optimum["objective"]
     goal = measures.unit(name, units[name], result["results"][name])
@@ -71,19 +88,25 @@ def optimum_tables(result: dict[str, Any], measures: Measures) -> list[Table]:
 
 
 def result_groups(result: dict[str, Any], measures: Measures, *, detail: bool) -> list[Table]:
+    """Return a table for each group of results, without the main results that `lead` gives.
+
+    Minor results are included only with `detail`. So are the results of the market model, unless
+    one of them is the objective.
+    """
     groups = {heading: Table() for heading in HEADINGS.values()}
     led, declared = lead(result, measures), result.get("groups", {})
+    hidden = () if led.keys() & _MARKET or "happiness" not in result["results"] else _MARKET
     for name, number in result["results"].items():
         unit = result["units"][name]
-        group = declared.get(name) or group_by_unit(unit)  # older results declare none
-        if name not in led and (group != "detail" or detail):
+        group = declared.get(name) or group_by_unit(unit)  # older results declare no groups
+        if name not in led and (detail or (group != "detail" and name not in hidden)):
             title = HEADINGS.get(group, HEADINGS["process"])
             groups[title].append({title: name, "": measures.text(name, unit, number)})
     return [table for table in groups.values() if table]
 
 
 def outer_streams(result: dict[str, Any]) -> list[str]:
-    """Those that enter or leave, with the product."""
+    """Return the names of the product and of the streams that enter or leave the flowsheet."""
     ends = (
         link["stream"]
         for link in result["connections"]
@@ -95,6 +118,7 @@ def outer_streams(result: dict[str, Any]) -> list[str]:
 
 
 def stream_table(result: dict[str, Any], measures: Measures, *, detail: bool) -> Table:
+    """Return a table of streams. Without `detail`, a long table omits the internal streams."""
     streams = result["streams"]
     names = list(streams) if detail or len(streams) <= _MOST_STREAMS else outer_streams(result)
     rows = Table()
@@ -118,11 +142,13 @@ def stream_table(result: dict[str, Any], measures: Measures, *, detail: bool) ->
 def _in_one_unit(
     amounts: dict[str, float], name: str, si: str, measures: Measures
 ) -> dict[str, str]:
+    """Return the amounts as text in one shared unit, whose name is stored under the key ""."""
     unit = measures.unit(name, si, max(amounts.values(), default=0))
     return {key: figures(unit(number), 3) for key, number in amounts.items()} | {"": unit.name}
 
 
 def bill_table(result: dict[str, Any], measures: Measures) -> Table:
+    """Return a table of each item of equipment, with its mass, volume and cost."""
     rows = Table({"item": item} for item in result["bill"])
     for name, si in (("mass", "kg"), ("volume", "m3"), ("cost", "USD")):
         amounts = {item: each[name] for item, each in result["bill"].items() if name in each}
@@ -133,6 +159,7 @@ def bill_table(result: dict[str, Any], measures: Measures) -> Table:
 
 
 def waterfall_table(result: dict[str, Any], measures: Measures) -> Table:
+    """Return a table of where the energy that is supplied goes."""
     losses = result.get("waterfall", {})
     shown = _in_one_unit(losses, "power", "W", measures)
     return Table(
@@ -146,29 +173,70 @@ def waterfall_table(result: dict[str, Any], measures: Measures) -> Table:
 
 
 def notes(result: dict[str, Any], influences: Influences | None, *, detail: bool) -> list[str]:
-    """The long list of assumed inputs gives way to the three that matter most."""
+    """Return the notes on a result, ending with how closely its balances close.
+
+    If the most influential assumed inputs are known, they are named first. Without `detail`, they
+    replace the long list of all assumed inputs.
+    """
     standing, found = split_warnings(result)[1], []
     if influences and influences[1]:
         name, shares = influences
         most = ", ".join(f"{key} ({figures(100 * share, 2)} %)" for key, share in shares.items())
-        found = [f"Within their ranges, these assumed inputs move {name} most: {most}."]
+        found = [f"Within their ranges, these assumed inputs change {name} most: {most}."]
         standing = [line for line in standing if detail or not line.startswith(_ASSUMED[1])]
     error = result["results"]["balance_error"]
     return [*found, *standing, f"The balances close {f'to {error:.0e}' if error else 'exactly'}."]
 
 
+def _short_notes(result: dict[str, Any], influences: Influences | None) -> list[str]:
+    """Return the notes for one screen, on which the model's standing assumptions are counted."""
+    *lines, balances = notes(result, influences, detail=False)
+    kept = [line for line in lines if not line.startswith(_STANDING)]
+    if count := len(lines) - len(kept):
+        balances += f" Use --all for {count} more note{'s' * (count > 1)} on assumptions."
+    return [*kept, balances]
+
+
+def _side_by_side(groups: list[Table]) -> str:
+    """Return groups of results in two columns of similar length, or in one if two are too wide."""
+
+    def lines(tables: list[Table]) -> list[str]:
+        rows = [cells for table in tables for cells in table.cells()]
+        width = max((len(name) for name, value in rows if value), default=0)
+        return [f"{name:{width}}  {value}" if value else name.upper() for name, value in rows]
+
+    splits = [(lines(groups[:n]), lines(groups[n:])) for n in range(len(groups), 0, -1)]
+    layouts = []
+    for left, right in splits:
+        width = max(map(len, left)) + _COLUMN_GAP
+        if not right or width + max(map(len, right)) <= text.NARROW:
+            pairs = zip_longest(left, right, fillvalue="")
+            layouts.append([f"{a:{width}}{b}".rstrip() for a, b in pairs])
+    return "\n".join(min(layouts, key=len, default=[]))
+
+
 def _parts(
-    result: dict[str, Any], system: str, detail: bool, influences: Influences | None
-) -> Iterator[Table | tuple[str, list[str]]]:
+    result: dict[str, Any],
+    system: str,
+    detail: bool,
+    influences: Influences | None,
+    *,
+    compact: bool = False,
+) -> Iterator[Table | str | tuple[str, list[str]]]:
+    """Yield the tables, blocks of text and headed lists that make up a summary, in order."""
     measures = Measures.of(result, system)
     yield Table({"result": name, "value": shown} for name, shown in lead(result, measures).items())
     yield from optimum_tables(result, measures) if "optimum" in result else ()
     yield "Needs action", split_warnings(result)[0]
-    yield from result_groups(result, measures, detail=detail)
+    groups = result_groups(result, measures, detail=detail)
+    yield from [_side_by_side(groups)] if compact else groups
     yield stream_table(result, measures, detail=detail)
     if detail:
         yield from (waterfall_table(result, measures), bill_table(result, measures))
-    yield "Notes", notes(result, influences, detail=detail)
+    if compact:
+        yield "Notes", _short_notes(result, influences)
+    else:
+        yield "Notes", notes(result, influences, detail=detail)
 
 
 def summary(
@@ -178,11 +246,19 @@ def summary(
     detail: bool = False,
     influences: Influences | None = None,
 ) -> str:
+    """Return a result as the text that `oxysep run` prints.
+
+    Args:
+        result: The result, as `Result.as_dict` gives it.
+        system: The units to show: "auto", "si" or "us".
+        detail: Whether to show every result, stream, item of equipment and note.
+        influences: The assumed inputs that affect the main result most, if they are known.
+    """
     if not result["results"] or (system == "si" and detail):
         return text.summary(result)
     shown = [text.bulleted([f"{result['flowsheet']}: {result['message']}"], "")]
-    for part in _parts(result, system, detail, influences):
-        if isinstance(part, Table):
+    for part in _parts(result, system, detail, influences, compact=not detail):
+        if not isinstance(part, tuple):
             shown += [str(part)] if part else []
         elif part[1]:
             shown.append(f"{part[0]}\n{text.bulleted(part[1])}")
@@ -190,11 +266,12 @@ def summary(
 
 
 def html_summary(result: dict[str, Any], influences: Influences | None = None) -> str:
+    """Return the summary of a result as HTML, for a notebook."""
     shown = [f"<p><b>{escape(result['flowsheet'])}</b>: {escape(result['message'])}</p>"]
     for part in _parts(result, "auto", False, influences) if result["results"] else ():
         if isinstance(part, Table):
             shown += [part._repr_html_()] if part else []
-        elif part[1]:
+        elif isinstance(part, tuple) and part[1]:
             items = "".join(f"<li>{escape(line)}</li>" for line in part[1])
             shown.append(f"<p><b>{part[0]}</b></p><ul>{items}</ul>")
     return "".join(shown)

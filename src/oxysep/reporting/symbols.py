@@ -1,17 +1,18 @@
-"""Process symbols as SVG, each within 22 of the origin across and 18 up and down."""
+"""SVG symbols for process units. Each is centred on the origin and fits in 44 by 36 pixels."""
 
 _DRUM = '<rect x="-10" y="-18" width="20" height="36" rx="9"/>'
 _CIRCLE = '<circle r="17"/>'
 _BOX = '<rect x="-21" y="-15" width="42" height="30"/>'
 _ZIGZAG = '<path d="M-21,8 H-10 L-3,-7 L3,7 L10,-8 H21" fill="none"/>'
-_FLAG = '<path d="M-12,-12 H12 V4 L0,16 L-12,4z" fill="#fff"/>'
-_SYMBOLS = {  # by a word in the unit's type; the first that fits
-    ("Feed", "Product"): _FLAG,
-    ("Expander", "Turbine"): '<path d="M-8,-16 H8 L19,16 H-19z"/>',
-    ("Compressor", "Booster", "Vacuum", "Blower"): '<path d="M-19,-16 H19 L8,16 H-8z"/>',
-    ("Pump",): _CIRCLE + '<path d="M-13,-10 H13 L0,17z" fill="none"/>',
-    ("Throttle",): '<path d="M-10,-16 H10 L-10,16 H10z"/>',
-    ("Mixer", "Separator"): '<circle r="6"/><path d="M0,-18 V-6 M0,6 V18"/>',
+# A unit gets the first symbol that has a word in the name of its type. The flow is to the right.
+_SYMBOLS = {
+    ("Expander", "Turbine"): '<path d="M-17,-7 L17,-17 V17 L-17,7z"/>',
+    ("Compressor", "Booster", "Vacuum", "Blower"): '<path d="M-17,-17 L17,-7 V7 L-17,17z"/>',
+    ("Pump",): _CIRCLE + '<path d="M-10,-13 V13 L17,0z" fill="none"/>',
+    ("Throttle",): '<path d="M-16,-10 V10 L16,-10 V10z"/>',
+    ("Magnetic", "Differential"): _BOX,
+    ("Mixer",): '<path d="M-18,-12 L0,0 L-18,12 M0,0 H18" fill="none"/><circle r="5"/>',
+    ("Separator",): '<path d="M18,-12 L0,0 L18,12 M0,0 H-18" fill="none"/><circle r="5"/>',
     ("PSA", "Dryer", "Purifier", "Loop"): "".join(
         f'<g transform="translate({x})">{_DRUM}<path d="M-10,-9 H10 L-10,9 H10 z" fill="none"/></g>'
         for x in (-12, 12)
@@ -26,5 +27,6 @@ _SYMBOLS = {  # by a word in the unit's type; the first that fits
 
 
 def symbol(unit_type: str) -> str:
+    """Return the SVG symbol for a type of unit, or a plain box if the type has none."""
     fitting = (shape for words, shape in _SYMBOLS.items() if any(w in unit_type for w in words))
     return next(fitting, _BOX)

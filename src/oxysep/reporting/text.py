@@ -1,4 +1,4 @@
-"""Results and tables as text for a terminal, and as HTML for a notebook."""
+"""Formats results and tables as text for a terminal, and as HTML for a notebook."""
 
 from collections.abc import Iterable
 from html import escape
@@ -10,6 +10,7 @@ NARROW = 80
 
 
 def cell(entry: Any) -> str:
+    """Return the text of one table cell. A float is given to six significant figures."""
     if entry is None:
         return ""
     if isinstance(entry, bool):
@@ -18,7 +19,12 @@ def cell(entry: Any) -> str:
 
 
 class Table(list[dict[str, Any]]):
-    """A list of rows that prints as columns, shows in a notebook, and converts to pandas."""
+    """A list of rows that prints as aligned columns and displays as a table in a notebook.
+
+    Args:
+        rows: A dictionary for each row, from the column's name to the cell's value.
+        title: Text to show above the table.
+    """
 
     def __init__(self, rows: Iterable[dict[str, Any]] = (), title: str = "") -> None:
         super().__init__(rows)
@@ -26,13 +32,16 @@ class Table(list[dict[str, Any]]):
 
     @property
     def columns(self) -> list[str]:
+        """The names of the columns, in the order in which they first appear in the rows."""
         return list(dict.fromkeys(name for row in self for name in row))
 
     def cells(self) -> list[list[str]]:
+        """Return the table as rows of text, of which the first holds the column names."""
         columns = self.columns
         return [columns, *([cell(row.get(name)) for name in columns] for row in self)]
 
     def to_pandas(self) -> Any:
+        """Return the table as a pandas DataFrame."""
         import pandas
 
         return pandas.DataFrame(list(self), columns=self.columns)
@@ -58,11 +67,13 @@ def _html_row(tag: str, cells: list[str]) -> str:
 
 
 def result_rows(result: dict[str, Any]) -> Table:
+    """Return a table of every named result, with its value and SI unit."""
     units = result["units"]
     return Table({"result": k, "value": v, "unit": units[k]} for k, v in result["results"].items())
 
 
 def stream_rows(result: dict[str, Any]) -> Table:
+    """Return a table of each stream's flow, temperature, pressure and mole fractions, in SI."""
     return Table(
         {
             "stream": name,
@@ -76,6 +87,7 @@ def stream_rows(result: dict[str, Any]) -> Table:
 
 
 def bill_rows(result: dict[str, Any]) -> Table:
+    """Return a table of each item of equipment, with its mass, volume and cost, in SI."""
     units = {"mass": "kg", "volume": "m3", "cost": "USD"}
     return Table(
         {"item": name} | {f"{key} [{units.get(key)}]": amount for key, amount in item.items()}
@@ -84,6 +96,7 @@ def bill_rows(result: dict[str, Any]) -> Table:
 
 
 def waterfall_rows(result: dict[str, Any]) -> Table:
+    """Return a table of where the energy that is supplied goes, in W and as a percentage."""
     losses = result.get("waterfall", {})
     return Table(
         {
@@ -96,6 +109,7 @@ def waterfall_rows(result: dict[str, Any]) -> Table:
 
 
 def optimum_tables(result: dict[str, Any]) -> list[Table]:
+    """Return a table of the optimal inputs and a table of the active limits, in SI."""
     optimum = result["optimum"]
     name, units = optimum["objective"], optimum["variable_units"]
     unit = result["units"][name]
@@ -119,7 +133,7 @@ def optimum_tables(result: dict[str, Any]) -> list[Table]:
 
 
 def tables(result: dict[str, Any]) -> list[Table]:
-    """What there is to show of a result, in order."""
+    """Return every table of a result, in the order in which they are printed."""
     if not result["results"]:
         return []
     lead = optimum_tables(result) if "optimum" in result else []
@@ -128,6 +142,7 @@ def tables(result: dict[str, Any]) -> list[Table]:
 
 
 def bulleted(lines: Iterable[str], mark: str = "- ") -> str:
+    """Return the lines wrapped to the width of a terminal, each starting with `mark`."""
     indent = " " * len(mark)
     return "\n".join(
         fill(line, NARROW, initial_indent=mark, subsequent_indent=indent) for line in lines
@@ -135,6 +150,7 @@ def bulleted(lines: Iterable[str], mark: str = "- ") -> str:
 
 
 def summary(result: dict[str, Any]) -> str:
+    """Return a whole result as text, in SI."""
     notes = [
         fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ")
         for note in result["warnings"]
@@ -144,6 +160,7 @@ def summary(result: dict[str, Any]) -> str:
 
 
 def html_summary(result: dict[str, Any]) -> str:
+    """Return a whole result as HTML, in SI."""
     notes = "".join(f"<li>{escape(note)}</li>" for note in result["warnings"])
     head = f"<p><b>{escape(result['flowsheet'])}</b>: {escape(result['message'])}</p>"
     return head + "".join(table._repr_html_() for table in tables(result)) + f"<ul>{notes}</ul>"
