@@ -4,7 +4,6 @@ The flow runs from left to right. Feeds and products are labelled arrows, and a 
 to an earlier unit is dashed. A long flowsheet is split into sheets that each fit a page's width.
 """
 
-import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from html import escape
@@ -20,6 +19,7 @@ _UNITS_ACROSS = 6  # on one sheet
 _FONT, _LEADING, _PADDING, _SYMBOL_HEIGHT, _TIP = 12, 14, 5, 40, 10  # pixels
 _LINE_LENGTH = 12  # characters
 _LEAST_SCALE = 0.75  # on a narrower screen, the diagram scrolls sideways
+_MOST_SCALE = 1.2
 _MAIN_WEIGHT = 4.0  # keeps the way to the product straight
 
 
@@ -54,7 +54,7 @@ def _text_width(text: str) -> float:
 
 
 def _wrapped(name: str) -> list[str]:
-    words = re.sub(r"[_.]+", " ", name)
+    words = name.replace("_", " ").replace(".", ": ")
     return wrap(words, max([_LINE_LENGTH, *(min(len(k), 20) for k in words.split())]))
 
 
@@ -122,7 +122,8 @@ class _Sheet:
             f'<svg class="flow" role="img" aria-label="{title}" font-size="{_FONT}" '
             f'viewBox="0 0 {width:.0f} {height:.0f}" font-family="Arial,Helvetica,sans-serif" '
             f'text-anchor="middle" style="width:100%;min-width:{_LEAST_SCALE * width:.0f}px;'
-            f'max-width:{1.3 * width:.0f}px"><marker id="tip" markerWidth="6" markerHeight="6" '
+            f'max-width:{_MOST_SCALE * width:.0f}px">'
+            '<marker id="tip" markerWidth="6" markerHeight="6" '
             'refX="6" refY="3" orient="auto"><path d="M0,0 L6,3 L0,6z" fill="#345"/></marker>'
             f"{''.join(parts)}</svg>"
         )

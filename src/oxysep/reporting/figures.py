@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _QUANTITIES = {"K": "temperature", "Pa": "pressure", "mol/s": "flow", "mol/kg": "loading"}
-_QUANTITIES |= {"m/s": "velocity", "mole fraction": "composition"}
+_QUANTITIES |= {"m/s": "velocity", "mole fraction": "composition", "W": "power"}
 _PANEL = (4.8, 3.2)  # inches; text at this width is still legible on a phone
 _OPEN = "open"  # the unit of a valve's opening
 _LINE_STYLES = ("-", "--", ":")  # the ten colours repeat with each style
@@ -262,5 +262,8 @@ def plot_comparison(candidates: list[dict[str, Any]], units: dict[str, str]) -> 
         Line2D([], [], marker="o", color="0.6", label="not on sale"),
         Line2D([], [], linewidth=3, color="C1", label="sold machines at full flow"),
     ]
+    is_on_sale = [entry["maturity"] == "commercial" for entry in rows]
+    used = (any(is_on_sale), not all(is_on_sale), any(entry["sold"] for entry in rows))
+    keys = [key for key, is_used in zip(keys, used, strict=True) if is_used]
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return figure

@@ -40,6 +40,6 @@ def draw(axes: "Axes", name: str, profile: "DataFrame") -> None:
         xlabel="N2 + Ar in the liquid [mole fraction]",
         ylabel="N2 + Ar in the vapour [mole fraction]",
         xlim=(low - 0.05, 1.02),
-        ylim=(low - 0.02, 1.06),
+        ylim=(low - 0.02, 1.1),
     )
     axes.legend(frameon=False, loc="lower right")  # the area below the diagonal is always empty

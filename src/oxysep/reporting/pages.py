@@ -18,7 +18,9 @@ body{font:15px/1.45 system-ui,sans-serif;max-width:70em;margin:2em auto;padding:
 h1{font-size:1.7em;line-height:1.2} h1+p{font-size:1.1em;max-width:50em}
 h2{font-size:1.25em;border-bottom:2px solid #dde;margin-top:1.5em} h3{font-size:1em;margin:.6em 0}
 h1,p,li{overflow-wrap:anywhere} ul{padding-left:1.3em} .caption{color:#456;font-size:.9em}
-section,.wide{overflow-x:auto} img{max-width:100%;height:auto;vertical-align:top}
+section,.wide{overflow-x:auto}
+img{max-width:100%;height:auto;vertical-align:top;margin-bottom:1em}
+.dense{font-size:.85em} .dense th,.dense td{padding:.15em .4em}
 caption{text-align:left;font-weight:600}
 table{border-collapse:collapse;margin:.8em 0;font-variant-numeric:tabular-nums}
 th,td{padding:.15em .8em;text-align:left;border-bottom:1px solid #dde} th{background:#f2f5f9}
@@ -31,14 +33,16 @@ summary{cursor:pointer;font-weight:600;padding:.3em 0}
 .groups{display:flex;flex-wrap:wrap;gap:0 2em;align-items:start}
 .charts{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(24em,100%),1fr));gap:0 2em}
 .charts .bars td:last-child{width:30%}
-@media screen and (max-width:40em){h1{font-size:1.35em} th,td{padding:.15em .4em}
+@media screen and (max-width:40em){h1{font-size:1.35em}
+table{font-size:.85em} th,td{padding:.15em .4em}
 .bars td:last-child{width:30%}}
 @page{size:A4;margin:16mm 14mm}
 @media print{body{font-size:9.5pt;margin:0;padding:0;max-width:none;print-color-adjust:exact}
 section,.wide{overflow:visible!important} svg{min-width:0!important;max-height:235mm}
-img{max-width:49%} img:only-of-type{max-width:100%;max-height:200mm;object-fit:contain}
+img{max-width:49%} img:only-of-type{max-width:100%;max-height:165mm;object-fit:contain}
 h2,h3,summary{break-after:avoid} tr,li,img,.wide,.cards,.bars{break-inside:avoid}
-table{font-size:8pt} th,td{padding:.15em .4em} th{overflow-wrap:anywhere}
+table{font-size:8pt} th,td{padding:.15em .4em} .dense table{font-size:6.5pt}
+.dense th{font-weight:400} .dense th,.dense td{padding:.15em .3em}
 details::details-content{content-visibility:visible} .long>details:not([open]){display:none}}
 """
 _MOST_PLOTTED, _MOST_LISTED, _MAIN_PLOTS = 2500, 100, 4
@@ -269,6 +273,17 @@ def _case_bars(rows: list[dict[str, Any]], names: list[str], result: str, unit: 
     return f'<table class="bars"><caption>{escape(title)}</caption>{lines}</table>'
 
 
+def _failure(number: int, row: dict[str, Any], columns: dict[str, str]) -> str:
+    """Return the name of a failed case, why it failed, and its inputs in SI."""
+    inputs = ", ".join(
+        f"{name} = {text.cell(row[name])} {unit * (type(row[name]) in (int, float))}".rstrip()
+        for name, unit in columns.items()
+        if name != sweep_figures.LABEL and row.get(name) is not None
+    )
+    name = row.get(sweep_figures.LABEL) or f"case {number}"
+    return f"{name}: {row.get('message', '')}" + f" ({inputs})" * bool(inputs)
+
+
 def sweep_page(
     request: dict[str, Any],
     units: dict[str, str],
@@ -288,10 +303,10 @@ def sweep_page(
     wanted = (goal.get("minimize"), goal.get("maximize"), *_HEADLINES)
     shown = [name for name in dict.fromkeys(wanted) if name in units and name not in swept][:6]
     stride = (request["count"] // _MOST_PLOTTED) | 1
-    kept, failed = [], text.Table()
+    kept, failed = [], list[str]()
     for n, row in enumerate(rows):
         if row["status"] != "converged" and len(failed) < _MOST_LISTED:
-            failed.append({name: row.get(name) for name in (*request["columns"], "message")})
+            failed.append(_failure(n + 1, row, request["columns"]))
         if n % stride == 0:
             kept.append({name: row.get(name) for name in (*swept, *shown, "status")})
     varying = [name for name in shown if len({row[name] for row in kept} - {None}) > 1]
@@ -318,10 +333,11 @@ def sweep_page(
         }
         for row in islice(kept, _MOST_LISTED)
     )
-    every = len(listed) == request["count"]
+    listing, every = html(listed), len(listed) == request["count"]
     sections = {
         "Results": plots,
-        "Failed cases": html(failed),
-        "All cases" if every else "Some of the cases": html(listed),
+        "Failed cases": bullets(failed),
+        "All cases" if every else "Some of the cases": listing
+        and f'<div class="dense">{listing}</div>',
     }
     return page(wording.sweep_title(request), wording.sweep_opening(request, counts), sections)

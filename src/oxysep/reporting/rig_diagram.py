@@ -71,8 +71,12 @@ def _link(link: Link, start: Point, end: Point, repeats: int) -> str:
         (xa, ya), (xb, yb) = sorted([start, end], key=lambda point: point[1])
         x, y, side = xa + 0.7 * (xb - xa), ya + 0.7 * (yb - ya), 1 if xb < xa else -1
     turn = degrees(atan2(y2 - y1, x2 - x1))
-    beside = _text(x + 17 * side, y + 12, link["name"], "start" if side > 0 else "end")
-    label = _text(x, y - 11, link["name"]) if is_level else beside
+    if is_level:
+        label = _text(x, y - 11, link["name"])
+    elif abs(x2 - x1) >= _ACROSS:  # a label beside it would meet that of the link that it crosses
+        label = _text(x, y + 24, link["name"])
+    else:
+        label = _text(x + 17 * side, y + 12, link["name"], "start" if side > 0 else "end")
     return (
         f'<path d="{path}" fill="none" stroke="#567"/><g fill="#fff" stroke="#247" '
         f'transform="translate({x:.0f},{y:.0f}) rotate({turn:.0f})">'

@@ -96,6 +96,10 @@ _PROCESSES = {
         "Oxygen is separated from the air that a vehicle takes in during flight.",
     ),
 }
+_MESSAGES = {
+    "Converged to a local optimum.": "The optimum is local: no small change improves it, but a "
+    "very different design might."
+}
 _RESULT_NAMES = {
     "npw": "net present worth",
 }
@@ -137,7 +141,7 @@ def _goal(sense: str, name: str) -> str:
 def result_opening(result: dict[str, Any], measures: Measures) -> str:
     """Return a few sentences on how the process works, what it delivers and what it takes."""
     shown = {name: text.partition(" (")[0] for name, text in summary.lead(result, measures).items()}
-    sentences = [result["message"]] * (result["message"] != "Converged.")
+    sentences = [result["message"]] * (result["status"] != "converged")
     sentences += _PROCESSES.get(result["flowsheet"], ())[1:]
     gas = summary.product_gas(result)
     gas = {"O2": "oxygen", "N2": "nitrogen", "Ar": "argon"}.get(gas, gas)
@@ -149,7 +153,7 @@ def result_opening(result: dict[str, Any], measures: Measures) -> str:
             if result["results"].get(name, 0) > 0
         ]
         sentences.append(
-            f"In this simulation, the design delivers {shown['product_flow']} of product that is "
+            f"In this simulation, the process delivers {shown['product_flow']} of product that is "
             f"{purity} {gas}{', and uses ' * bool(needs)}{' and '.join(needs)}."
         )
     if {"capital_cost", "oxygen_cost"} <= shown.keys():
@@ -157,6 +161,8 @@ def result_opening(result: dict[str, Any], measures: Measures) -> str:
             f"The estimated investment is {shown['capital_cost']}, and the {gas} costs "
             f"{shown['oxygen_cost']} with that investment and the running costs included."
         )
+    if result["status"] == "converged" and result["message"] != "Converged.":
+        sentences.append(_MESSAGES.get(result["message"], result["message"]))
     return " ".join(sentences) or "This report gives the results of a simulation."
 
 
