@@ -8,7 +8,11 @@ from idaes.models.unit_models.heater import HeaterData
 from idaes.models.unit_models.pressure_changer import CompressorData, TurbineData
 from pyomo.environ import units
 
-from oxysep.unit_models.adsorption.gas_cleaners import DryerData, PurifierData
+from oxysep.unit_models.adsorption.gas_cleaners import (
+    DryerData,
+    PurifierData,
+    RefrigeratedDryerData,
+)
 from oxysep.unit_models.adsorption.psa_cycle import PSACycleData
 from oxysep.unit_models.ceramic.dense_membranes import MixedConductorData, SilverMembraneData
 from oxysep.unit_models.ceramic.recuperator import RecuperatorData
@@ -57,12 +61,15 @@ _LOOP_ROOM = 5  # assumed: fluidised or packed vessels over the sorbent in them
 
 @singledispatch
 def items_of(unit: Any) -> list[Item]:
-    """Another package's unit is costed once a rule for it is registered here."""
+    """Return the items that a unit is bought as. Register a rule here to cost a new unit."""
     return []
 
 
 def _single(unit_type: type, kind: str, **measures: Any) -> None:
-    """A unit that is one item. Each measure is an attribute's name, or a function of the unit."""
+    """Register a type of unit that is bought as one item of a kind.
+
+    Each measure is the name of one of the unit's attributes, or a function of the unit.
+    """
 
     def items(unit: Any) -> list[Item]:
         sizes = {
@@ -83,7 +90,7 @@ def _held(unit: Any) -> Any:
 
 
 def _draws_vacuum(pump: Any) -> Any:
-    """One, or zero where the gas leaves by its own pressure, and smooth between."""
+    """Return 1 if a pump is needed and 0 if the gas leaves by its own pressure, smoothly."""
     rise = (pump.pressure_ratio - _NO_VACUUM) / (_SOME_VACUUM - _NO_VACUUM)
     share = (abs(rise) - abs(rise - 1) + 1) / 2
     return share**2 * (3 - 2 * share)
@@ -146,6 +153,7 @@ _single(RecuperatorData, "recuperator", solid="mass", bulk="volume")
 _single(InsulationData, "insulation", bulk="volume")
 _single(StartupHeaterData, "electric_heater", power="power")
 _single(BatteryData, "battery", solid="mass", bulk="volume")
+_single(RefrigeratedDryerData, "refrigerated_dryer", flow=_inflow)
 _single(PurifierData, "purifier", flow=_inflow)
 _single(BufferTankData, "vessel", bulk="volume", pressure_volume=_held)
 _single(CylinderFillerData, "vessel", bulk="volume", pressure_volume=_held)

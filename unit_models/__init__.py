@@ -4,7 +4,7 @@ For a turbine, heater, mixer or splitter, use the models that IDAES itself provi
 """
 
 from oxysep.moves import moved_from
-from oxysep.unit_models.adsorption.gas_cleaners import Dryer, Purifier, WaterTrap
+from oxysep.unit_models.adsorption.gas_cleaners import Dryer, Purifier, RefrigeratedDryer, WaterTrap
 from oxysep.unit_models.adsorption.psa_cycle import PSACycle
 from oxysep.unit_models.ceramic.dense_membranes import MixedConductor, SilverMembrane
 from oxysep.unit_models.ceramic.recuperator import Recuperator
@@ -63,6 +63,7 @@ __all__ = [
     "Pump",
     "Purifier",
     "Recuperator",
+    "RefrigeratedDryer",
     "SilverMembrane",
     "StartupHeater",
     "SteadyUnitData",

@@ -40,7 +40,7 @@ def test_a_result_says_when_its_gas_leaves_the_range_of_its_properties():
     result = oxysep.run(
         "permeator", ambient={"pressure": 1e4}, compressor={"stages": 1}, feed={"temperature": 420}
     )
-    assert any("serve 200 to 1400 K" in warning for warning in result.warnings)
+    assert any("valid only from 200 to 1400 K" in warning for warning in result.warnings)
 
 
 def test_surplus_heat_is_not_sold():

@@ -54,7 +54,9 @@ CASES = [
     case("asu", GAS, SHORT),
     case("asu", GAS, SHORT | {"expander.load": "generator"}, label="generator"),
     case("asu", GAS, SHORT | {"column.dual_reboiler": True}, label="dual"),
-    case("asu", GAS, SHORT | {"product.flow": "5 t/day"}, label="packaged"),
+    case(
+        "asu", GAS, SHORT | {"product.flow": "5 t/day", "cycle": "high_pressure"}, label="packaged"
+    ),
     case("asu", COLD_BOX | MACHINE | PRESSURE, RIGHT_PURITY, label="compressed"),
     case(
         "asu",

@@ -53,7 +53,8 @@ def test_every_sorbent_has_a_cycle_that_works(sorbent, swing):
     result = oxysep.run("absorption", loop={"sorbent": sorbent, "swing": swing})
     assert result["purity"] == 1
     assert result["specific_heat"] > sorbents()[sorbent].enthalpy / 115.2  # J/mol in a kWh/t
-    assert not any("serve" in warning for warning in result.warnings)
+    assert not any("machine serves" in warning for warning in result.warnings)
+    assert not any("valid only from" in warning for warning in result.warnings)
 
 
 def test_an_ideal_tube_beats_the_measured_ones():

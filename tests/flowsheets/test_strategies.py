@@ -152,3 +152,4 @@ def test_the_second_choice_of_equipment_is_explained_and_is_not_kept_as_an_input
     assert "main_exchanger cross" in result.warnings[0]
     assert (result.inputs["cycle"], plant.inputs["cycle"]) == ("high_pressure", "auto")
     assert "cycle" not in result.given
+    assert plant.solved_flowsheet().inputs.cycle == "high_pressure"

@@ -23,7 +23,7 @@ LAYERS = [
     {"flowsheets.sections"},
     {"flowsheets", "flowsheets.compat"},
     {"studies"},
-    {"cli"},
+    {"cli", "processor"},
     {"__main__"},
 ]
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}

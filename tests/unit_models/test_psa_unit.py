@@ -12,7 +12,7 @@ from oxysep.numerics import InProcessSolver
 from oxysep.numerics.interface.plugin import named_solver
 from oxysep.numerics.options import SolverOptions, using_options
 from oxysep.property_packages import GasMixture
-from oxysep.unit_models import BufferTank, Dryer, PSACycle, WaterTrap
+from oxysep.unit_models import BufferTank, Dryer, PSACycle, RefrigeratedDryer, WaterTrap
 from oxysep.unit_models.adsorption import readout
 
 AIR = {"N2": 0.79, "O2": 0.21}
@@ -278,6 +278,32 @@ class TestWaterTrap(UnitContract):
     def test_the_outlet_is_saturated_at_the_peak(self, solved):
         water = value(solved.fs.unit.state("outlet").mole_frac_comp["H2O"])
         assert water * 4e5 == pytest.approx(3169.9, rel=5e-3)  # steam tables, at 25 degC
+
+
+class TestRefrigeratedDryer(UnitContract):
+    outlets = ("outlet", "drain")
+
+    def build(self, size):
+        model = new_flowsheet([*AIR, "H2O"])
+        unit = model.fs.unit = RefrigeratedDryer(property_package=model.fs.gas)
+        humid = {"N2": 0.776, "O2": 0.21, "Ar": 0.01, "H2O": 0.004}
+        fix_stream(unit.inlet, size, humid, pressure=7e5)
+        unit.dew_point.fix(278.15)
+        unit.cop.fix(2)
+        return model
+
+    def expected_duty(self, unit):
+        # All the power leaves as heat. It cools air by 20 K at 29.1 J/(mol K), and condenses
+        # water at 44.9 kJ/mol until its partial pressure is 872.6 Pa.
+        condensed = 0.004 - 0.996 * 872.6 / (7e5 - 872.6)
+        return pytest.approx(-(20 * 29.1 + 44.9e3 * condensed) / 2, rel=0.01)
+
+    def spoil(self, unit):
+        unit.cop.fix(0)
+
+    def test_the_outlet_is_saturated_at_the_dew_point(self, solved):
+        water = value(solved.fs.unit.state("outlet").mole_frac_comp["H2O"])
+        assert water * 7e5 == pytest.approx(872.6, rel=5e-3)  # steam tables, at 5 degC
 
 
 class TestBufferTank(UnitContract):

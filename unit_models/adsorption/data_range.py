@@ -1,4 +1,4 @@
-"""Whether a solved bed stays where its isotherms hold: within their data, and solved."""
+"""Checks that a solved bed stays within the range in which its isotherms are valid."""
 
 import numpy as np
 from pyomo.environ import value
@@ -17,7 +17,7 @@ _IAST_SAMPLES, _IAST_ERROR = 20, 1e-5
 
 
 def _states(shooter: Marcher, layer: int) -> tuple[Array, dict[str, Array]]:
-    """The solid's temperature and each gas's pressure, in a layer's every cell at every time."""
+    """Return the solid temperature and the partial pressures in a layer, by time and cell."""
     bed = shooter.bed
     cells = [i for i in bed.cells if bed.mesh.layers[i] == layer]
 
@@ -31,6 +31,7 @@ def _states(shooter: Marcher, layer: int) -> tuple[Array, dict[str, Array]]:
 
 
 def range_cautions(shooter: Marcher) -> list[str]:
+    """Return one warning for each layer whose isotherm is used beyond its measured range."""
     found = []
     for n, layer in shooter.unit.layer.items():
         material = layer.material
@@ -57,15 +58,20 @@ def range_cautions(shooter: Marcher) -> list[str]:
             for text in filter(checks.__getitem__, checks):
                 past.setdefault(text, []).append(j)
         name = material.name or f"layer {n} of {shooter.unit.local_name}"
-        found += [
-            f"The isotherm of {name} is extrapolated: its data for {', '.join(gases)} {text}."
-            for text, gases in past.items()
-        ]
+        if past:
+            ways = "; ".join(
+                f"its data for {', '.join(gases)} {text}" for text, gases in past.items()
+            )
+            found.append(f"The isotherm of {name} is extrapolated: {ways}.")
     return found
 
 
 def unsolved_mixtures(shooter: Marcher) -> list[str]:
-    """IAST takes a fixed number of steps. At a sample of states, two more must change nothing."""
+    """Return a fault if ideal adsorbed solution theory (IAST) has not converged in a layer.
+
+    The model takes a fixed number of iterations. The check is that two more change nothing, at a
+    sample of the bed's states.
+    """
     for n, layer in shooter.unit.layer.items():
         if layer.material.mixture != "iast" or not layer.adsorbed:
             continue

@@ -1,16 +1,16 @@
 """Beds that clean a compressed feed, and that the process's own waste gas regenerates.
 
-`property_package` is that of the clean gas.
+`property_package` describes the clean gas, and `wet_package` the gas with its impurities.
 
 Ports
     `inlet` (wet) and `outlet` (clean); `purge` (clean) and `exhaust` (wet).
 
 Degrees of freedom, besides the inlets
-    `pressure_drop` of the feed.
-    `Dryer`, which is heatless: `cycle_time`, and the desiccant's `working_capacity`. If it is
-    `chilled`, also `dew_point` and `cop`; none of the cold is recovered.
-    `Purifier`, whose clean side is `CryogenicAir`: `regeneration`, the heat per mole of feed.
-    `WaterTrap`, whose two packages are the same: the `peak_pressure` that its outlet is taken to.
+    Every cleaner has the `pressure_drop` of its feed.
+    `Dryer`, which is heatless, has `cycle_time` and the desiccant's `working_capacity`. If it is
+    `chilled`, it also has `dew_point` and `cop`, and none of the cold is recovered.
+    `Purifier`, whose clean side is `CryogenicAir`, has `regeneration`, the heat per mole of feed.
+    `WaterTrap`, whose two packages are the same, has the `peak_pressure` its outlet will reach.
 
 All of the impurities pass from the feed to the purge, but a trap takes only what would condense.
 Each stream keeps its temperature. The beds' own void volume is not counted.
@@ -33,6 +33,7 @@ from oxysep.unit_models.core.initialization import UnitInitializer, copy_state, 
 if TYPE_CHECKING:
     Dryer: Any = ...
     Purifier: Any = ...
+    RefrigeratedDryer: Any = ...
     WaterTrap: Any = ...
 
 _SHARPNESS = 40  # of the rounded corner at which water begins to condense
@@ -41,10 +42,28 @@ _WATER_MOLAR_MASS = gas(WATER).molar_mass * units.kg / units.mol
 
 
 def _uncondensed(gas: Any, temperature: Any, pressure: Any) -> Any:
-    """The share of its water that a gas keeps at this temperature and pressure."""
+    """Return the share of a gas's water that stays as vapour at a temperature and pressure."""
     vapour, water = water_vapour_pressure(temperature), gas.flow_mol_comp[WATER]
     excess = water / (gas.flow_mol - water) * (pressure - vapour) / vapour
     return (1 + excess**_SHARPNESS) ** (-1 / _SHARPNESS)
+
+
+def _add_chiller(unit: Any) -> Any:
+    """Add a chiller's variables and power to a unit, and return the water left in the gas."""
+    inlet = unit.state("inlet")
+    water = inlet.flow_mol_comp[WATER]
+    unit.add_variables(
+        ("dew_point", 276.15, units.K, "Dew point under pressure"),
+        ("cop", 2.0, units.dimensionless, "Heat removed over power"),
+        ("work", 1.0, units.W, "Power of the chiller"),
+    )
+    left = water * _uncondensed(inlet, unit.dew_point, inlet.pressure)
+    cooling = ramp(inlet.temperature - unit.dew_point, 0.1 * units.K) * inlet.flow_mol * _AIR_HEAT
+    # The water that condenses at ambient temperature has left in the aftercooler.
+    wet = water * _uncondensed(inlet, inlet.temperature, inlet.pressure)
+    latent = _CONDENSATION * (abs(wet - left) + wet - left) / 2
+    unit.chilling = Constraint(expr=unit.work * unit.cop == cooling + latent)
+    return left
 
 
 class CleanerInitializer(UnitInitializer):
@@ -158,6 +177,8 @@ class DryerData(GasCleanerData):
     0.045
     """
 
+    has_drain = False  # whether condensed water is drained off, so that it needs no warning
+
     CONFIG = GasCleanerData.CONFIG()
     CONFIG.declare(
         "chilled",
@@ -176,29 +197,11 @@ class DryerData(GasCleanerData):
         self.working_capacity = Var(initialize=1e-3, doc="Water taken up in a cycle, kg/kg")
         self.desiccant_mass = Var(initialize=1.0, units=units.kg, doc="Desiccant in all beds")
         water = self.state("inlet").flow_mol_comp[WATER]
-        water = (self._add_chiller(water) if self.config.chilled else water) * _WATER_MOLAR_MASS
+        water = (_add_chiller(self) if self.config.chilled else water) * _WATER_MOLAR_MASS
         self.sizing = Constraint(
             expr=self.desiccant_mass * self.working_capacity == water * self.cycle_time
         )
         self.add_heat_balance(self.work if self.config.chilled else 0)
-
-    def _add_chiller(self, water: Any) -> Any:
-        """Returns the flow of water that it leaves."""
-        inlet = self.state("inlet")
-        self.add_variables(
-            ("dew_point", 276.15, units.K, "Dew point under pressure"),
-            ("cop", 2.0, units.dimensionless, "Heat removed over power"),
-            ("work", 1.0, units.W, "Power of the chiller"),
-        )
-        left = water * _uncondensed(inlet, self.dew_point, inlet.pressure)
-        cooling = (
-            ramp(inlet.temperature - self.dew_point, 0.1 * units.K) * inlet.flow_mol * _AIR_HEAT
-        )
-        # The water that condenses at ambient temperature has left in the aftercooler.
-        wet = water * _uncondensed(inlet, inlet.temperature, inlet.pressure)
-        latent = _CONDENSATION * (abs(wet - left) + wet - left) / 2
-        self.chilling = Constraint(expr=self.work * self.cop == cooling + latent)
-        return left
 
     def relative_humidity(self, port: str) -> float:
         state = self.state(port)
@@ -212,7 +215,7 @@ class DryerData(GasCleanerData):
 
     def cautions(self) -> list[str]:
         found: list[str] = []
-        if self.config.chilled:  # it has a drain
+        if self.config.chilled or self.has_drain:
             return found
         if self.relative_humidity("inlet") > 1:
             found.append(
@@ -224,6 +227,46 @@ class DryerData(GasCleanerData):
                 "The waste gas is too little to carry all the water away; the rest must be drained."
             )
         return found
+
+
+@declare_process_block_class("RefrigeratedDryer")
+class RefrigeratedDryerData(SteadyUnitData):
+    """Chills compressed air to a dew point, and drains the water that condenses.
+
+    Its ports are `inlet`, `outlet` and `drain`, and its degrees of freedom are `dew_point` and
+    `cop`. The air leaves at its inlet temperature and pressure.
+
+    >>> m = new_model(["N2", "O2", "H2O"])
+    >>> unit = m.fs.unit = RefrigeratedDryer(property_package=m.fs.gas)
+    >>> fix_inlet(unit.inlet, 1.0, {"N2": 0.78, "O2": 0.21, "H2O": 0.01}, pressure=7.5e5)
+    >>> unit.dew_point.fix(276.15)
+    >>> unit.cop.fix(2)
+    >>> unit.initialize()
+    >>> round(unit.state("outlet").mole_frac_comp["H2O"](), 4)
+    0.001
+    """
+
+    def build(self) -> None:
+        super().build()
+        if WATER not in self.gases:
+            raise ConfigurationError(f"{self.name} needs {WATER} among its gases; add it.")
+        inlet = self.add_stream("inlet", inlet=True)
+        outlet, drain = self.add_stream("outlet"), self.add_stream("drain")
+        left = _add_chiller(self)
+
+        @self.Constraint(self.gases)
+        def dried_flows(_: Any, j: str) -> Any:
+            return outlet.flow_mol_comp[j] == (left if j == WATER else inlet.flow_mol_comp[j])
+
+        @self.Constraint(self.gases)
+        def drained_flows(_: Any, j: str) -> Any:
+            return drain.flow_mol_comp[j] == (inlet.flow_mol_comp[j] - left if j == WATER else 0)
+
+        @self.Constraint(["outlet", "drain"], ["temperature", "pressure"])
+        def same_state(b: Any, port: str, name: str) -> Any:
+            return b.state(port).component(name) == inlet.component(name)
+
+        self.add_heat_balance(self.work)
 
 
 @declare_process_block_class("WaterTrap")

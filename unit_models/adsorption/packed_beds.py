@@ -30,10 +30,14 @@ _SAME_TEMPERATURE = 15.0  # K; assumed
 
 
 class PackedBedsData(SteadyUnitData):
-    """A subclass gives `beds`, `cycle_time` and `ambient_pressure`, and a `cycle_function` whose
-    outputs are the variables in `tied`."""
+    """The base class of the units that hold beds of adsorbent.
+
+    A subclass provides `beds`, `cycle_time` and `ambient_pressure`, and a `cycle_function` whose
+    outputs are the variables in `tied`.
+    """
 
     judged_gas: str | None = "O2"  # the gas on which the mesh is checked, or None for no check
+    is_held_down = False  # whether a spring keeps the packing from fluidising
     mesh_options = ""  # what a warning writes before the names of the mesh options
 
     default_initializer = CycleInitializer
@@ -44,7 +48,9 @@ class PackedBedsData(SteadyUnitData):
 
     def _add_beds(self) -> None:
         if not self.config.layers or self.config.cells < max(2, len(self.config.layers)):
-            raise ConfigurationError(f"{self.name} needs a layer, and two cells or one a layer.")
+            raise ConfigurationError(
+                f"{self.name} needs a layer, two cells or more, and a cell for each layer."
+            )
         self._design: list[Any] = []
         self._add_ports()
         self._add_vessel()
@@ -148,7 +154,7 @@ class PackedBedsData(SteadyUnitData):
         return tied
 
     def multiplier(self, name: tuple[str, ...]) -> Any:
-        """What turns an output into its variable."""
+        """Return the factor that converts an output of the cycle function into its variable."""
         return 1
 
     def _tie(self, outputs: dict[tuple[str, ...], Any]) -> None:
@@ -162,7 +168,7 @@ class PackedBedsData(SteadyUnitData):
         self.whole_feed = Constraint(expr=feed.flow_mol == self.feed_flow)
 
     def _flows_at(self, port: str) -> Any:
-        """Variables for a port's flows, which some packages have only as expressions."""
+        """Return variables for a port's flows, adding them if its package has only expressions."""
         flows = self.state(port).flow_mol_comp
         if flows.ctype is Var:
             return flows
@@ -182,7 +188,7 @@ class PackedBedsData(SteadyUnitData):
         return outputs
 
     def fix_initialization_states(self) -> None:
-        """The feed's composition is held, and its flow and pressure are left to the cycle."""
+        """Fix the feed's composition and temperature. The cycle decides its flow and pressure."""
         feed = self.state("feed")
         if not any(v.fixed for v in feed.define_state_vars().get("enth_mol", {}).values()):
             feed.temperature.fix()
@@ -207,17 +213,17 @@ class PackedBedsData(SteadyUnitData):
         return np.array([variable.value for variable in self._design], dtype=float)
 
     def solution(self) -> Any:
-        """The bed through the whole cycle, at the present design."""
+        """Return the state of the bed throughout the cycle, at the present design."""
         self.cycle_function.evaluate(self.design())
         return self.cycle_function.fine
 
     def coarse_solution(self) -> Any:
-        """The same on half the cells and half the time steps."""
+        """Return the state of the bed on a mesh with half the cells and half the time steps."""
         self.cycle_function.coarse_outputs(self.design())
         return self.cycle_function.coarse
 
     def grid_error(self, gas: str) -> dict[str, float] | None:
-        """Errors of a gas's purity and recovery, from a grid half as fine (Richardson)."""
+        """Estimate the mesh errors of a gas's purity and recovery, by Richardson extrapolation."""
         function, design = self.cycle_function, self.design()
 
         @np.errstate(all="ignore")  # a gas that is not fed has no recovery
@@ -270,7 +276,7 @@ class PackedBedsData(SteadyUnitData):
             f"{self.mesh_options}{name}={2 * self.config[name]}" for name in ("cells", "time_steps")
         )
         return [
-            f"The computational grid of {self.local_name} is coarse: purity and recovery may be "
+            f"The mesh of {self.local_name} is coarse: purity and recovery may be "
             f"off by {100 * error:.2g} percentage points. Set {finer} to check."
         ]
 
@@ -286,14 +292,14 @@ class PackedBedsData(SteadyUnitData):
     def cautions(self) -> list[str]:
         found = self._mesh_cautions() + self._temperature_cautions()
         found += range_cautions(self.solution()) + moisture.water_cautions(self.solution())
-        if (lift := readout.fluidisation(self.solution())) > 1:
+        if not self.is_held_down and (lift := readout.fluidisation(self.solution())) > 1:
             found.append(
                 f"Upward flow pushes on the bed with {lift:.1f} times its weight, so it will "
                 "fluidise unless it is held down, as by a spring."
             )
         if readout.is_emptied(self.solution()):
             found.append(
-                f"The grid is coarse for the vacuum in {self.local_name}: the pressure in a cell "
-                "overshoots to below zero, and is shown cut off. Raise cells or time_steps."
+                f"The mesh is too coarse for the vacuum in {self.local_name}: the pressure in a "
+                "cell overshoots to below zero, and is shown cut off. Raise cells or time_steps."
             )
         return found

@@ -74,7 +74,7 @@ class ColumnData(SteadyUnitData):
         ConfigValue(
             default={"feed": 5},
             domain=dict,
-            description="The stage of each feed, by port name. External reflux or boil-up is a feed",
+            description="The stage of each feed, by port name. Outside reflux or boil-up is a feed",
         ),
     )
     CONFIG.declare(

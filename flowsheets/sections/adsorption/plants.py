@@ -107,9 +107,10 @@ class PressureSwingPlant(AdsorptionPlant[PressureSwingSettings]):
 
     Inputs = PressureSwingSettings
     has_receiver = is_chilled = True
+    is_in_cabinet = False
 
     def compressor_pressure(self) -> Quantity:
-        """The receiver must still fill a bed when it is at its lowest."""
+        """Return a pressure at which the receiver can fill a bed even at its lowest."""
         lowest = self.input("cycle.high_pressure") + self.loss("feed_valve", "Pa")
         return lowest / (1 - self.input("receiver.swing")) + self.input("dryer.pressure_drop")
 
@@ -137,6 +138,7 @@ class VacuumSwingPlant(AdsorptionPlant[VacuumSwingSettings]):
     """An industrial VPSA plant: trains of two beds, each with a lobe blower and vacuum pump."""
 
     Inputs = VacuumSwingSettings
+    is_in_cabinet = False
     turndown = Turndown(0.15, source="Assumed: at part load it idles on 15 % of its power.")
 
     def build(self) -> None:
@@ -149,7 +151,10 @@ class VacuumSwingPlant(AdsorptionPlant[VacuumSwingSettings]):
             self._confine_trains()
 
     def _add_lift(self) -> None:
-        """Ergun's gradient at the inlet over the packing's weight, at the lowest pressure."""
+        """Add `inlet_lift`: the upward drag at the bed's inlet, over the packing's weight.
+
+        The drag follows Ergun's equation, at the lowest pressure of the cycle.
+        """
         beds, air = self.fs.beds, self.states["dry_air"]
         layer = beds.layer[1]
         lowest = (

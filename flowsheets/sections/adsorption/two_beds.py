@@ -1,4 +1,4 @@
-"""Outdoor air, compressor and cooler, dryer, two PSA beds, and a product tank."""
+"""A two-bed adsorption machine, with its compressor, dryer and product tank."""
 
 from typing import Any, TypeVar
 
@@ -28,7 +28,7 @@ from oxysep.flowsheets.sections.machines.equipment import (
 from oxysep.flowsheets.sections.supply.delivery import SupplyTerms
 from oxysep.property_packages import GasMixture
 from oxysep.property_packages.atmosphere import pressure_at, water_vapour_pressure
-from oxysep.unit_models import BufferTank, Dryer, VacuumPump, WaterTrap
+from oxysep.unit_models import BufferTank, Dryer, RefrigeratedDryer, VacuumPump, WaterTrap
 from oxysep.unit_models.adsorption import readout
 
 SettingsT = TypeVar("SettingsT", bound=MachineSettings)
@@ -55,6 +55,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
     Inputs = MachineSettings
     outlets = ("product", "waste")
     has_receiver = is_chilled = False
+    is_in_cabinet = True  # a small machine, whose beds rest on springs
     trains = 1
 
     def __init__(
@@ -81,7 +82,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         flow = self.flow = self.total_product_flow() if self.flow is None else self.flow
         if self.inputs.ideal:
             self.notes.append(
-                "This is the ideal machine, so it is a bound. Sold units take more power."
+                "This is the ideal machine, so its power is a lower bound. Real units take more."
             )
         air = self._add_air(value(flow))
         compressor = self.add_train(
@@ -91,8 +92,11 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
             property_package=self.humid_gas,
         )
         self.connect("feed", air, compressor.inlet)
+        stream, compressed = "compressed_air", compressor.outlet
+        if self.is_chilled and not self.inputs.has_guard:
+            stream, compressed = "chilled_air", self._add_chiller(compressed)
         dryer = self._add_dryer(flow)
-        self.connect("compressed_air", compressor.outlet, dryer.inlet)
+        self.connect(stream, compressed, dryer.inlet)
         dry_air = self.add_receiver(dryer.outlet)
         beds = self._add_beds(flow)
         self.connect("dry_air", dry_air, beds.feed)
@@ -161,7 +165,12 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         return line.outlet
 
     def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
-        if unit is not self.fs.component("vacuum_line"):  # a pipe, although it is built as a heater
+        if unit is self.fs.component("chiller"):
+            flow = unit.state("inlet").flow_mol
+            costing.add_item(f"{self.name_prefix}dryer chiller", "refrigerated_dryer", flow=flow)
+        elif unit is not self.fs.component(
+            "vacuum_line"
+        ):  # a pipe, although it is built as a heater
             super().bill_unit(costing, unit)
 
     def add_train(self, name: str, pressure: Quantity, **options: Any) -> Unit:
@@ -187,15 +196,33 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
             self.humid_gas,
         )
 
+    def _add_chiller(self, air: Port) -> Port:
+        """Add the refrigerated dryer that comes before the desiccant, and return its outlet."""
+        chiller = self.add("chiller", RefrigeratedDryer(property_package=self.humid_gas))
+        self.connect("compressed_air", air, chiller.inlet)
+        specify_section(self, chiller, "dryer", "dew_point", "cop")
+        self.add_outlet("condensate", chiller.drain)
+        self.powers["dryer"] = chiller.work
+        return chiller.outlet
+
+    @property
+    def _has_fittings(self) -> bool:
+        return self.is_in_cabinet and not self.inputs.ideal
+
+    def add_equipment(self, costing: PlantCostingData) -> None:
+        """List a small machine's bed springs, and the drain for the water that condenses."""
+        if self._has_fittings:
+            beds, prefix = self.fs.beds, self.name_prefix
+            costing.add_item(f"{prefix}bed springs", "spring", solid=beds.adsorbent_mass)
+            costing.add_item(f"{prefix}water drain", "drain", flow=beds.feed_flow)
+
     def _add_dryer(self, flow: Quantity) -> Unit:
         if self.inputs.has_guard:
             dryer = self.add("trap", WaterTrap(wet_package=self.humid_gas))
             self.specify(dryer.peak_pressure, self.input("cycle.high_pressure"))
         else:
-            dryer = self.add("dryer", Dryer(wet_package=self.humid_gas, chilled=self.is_chilled))
-            if self.is_chilled:
-                specify_section(self, dryer, "dryer", "dew_point", "cop")
-                self.powers["dryer"] = dryer.work
+            dryer = self.add("dryer", Dryer(wet_package=self.humid_gas))
+            dryer.has_drain = self._has_fittings
             self.specify(dryer.working_capacity, self.input("dryer.working_capacity"))
             self.specify(dryer.cycle_time, self.input("cycle.time"))
         valve = 0 if self.has_receiver else self.loss("feed_valve", "Pa")
@@ -227,6 +254,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
             CycleBeds("beds", plan, self.diameter, self.ambient, count, config)
         )
         unit = self.beds.unit
+        unit.is_held_down = self._has_fittings
         if not inputs.ideal:
             self.specify(unit.dead_share, self.loss("dead_volume"))
             if not inputs.adsorbent.capacity_left:
@@ -263,11 +291,14 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         return readout.in_step(beds.solution(), beds.plumbing.index[step], "top", "pressure")
 
     def faults(self) -> list[str]:
-        """Papers solve the ideal machine with such a purge too, so there it is only a caution."""
+        """Refuse a purge against the pressure, except in the ideal machine, which only warns."""
         return [] if self.inputs.ideal else self._uphill_purge()
 
     def _uphill_purge(self) -> list[str]:
-        """The product's flow is set, so the equations would let it run against the pressure."""
+        """Return a fault if the purge gas would have to flow from a lower to a higher pressure.
+
+        The purge flow is specified, so the equations alone do not prevent this.
+        """
         giving, taking = (self._top_pressures(step)[-1] for step in ("produce", "purge"))
         if giving >= taking:
             return []

@@ -281,7 +281,7 @@ class Simulation:
         Raises:
             SolveError: No solution was found.
         """
-        return self._solve().flowsheet
+        return self._solve(may_change_equipment=True).flowsheet
 
     def check_goal(
         self,
