@@ -40,16 +40,17 @@ def _by_unit(columns: list[str]) -> dict[str, list[str]]:
 
 def _draw_lines(axes: "Axes", x: Any, lines: "DataFrame") -> None:
     """Draw each column against `x`, with a legend below the axes so that it hides no data."""
-    from matplotlib.transforms import offset_copy
+    from matplotlib.transforms import ScaledTranslation
 
     labels = [plain_text(column.partition(" [")[0]) for column in lines]
     for n, (column, label) in enumerate(zip(lines, labels, strict=True)):
         axes.plot(x, lines[column], _LINE_STYLES[n // 10 % 3], label=label)
     axes.grid(color="0.92")
+    below_axis_label = ScaledTranslation(0, -0.42, axes.figure.dpi_scale_trans)  # inches
     axes.legend(
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        bbox_transform=offset_copy(axes.transAxes, axes.figure, y=-30, units="points"),
+        bbox_transform=axes.transAxes + below_axis_label,
         ncols=_legend_columns(labels),
         fontsize="small",
         frameon=False,

@@ -54,14 +54,14 @@ def arrange(boxes: list[Box], lines: list[Line]) -> tuple[float, float]:
     row = _reduce_crossings(columns, gaps)
     _spread_ports(boxes, lines, row)
     _set_levels(columns, lines)
-    x, turns = _MARGIN, {}
+    x = _MARGIN
     for column, gap in zip(columns, gaps, strict=True):
         width = max(box.width for box in column)
         for box in column:
             box.x = x + width / 2
         tracks = _assign_tracks(gap)
         x += width + _STUB
-        turns |= {line: x + _TRACK_SPACING * track for line, track in tracks.items()}
+        turns = {line: x + _TRACK_SPACING * track for line, track in tracks.items()}
         x += _TRACK_SPACING * max(tracks.values(), default=0) + _STUB
         for line in gap:
             start, end = line.levels

@@ -212,7 +212,8 @@ def _side_by_side(groups: list[Table]) -> str:
         if not right or width + max(map(len, right)) <= text.NARROW:
             pairs = zip_longest(left, right, fillvalue="")
             layouts.append([f"{a:{width}}{b}".rstrip() for a, b in pairs])
-    return "\n".join(min(layouts, key=len, default=[]))
+    shortest: list[str] = min(layouts, key=len, default=[])
+    return "\n".join(shortest)
 
 
 def _parts(
