@@ -10,14 +10,16 @@ from oxysep.data import constants
 from oxysep.studies.validating import validation
 from oxysep.studies.validating.verdicts import verdict
 
-SLOW = ("air_separation", "portable_devices", "real_machines", "vacuum_", "zeolite_cycles")
-SLOW += ("bench_rig", "sold_")
+SLOW = ("air_separation", "portable_devices", "real_machines", "vacuum_", "bench_rig", "sold_")
+LONGEST = ("zeolite_cycles",)
 
 
-@pytest.mark.parametrize(
-    "study",
-    [pytest.param(s, marks=[pytest.mark.slow] * s.startswith(SLOW)) for s in validation.studies()],
-)
+def marked(study):
+    slow, release = study.startswith(SLOW), study.startswith(LONGEST)
+    return pytest.param(study, marks=[pytest.mark.slow] * slow + [pytest.mark.release] * release)
+
+
+@pytest.mark.parametrize("study", [marked(study) for study in validation.studies()])
 def test_published_values(study):
     rows = oxysep.validate(study)
     assert rows
