@@ -231,7 +231,8 @@ class Comparison:
                 for entry in self._ranked()
             ),
         }
-        return pages.page(headline(Demand.read(self.demand)), self.answer, sections)
+        title = f"Oxygen supply options for {headline(Demand.read(self.demand))}"
+        return pages.page(title, self.answer, sections)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write `comparison.json`, `.csv` and `.html`, and a case file for each ranked candidate.

@@ -130,7 +130,7 @@ class Fit:
             files.write_text(
                 out.file("fit.html"),
                 pages.page(
-                    "oxysep: fit",
+                    "Model parameters fitted to measurements",
                     "The model's parameters were fitted to the measurements by least squares. "
                     "The columns low and high are the ends of each parameter's 95 % confidence "
                     "interval.",
