@@ -93,9 +93,10 @@ class Adsorbent:
 
 
 def guard_flaw(materials: list[Adsorbent], gases: list[str]) -> str:
-    """Return a message if water would reach an unprotected zeolite layer, or "" if it would not.
+    """Check that water cannot reach a zeolite layer of an adsorption bed.
 
-    `materials` lists the bed's layers from the feed end.
+    `materials` lists the bed's layers from the feed end. Returns an error message if one of the
+    `gases` is water and no earlier layer protects the zeolite, and "" otherwise.
     """
     first = next((m for m in materials if m.fears_water or WATER in m.adsorbed), None)
     if WATER in gases and first and first.fears_water:

@@ -80,10 +80,11 @@ def _look_up(name: str) -> Gas:
 
 @cache
 def heat_capacity_terms(species: Gas) -> dict[int, float]:
-    """Return cp / R as a polynomial in T / 1000 K, in the form {power: coefficient}.
+    """Return a gas's heat capacity cp / R as a polynomial in T / 1000 K, as {power: coefficient}.
 
-    Fitted over `TEMPERATURE_RANGE` to the TRC ideal-gas correlation (Kabo and Roganov, 1994),
-    whose own form has a switch and is slow to integrate.
+    The polynomial is fitted over `TEMPERATURE_RANGE` to the TRC ideal-gas correlation (Kabo and
+    Roganov, 1994). The correlation is not used directly, because it is piecewise and slow to
+    integrate.
     """
     if species.monatomic:
         return {0: _MONATOMIC_CP}

@@ -27,11 +27,12 @@ def tables_in(folder: str) -> list[str]:
 
 
 def read_materials(kind: str, make: Callable[..., MaterialT]) -> dict[str, MaterialT]:
-    """Return all the materials of one kind by name, each built by `make(name, **entry)`.
+    """Load all the materials of one kind, such as adsorbents, and return them by name.
 
-    They come from `kind`.toml and from the entry points of installed packages. An entry point gives
-    a mapping from kinds to tables like those files. A broken entry point is skipped with a warning,
-    so that it cannot stop work that does not use it.
+    The data come from the file `kind`.toml and from the entry points of installed packages. Each
+    material is built by `make(name, **entry)`. An entry point must give a mapping from each kind to
+    a table laid out like that file. A broken entry point is skipped with a warning, so that it
+    cannot stop work that does not use it.
     """
     found = {name: make(name, **entry) for name, entry in read_table(kind).items()}
     for point in entry_points(group=ENTRY_POINT_GROUP):

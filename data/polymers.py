@@ -58,5 +58,9 @@ def polymer(name: str) -> Polymer:
 
 
 def robeson_permeability(selectivity: Any) -> Any:
-    """Return the O2 permeability on Robeson's upper bound at a selectivity, in mol/(m s Pa)."""
+    """Return the O2 permeability on Robeson's upper bound, in mol/(m s Pa).
+
+    The upper bound is the highest permeability that known polymers reach at a given O2/N2
+    `selectivity`.
+    """
     return _BOUND_PERMEABILITY * selectivity**_BOUND_EXPONENT

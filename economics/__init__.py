@@ -1,4 +1,7 @@
-"""IDAES costing blocks for plants and markets. They add only expressions, and no equations."""
+"""IDAES costing blocks that estimate the cost of a plant and the sales of a consumer device.
+
+The blocks add only expressions to a model, and no equations that must be solved.
+"""
 
 from oxysep.economics.costing import PlantCosting
 from oxysep.economics.market import MarketCosting

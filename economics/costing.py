@@ -56,9 +56,10 @@ _WORTH_A_WORD = 0.02  # least fraction of the total cost that merits a warning
 
 @dataclass
 class _Line:
-    """The part of an equipment item that one cost correlation prices.
+    """One line of the equipment list: an item, or a part of one, priced by one cost correlation.
 
-    `large` is the weight of the correlation for large sizes, from 0 to 1.
+    The cost may be a blend of a correlation for small equipment and another for large equipment.
+    `large` is the weight of the second, from 0 to 1.
     """
 
     item: str
@@ -141,7 +142,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self._evaluators = Evaluators()
 
     def add_unit(self, unit: Any) -> None:
-        """Add the equipment that a unit model stands for to the list.
+        """Add the equipment that a unit model represents to the plant's equipment list.
 
         Args:
             unit: The unit model. One with no cost correlation, such as a mixer, adds nothing.
@@ -208,7 +209,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return sum(self.item[name, column] for name in self.item_names)
 
     def build_process_costs(self) -> None:
-        """Add `total`, the sum of each column over all the items.
+        """Add the expression `total`, which sums the mass, volume and cost of all the equipment.
 
         Raises:
             InputError: If a quote names neither an item nor a kind of equipment.
@@ -224,10 +225,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
                 )
 
     def aggregate_costs(self) -> None:
-        """Build IDAES's aggregate variables, with this block's items in the capital cost.
+        """Build the standard IDAES cost totals, with this block's equipment in the capital cost.
 
-        That is the installed `capital_cost` once `levelise` has been called, and before that the
-        cost of the equipment alone.
+        If `levelise` has been called, the equipment is counted at its installed cost,
+        `capital_cost`. Otherwise it is counted at its purchase cost alone.
         """
         super().aggregate_costs()
         self.own_capital = Expression(expr=self.subtotal("cost"))
@@ -239,7 +240,11 @@ class PlantCostingData(FlowsheetCostingBlockData):
         self.aggregate_capital_cost.set_value(value(total, exception=False))
 
     def quote_cautions(self) -> list[str]:
-        """Return a warning for each quote that matches no item, and each item with two quotes."""
+        """Return warnings about the vendor prices (quotes) that the user entered for equipment.
+
+        There is a warning for each quote that matches no item, and for each item that has two
+        quotes.
+        """
         if not self.config.quotes:
             return []
         bought = [line for line in self.lines if value(line.count) > _NEXT_TO_NONE]
@@ -264,7 +269,11 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return found
 
     def rules_in_use(self) -> list[tuple[str, str, float, dict[str, Any], float]]:
-        """Return the item, kind, cost, main correlation and size of each part with no quote."""
+        """List the equipment that is priced by a cost correlation and not by a vendor's quote.
+
+        Each entry is a tuple of the item's name, its kind of equipment, its cost, the correlation
+        that contributes most to the cost, and its size.
+        """
         lines = [line for line in self.lines if not line.is_quoted]
         if "lines" not in self._evaluators:
             expressions = [x for n in lines for x in (n.cost, n.size, n.large)]
@@ -307,10 +316,11 @@ class PlantCostingData(FlowsheetCostingBlockData):
         molar_mass: float = OXYGEN_MOLAR_MASS,
         running: Any = 0,
     ) -> None:
-        """Add the expressions `purchase_price`, `capital_cost` and `oxygen_cost`.
+        """Add expressions for the plant's capital cost and its levelised cost of oxygen.
 
-        The first two are in USD. `oxygen_cost` is in USD/t, and `costs` splits it by cause. All the
-        arguments are numbers or expressions without Pyomo units.
+        The expressions `purchase_price` and `capital_cost` are in USD. `oxygen_cost` is in USD/t,
+        and `costs` breaks the oxygen cost down by cause. All the arguments are numbers or
+        expressions without Pyomo units.
 
         Args:
             terms: The inputs of the `economics` table, by key.

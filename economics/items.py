@@ -1,4 +1,4 @@
-"""What each type of unit is bought as, and the measures that size it."""
+"""Maps each type of unit model to the items of equipment that must be bought, and their sizes."""
 
 from functools import singledispatch
 from statistics import fmean
@@ -61,14 +61,18 @@ _LOOP_ROOM = 5  # assumed: fluidised or packed vessels over the sorbent in them
 
 @singledispatch
 def items_of(unit: Any) -> list[Item]:
-    """Return the items that a unit is bought as. Register a rule here to cost a new unit."""
+    """Return the name, kind and sizes of each item of equipment that a unit model represents.
+
+    To cost a new type of unit, register a function for it with `items_of.register`.
+    """
     return []
 
 
 def _single(unit_type: type, kind: str, **measures: Any) -> None:
-    """Register a type of unit that is bought as one item of a kind.
+    """Register a costing rule for a type of unit model that represents a single item of equipment.
 
-    Each measure is the name of one of the unit's attributes, or a function of the unit.
+    `kind` names the cost correlation. Each keyword argument gives one of the item's sizes, either
+    as the name of an attribute of the unit or as a function of the unit.
     """
 
     def items(unit: Any) -> list[Item]:
@@ -90,7 +94,10 @@ def _held(unit: Any) -> Any:
 
 
 def _draws_vacuum(pump: Any) -> Any:
-    """Return 1 if a pump is needed and 0 if the gas leaves by its own pressure, smoothly."""
+    """Return a smooth switch from 0 to 1 that says whether a vacuum pump must be bought.
+
+    The switch is 0 if the pump's pressure ratio is so low that the gas would leave unaided.
+    """
     rise = (pump.pressure_ratio - _NO_VACUUM) / (_SOME_VACUUM - _NO_VACUUM)
     share = (abs(rise) - abs(rise - 1) + 1) / 2
     return share**2 * (3 - 2 * share)
@@ -104,7 +111,11 @@ def _column_volume(unit: Any) -> Any:
 
 @items_of.register(CompressorTrainData)
 def _train(unit: Any) -> list[Item]:
-    """Price a train by its kind of machine, whether or not its efficiency is given."""
+    """Return the equipment items of a compressor train or a vacuum pump.
+
+    The type of machine, such as screw or centrifugal, selects the cost correlation. This holds even
+    if the user gave a fixed efficiency.
+    """
     suction, count = unit.state("inlet").flow_vol, unit.parallel
     ratio = unit.pressure_ratio ** (1 / unit.config.stages)
     flow = suction / count / (units.m**3 / units.s)

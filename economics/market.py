@@ -40,8 +40,8 @@ def score(amount: Any, worst: float, best: float) -> Any:
 def happiness(market: str, device: Mapping[str, Any] | None = None, *, rival: bool = False) -> Any:
     """Return the buyers' satisfaction with a device, as the weighted mean of its attribute scores.
 
-    `device` holds the attributes of a design, whose scores replace those in the paper. With
-    `rival`, the competitor's scores are used.
+    The scores are those of Bortka and others (2005), unless `device` gives the attributes of a
+    design to score instead. If `rival` is true, the competing product is scored.
     """
     table = read_table("market")[market]
     scores = {name: row[2 if rival else 1] for name, row in table["attributes"].items()}
@@ -57,16 +57,21 @@ def awareness(year: float, advertising: Any) -> Any:
 
 
 def preference(year: float, happiness_ratio: Any, price_ratio: Any, tolerance: Any) -> Any:
-    """Return the buyers' preference for the competitor, which falls as the product proves itself.
+    """Return how strongly buyers prefer the competitor's product, `year` years after launch.
 
-    It is 1 at launch, unless the product is much more expensive than the competitor's.
+    The preference falls as the new product proves itself. It is 1 at launch, unless the new product
+    is much more expensive than the competitor's. The module's docstring gives the formula.
     """
     dear = (1 + tanh((price_ratio - _DEAR) / (2 * _DEAR_WIDTH))) / 2
     return 1 / (happiness_ratio * year + 1) + dear * price_ratio / tolerance
 
 
 def market_share(gamma: Any, price_ratio: Any) -> Any:
-    """Return the product's share of the market. `gamma` is awareness over preference."""
+    """Return the fraction of the market that a new device wins from its competitor.
+
+    `gamma` is the buyers' awareness of the device, divided by their preference for the competitor.
+    `price_ratio` is the device's price divided by the competitor's.
+    """
     return gamma / (price_ratio + gamma)
 
 
@@ -98,7 +103,7 @@ class MarketCostingData(FlowsheetCostingBlockData):
         self.base_currency, self.base_period = units.dimensionless, units.year
 
     def add_demand(self, terms: Mapping[str, Any], device: Mapping[str, Any] | None) -> None:
-        """Add the expressions `happiness` and `demand`, the number of devices sold in each year.
+        """Add expressions for buyer satisfaction (`happiness`) and yearly sales (`demand`).
 
         Args:
             terms: The inputs of the `market` table, as plain numbers.

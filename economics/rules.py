@@ -49,7 +49,9 @@ def escalation(from_year: int, to_year: int) -> float:
 class Sized:
     """The mass, volume and cost that a correlation gives for one item of equipment.
 
-    `size` is the size of one piece, and `large` is the weight of the correlation for large sizes.
+    An item that is too large to buy whole is divided into `pieces`, each of size `size`. The cost
+    may blend a correlation for small equipment with one for large equipment, and `large` is the
+    weight of the second, from 0 to 1.
     """
 
     amounts: dict[str, Any]
@@ -76,7 +78,11 @@ def _total(terms: dict[str, list[float]], measures: dict[str, Any], size: Any = 
 
 
 def apply_rule(rule: dict[str, Any], measures: dict[str, Any], year: int) -> Sized:
-    """Return an item's mass, volume and cost from its sizes, given as plain numbers in SI units."""
+    """Estimate the mass, volume and cost of an item of equipment from its correlation.
+
+    `rule` is a table of `equipment.toml`. `measures` holds the item's sizes, such as its power or
+    area, as plain numbers in SI units. The cost is in US dollars of `year`.
+    """
     if "bulk" in rule:
         measures = measures | {"bulk": _total(rule["bulk"], measures)}
     size, pieces = measures.get(rule.get("size", ""), 1.0), 1

@@ -208,10 +208,11 @@ class CryogenicStateData(MolarStateData):
         return phase
 
     def _add_blend(self) -> None:
-        """Add the smooth transition from a fluid that can boil to a dense fluid.
+        """Add a smooth transition between the two-phase model and the model of a dense fluid.
 
-        Both fluids have the stream's enthalpy, each at a pressure at which it exists. The weight
-        `_density` goes from 0 for the first to 1 for the second.
+        The transition takes place near the critical pressure. Both models are evaluated at the
+        stream's enthalpy, each at a pressure at which it is valid. The weight `_density` goes from
+        0 for the two-phase model to 1 for the dense fluid.
         """
         self._limit = shared(self, two_phase_limit(dict(self.mole_frac_comp.items())) * units.Pa)
         weight = self._density = shared(
@@ -253,7 +254,11 @@ class CryogenicStateData(MolarStateData):
         return [(share, vapour), (1 - share, liquid)]
 
     def _add_progress(self) -> tuple[Any, Any]:
-        """Add `progress`, and return the saturation temperature and the vapour fraction."""
+        """Add the variable `progress`, which runs from subcooled liquid to superheated vapour.
+
+        From 0 to 1 it is the vapour fraction. Below 0 it measures subcooling, and above 1
+        superheat. Returns the saturation temperature and the vapour fraction.
+        """
         self.saturation_temperature = Var(initialize=80.0, bounds=(45, 160), units=units.K)
         self.progress = Var(initialize=2.0)
         level, progress = self.saturation_temperature, self.progress
@@ -288,7 +293,7 @@ class CryogenicStateData(MolarStateData):
         return bool(self.pressure.value > two_phase_limit(self.present_fractions()))
 
     def faults(self) -> list[str]:
-        """Return a message if the phase imposed on this state is not the one that it would have."""
+        """Return a message if the stream's assumed phase, liquid or vapour, is not its true one."""
         kind = self.config.phase
         if kind not in ROOT_BOUNDS:
             if self.may_be_dense and self.vapor_frac.fixed and self.is_dense:
@@ -309,7 +314,10 @@ class CryogenicStateData(MolarStateData):
         return {j: n / sum(flows.values()) for j, n in flows.items()}
 
     def hold(self) -> None:
-        """Fix the flows and the pressure, and the enthalpy unless another variable replaces it."""
+        """Fix the stream's flows, pressure and enthalpy, so that its state can be solved alone.
+
+        The enthalpy is left free if the temperature or the vapour fraction is already fixed.
+        """
         self.flow_mol_comp.fix()
         self.pressure.fix()
         if not self.is_given_by_temperature:
@@ -325,7 +333,7 @@ class CryogenicStateData(MolarStateData):
             )
 
     def estimate(self) -> None:
-        """Guess every free variable from the flows, pressure, and enthalpy or what is fixed."""
+        """Set initial guesses for the stream's free variables, from its fixed variables."""
         estimate_state(self)
 
     def _entr_mol(self) -> None:

@@ -127,9 +127,11 @@ _FORMS = {
 
 
 def isotherm(form: str, sites: list[SiteParameters], temperature: Any) -> Secants:
-    """Return a function from the partial pressures to each gas's loading over its pressure.
+    """Build an adsorption isotherm of the given `form`, such as `langmuir`, at `temperature`.
 
-    A gas that no site names is not adsorbed, and has no entry.
+    `sites` holds the isotherm's parameters. The returned function takes the partial pressures, and
+    gives each gas's loading divided by its partial pressure. A gas that has no parameters is not
+    adsorbed, and has no entry.
     """
     parts = [_FORMS[form](site, temperature) for site in sites]
 
@@ -146,9 +148,10 @@ def isotherm(form: str, sites: list[SiteParameters], temperature: Any) -> Secant
 def iast_isotherm(
     sites: list[SiteParameters], temperature: Any, name: Namer, steps: int = STEPS
 ) -> Secants:
-    """Return the same kind of function as `isotherm`, for Langmuir sites mixed by IAST.
+    """Build a mixture isotherm from Langmuir `sites`, by ideal adsorbed solution theory (IAST).
 
-    IAST is ideal adsorbed solution theory.
+    The returned function takes the partial pressures, and gives each gas's loading divided by its
+    partial pressure.
     """
     pairs: dict[str, list[tuple[Any, Any]]] = {}
     for site in sites:

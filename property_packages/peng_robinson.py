@@ -1,9 +1,9 @@
 """Writes the equation of Peng and Robinson (1976) for one phase of N2, O2 and Ar.
 
-The root of the cubic equation is a variable, and its bounds select the right root. The three roots
-sum to less than one, so only the vapour's compressibility can exceed one half. A liquid is denser
-than the fluid at its critical point, which near saturation is true of no other root. The root of a
-dense fluid has no such bounds.
+The root of the cubic equation is a Pyomo variable, whose bounds select the liquid or the vapour
+root. The vapour's compressibility is the only root that can exceed one half, because the three
+roots sum to less than one. Near saturation, the liquid's root is the only one that is denser than
+the fluid at its critical point. A dense (supercritical) fluid's root has no such bounds.
 """
 
 from functools import cached_property, partial
@@ -39,10 +39,12 @@ def _ideal(gas: Cryogen, kelvin: Any) -> tuple[Any, Any]:
 
 
 class Phase:
-    """Gives the properties of one fluid phase from its temperature, pressure and composition.
+    """Calculates the Peng-Robinson properties of one liquid or vapour phase.
 
-    The caller must add `equation` to the model as a constraint. If `block` is None, all the
-    arguments are plain numbers in SI units.
+    The properties follow from the temperature, the pressure, the mole fractions `x`, and
+    `root_variable`, which holds the root of the cubic equation. The caller must add the attribute
+    `equation` to the model as a constraint, to determine that root. `block` is the Pyomo block that
+    holds the expressions. If it is None, all the arguments are plain numbers in SI units.
     """
 
     def __init__(

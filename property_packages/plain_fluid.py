@@ -16,7 +16,11 @@ _SLOPE = 5.4  # d ln(K) / d(1/T) over the critical temperature, as in Wilson's r
 
 
 def root(kind: str, z: Fractions, temperature: float, pressure: float) -> float:
-    """Solve the cubic equation, and return the root variable of the vapour or of the liquid."""
+    """Solve the Peng-Robinson cubic equation for a mixture with the mole fractions `z`.
+
+    If `kind` is `vapour`, the compressibility factor is returned. For a liquid, the covolume
+    divided by the molar volume is returned.
+    """
     trial = Phase(None, "liquid", 0.5, temperature, pressure, z)
     b, a = trial.reduced_pressure, trial.strength * trial.reduced_pressure
     roots = np.roots([1, b - 1, a - 2 * b - 3 * b**2, b**3 + b**2 - a * b])
@@ -29,7 +33,10 @@ def phase(kind: str, z: Fractions, temperature: float, pressure: float) -> Phase
 
 
 def one_phase(z: Fractions, enthalpy: float, pressure: float) -> tuple[float, float]:
-    """Return the temperature, and the covolume over the volume, of a single-phase fluid."""
+    """Find the state of a single-phase mixture `z` from its molar enthalpy and its pressure.
+
+    Returns the temperature in K, and the Peng-Robinson covolume divided by the molar volume.
+    """
 
     def excess(temperature: float) -> float:
         kind = "vapour" if temperature > boiling else "liquid"
@@ -45,9 +52,10 @@ def one_phase(z: Fractions, enthalpy: float, pressure: float) -> tuple[float, fl
 
 
 def saturated_roots(z: Fractions, pressure: float) -> dict[str, float]:
-    """Return rough root variables of the saturated vapour and liquid, from a correlation.
+    """Estimate the Peng-Robinson roots of the saturated vapour and liquid, as initial guesses.
 
-    Solving the cubic at an estimated temperature could give a root of the wrong phase.
+    The estimates come from a correlation with the pressure, for the mole fractions `z`. Solving the
+    cubic equation at an estimated temperature could give the root of the wrong phase.
     """
     reduced = min(pressure / sum(x * cryogen(j).critical_pressure for j, x in z.items()), 0.95)
     closeness = (1 - reduced) ** 0.5

@@ -74,7 +74,11 @@ def _estimate_split(
 def _estimate_roots(
     state: Any, z: dict[str, float], pressure: float, temperature: float, ends: list[float]
 ) -> list[tuple[Any, float]]:
-    """Return a guess of the root variable of a single phase that is not close to saturation."""
+    """Return an initial guess of the Peng-Robinson root of a single-phase stream.
+
+    The list holds one pair of the root's variable and its guess. It is empty if the stream may be
+    at or near saturation. `ends` holds the bubble and dew temperatures.
+    """
     kind = state.config.phase
     if kind in ROOT_BOUNDS:
         root = state.component(f"{kind}_root")

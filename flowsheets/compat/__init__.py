@@ -1,8 +1,11 @@
-"""The building blocks of releases 0.1.0 and 0.2.0, as thin adapters over the plant sections.
+"""Adapter classes that keep programs written for releases 0.1.0 and 0.2.0 running.
 
-They keep earlier programs running, through the import paths in `oxysep.moves`. New code should
-use `oxysep.flowsheets.sections`. Each adapter adds a section, whose checks the flowsheet collects
-by itself, so the methods that used to forward them only repeat what is known already.
+Each adapter offers an old class's interface, and adds the equivalent plant section to the
+flowsheet. `oxysep.moves` redirects the old import paths here. New code should use
+`oxysep.flowsheets.sections`.
+
+A flowsheet now collects the checks of its sections automatically. The adapters' methods that return
+those checks remain only because old programs call them.
 """
 
 from importlib import import_module
@@ -10,7 +13,7 @@ from types import ModuleType
 
 
 def __getattr__(name: str) -> ModuleType:
-    """Stand in for the package `in_flight`, whose four modules are now one."""
+    """Resolve the submodule names of the old package `in_flight`, which is now a single module."""
     if name not in ("cold", "membranes", "sorbents", "system"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return import_module(f"{__name__}.flight")

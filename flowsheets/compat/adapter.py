@@ -1,4 +1,4 @@
-"""What the adapters share."""
+"""The base class of the adapters that offer the interfaces of releases 0.1.0 and 0.2.0."""
 
 from typing import Any
 
@@ -6,7 +6,11 @@ from oxysep.flowsheets.core.base import Flowsheet
 
 
 class Adapter:
-    """Stands for a section that is added later, and passes on any attribute that it lacks."""
+    """Base class that wraps a plant section in the interface of releases 0.1.0 and 0.2.0.
+
+    The section is created later, when the adapter is built. Any attribute that the adapter lacks is
+    looked up on the section.
+    """
 
     section: Any = None
 
@@ -22,9 +26,9 @@ class Adapter:
         return self.sheet.input(self.prefix + key)
 
     def design_variables(self) -> dict[str, tuple[float, float]]:
-        """Return the section's design variables, by the flowsheet's keys."""
+        """Return the bounds of the section's design variables, keyed by their full input keys."""
         return {self.section.full_key(k): x for k, x in self.section.design_variables().items()}
 
     def readings(self, label: str = "") -> dict[str, float]:
-        """Return the section's readings, with a label before each name."""
+        """Return the results calculated after a solve, with `label` before each name."""
         return {label + name: x for name, x in self.section.take_readings().items()}

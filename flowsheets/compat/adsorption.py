@@ -1,4 +1,4 @@
-"""The adsorption building blocks of releases 0.1.0 and 0.2.0."""
+"""Adapters that keep the adsorption classes of releases 0.1.0 and 0.2.0 working."""
 
 from typing import Any, TypeVar
 
@@ -16,12 +16,12 @@ MachineInputsT = TypeVar("MachineInputsT", bound=MachineInputs)
 
 
 class Beds(Adapter):
-    """Adapts `CycleBeds`."""
+    """Wraps the adsorption-bed section `CycleBeds` in the interface of releases 0.1.0 and 0.2.0."""
 
     def build(
         self, name: str, plan: Plan, diameter: Any, ambient: Any, beds: int, **config: Any
     ) -> Any:
-        """Add a `PSACycle` that follows the plan, and return it."""
+        """Add and return a `PSACycle` unit whose beds go through the list of steps in `plan`."""
         section = CycleBeds(
             name, plan, diameter, ambient, beds, config, reports=False, inputs=self.table
         )
@@ -29,7 +29,7 @@ class Beds(Adapter):
         return section.unit
 
     def specify(self, variable: Any, expression: Any) -> None:
-        """Specify a variable that starts out fixed."""
+        """Free a variable that is fixed at a default value, and set it equal to `expression`."""
         self.section.hold(variable, expression)
 
     def add_results(self, label: str = "") -> None:
@@ -48,12 +48,15 @@ class _GivenCycle(CycleBetweenMachines[Any]):
 
 
 class CycleFlowsheet(Flowsheet[BedInputsT]):
-    """A base class for a flowsheet of one cycle between a compressor and vacuum pumps."""
+    """Base class for a flowsheet with a compressor, one adsorption cycle and vacuum pumps.
+
+    It is kept for programs written for releases 0.1.0 and 0.2.0.
+    """
 
     beds: Any
 
     def add_cycle(self, plan: Plan, diameter: Any, beds: int, **config: Any) -> Any:
-        """Add the source, the machines, the beds and the results, and return the beds' unit."""
+        """Add the feed, compressor, beds, vacuum pumps and results. Return the beds' unit."""
         state = self.input("feed.temperature"), self.input("ambient.pressure")
         flow, fractions = self.unknown("feed_flow", 1.0), self.fractions("feed.composition")
         source = self.add_source("feed", flow, fractions, *state)
@@ -67,7 +70,10 @@ class CycleFlowsheet(Flowsheet[BedInputsT]):
         return cycle.beds.unit
 
     def specify_start(self, unit: Any) -> None:
-        """Specify the initial state of the beds, and count what they gain or lose."""
+        """Specify the beds' initial state, and add their change in gas content to the mass balance.
+
+        Nothing is done unless `unit` is configured to start from a given state.
+        """
         if unit.config.given_start:
             self.beds.section.specify_start()
         self.beds.section.add_holdup_streams()
@@ -81,7 +87,7 @@ class AdsorptionMachine(Flowsheet[MachineInputsT]):
     """
 
     def add_machine(self, flow: Any, delivery_pressure: Any = None) -> Any:
-        """Add everything from the air to the tank, and return the tank's outlet."""
+        """Add the adsorption machine, from air intake to product tank. Return its outlet port."""
         machine = self.machine = self.add_section(
             TwoBedAdsorber[Any](flow=flow, delivery_pressure=delivery_pressure)
         )
@@ -93,13 +99,13 @@ class AdsorptionMachine(Flowsheet[MachineInputsT]):
         return machine.product
 
     def add_train(self, name: str, pressure: Any, **options: Any) -> Any:
-        """Add a compressor or a vacuum pump of the machine's kind."""
+        """Add a compressor or vacuum pump of the adsorption plant's machine type."""
         train = self.machine.add_train(name, pressure, **options)
         self.works[name] = self.machine.powers.pop(name)
         return train
 
     def add_machine_results(self) -> None:
-        """Add the standard results, with the power of `works`."""
+        """Add the standard plant results, including the power of the machines in `works`."""
         others = sum(self.works.values())
         self.machine.add_auxiliaries_for(others)
         self.add_oxygen_results(self.machine.power + others)

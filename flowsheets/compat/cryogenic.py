@@ -1,4 +1,4 @@
-"""The cryogenic building blocks of releases 0.1.0 and 0.2.0."""
+"""Adapters that keep the cryogenic classes of releases 0.1.0 and 0.2.0 working."""
 
 from functools import partial
 from typing import Any
@@ -11,7 +11,10 @@ from oxysep.flowsheets.sections.cryogenic.vortex_tube import CooledVortexTube
 
 
 class _UnitsOnly(double_column.DoubleColumn):
-    """The caller specifies the product's flow, and asks for the results."""
+    """A double-column section that adds its units but no product flow specification or results.
+
+    Programs written for releases 0.1.0 and 0.2.0 add those two things themselves.
+    """
 
     stages: int | None
 
@@ -25,7 +28,7 @@ class _UnitsOnly(double_column.DoubleColumn):
 
 
 class DoubleColumn(Adapter):
-    """Adapts the section `DoubleColumn`."""
+    """Wraps the plant section `DoubleColumn` in the interface of releases 0.1.0 and 0.2.0."""
 
     def __init__(self, sheet: Flowsheet[Any], inputs: Any, ambient: Any, prefix: str = "") -> None:
         super().__init__(sheet, inputs, prefix)
@@ -56,7 +59,10 @@ class DoubleColumn(Adapter):
 
 
 class ColdSeparation(Adapter):
-    """Adapts the section `ColdSeparation`. Each process is a method that returns two ports."""
+    """Wraps the plant section `ColdSeparation` in the interface of releases 0.1.0 and 0.2.0.
+
+    Each separation process is a method, which returns the product port and the waste port.
+    """
 
     def __init__(self, sheet: Flowsheet[Any], inputs: Any, pressure: Any, prefix: str = "") -> None:
         super().__init__(sheet, inputs, prefix)

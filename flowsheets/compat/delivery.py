@@ -1,6 +1,7 @@
-"""The compressor that takes a plant's product up to the pressure that its user needs.
+"""Adds a compressor that raises a plant's product to the pressure that its user needs.
 
-It stands alone, for a user's own script. `supply` puts one inside a plant.
+This module is kept for users' own scripts. A built-in plant gets its product compressor from the
+`supply` inputs instead.
 """
 
 from oxysep.flowsheets.core.base import Flowsheet

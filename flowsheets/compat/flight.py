@@ -1,4 +1,7 @@
-"""The flight systems of releases 0.1.0 and 0.2.0, which took their flowsheet as an argument."""
+"""Adapters that keep the airborne oxygen systems of releases 0.1.0 and 0.2.0 working.
+
+Unlike today's plant sections, those classes take their flowsheet as an argument.
+"""
 
 from typing import Any
 
@@ -12,7 +15,10 @@ __all__ = ["EFFICIENCY", "ROOM", "Ranges"]
 
 
 class FlightSystem(system.FlightSystem):
-    """A base class for a technology of one's own, whose `build` adds units to `sheet`."""
+    """Base class for a user's own airborne oxygen system, as written for releases 0.1.0 and 0.2.0.
+
+    A subclass's `build` method adds its units to the flowsheet `sheet`.
+    """
 
     def __init__(self, sheet: Flowsheet[Any]) -> None:
         super().__init__()
@@ -25,12 +31,16 @@ class FlightSystem(system.FlightSystem):
         self.sheet.add_outlet("product", self._pumped(port))
 
     def readings(self) -> dict[str, float]:
-        """Return the results that are read after a solve."""
+        """Return the results that are calculated after a solve, by name."""
         return {}
 
 
 class _Fractions(dict[str, Any]):
-    """The air's mole fractions, under the name that a section uses for a method."""
+    """A dict of the air's mole fractions that can also be called like the method `fractions`.
+
+    Old programs use `fractions` as a dict, whereas a plant section calls it as a method. This class
+    supports both uses.
+    """
 
     def __init__(self, section: FlightSystem, fractions: dict[str, Any]) -> None:
         super().__init__(fractions)
@@ -41,7 +51,10 @@ class _Fractions(dict[str, Any]):
 
 
 class _Technology:
-    """Adds one of the built-in flight systems when its `build` is called."""
+    """Wraps a built-in airborne oxygen system in the interface of releases 0.1.0 and 0.2.0.
+
+    Calling `build` adds the system's plant section to the flowsheet.
+    """
 
     kind: type[system.FlightSystem]
 

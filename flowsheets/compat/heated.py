@@ -1,4 +1,4 @@
-"""The building blocks of releases 0.1.0 and 0.2.0 for sorbents, magnets and heated separators."""
+"""Adapters for the sorbent, magnet and heated-separator classes of releases 0.1.0 and 0.2.0."""
 
 from typing import Any, TypeVar
 
@@ -14,7 +14,11 @@ PlantInputsT = TypeVar("PlantInputsT", bound=HeatedPlantInputs)
 
 
 class HeatedPlant(Flowsheet[PlantInputsT]):
-    """A base class for a separator between `AirConditioning` and `VacuumRecovery`."""
+    """Base class for a flowsheet that compresses and heats air, and separates it under vacuum.
+
+    The subclass adds the separator. The class is kept for programs written for releases 0.1.0 and
+    0.2.0.
+    """
 
     def add_air(self, temperature: Any) -> Any:
         """Add the feed, compressor and heater, and return the port that gives the air."""
@@ -40,7 +44,10 @@ class HeatedPlant(Flowsheet[PlantInputsT]):
 
 
 class Absorber(Adapter):
-    """Adapts the section `Absorber`, whose inputs are the table `loop`."""
+    """Wraps the plant section `Absorber` in the interface of releases 0.1.0 and 0.2.0.
+
+    The section reads its inputs from the flowsheet's table `loop`.
+    """
 
     def __init__(self, sheet: Flowsheet[Any], inputs: Any) -> None:
         super().__init__(sheet, inputs, "loop.")
@@ -54,7 +61,10 @@ class Absorber(Adapter):
         return self.section.unit
 
     def design_variables(self, delivery: float = 0) -> dict[str, tuple[float, float]]:
-        """Return the loop's temperatures, and its pressure up to `delivery`."""
+        """Return optimisation bounds for the sorbent loop's temperatures and regenerator pressure.
+
+        `delivery` is the upper bound of the pressure.
+        """
         self.section.most_pressure = delivery or self.section.most_pressure
         return {k: x for k, x in super().design_variables().items() if k != "loop.recovery"}
 

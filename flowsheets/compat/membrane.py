@@ -1,4 +1,4 @@
-"""The membrane building blocks of releases 0.1.0 and 0.2.0."""
+"""Adapters that keep the membrane classes of releases 0.1.0 and 0.2.0 working."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,14 +11,17 @@ from oxysep.flowsheets.sections.membrane.cascade import StagesInSeries
 
 
 class _FreeColumn(column.MembraneColumn):
-    """The caller specifies the stage cut, and adds the results."""
+    """A membrane-column section that adds its units but no stage cut specification or results.
+
+    Programs written for releases 0.1.0 and 0.2.0 add those two things themselves.
+    """
 
     def _finish(self) -> None:
         return None
 
 
 class MembraneColumn(Adapter):
-    """Adapts the section `MembraneColumn`."""
+    """Wraps the plant section `MembraneColumn` in the interface of releases 0.1.0 and 0.2.0."""
 
     def __init__(
         self,
@@ -41,12 +44,15 @@ class MembraneColumn(Adapter):
         return self.section.product, self.section.waste
 
     def ease_size(self, feed_flow: float) -> None:
-        """Do nothing, as the section now starts from fewer fibres by itself where it must."""
+        """Do nothing. This method remains only because older programs call it.
+
+        It used to start a solve from a smaller number of fibres, which the section now does itself.
+        """
 
 
 @dataclass
 class MembraneCascade:
-    """Adapts `StagesInSeries`."""
+    """Wraps the membrane section `StagesInSeries` in the interface of releases 0.1.0 and 0.2.0."""
 
     sheet: Flowsheet[Any]
     add_stage: Callable[[str], Any]

@@ -1,4 +1,7 @@
-"""Gives a built flowsheet its equipment list, its cost of oxygen and, for a device, its market."""
+"""Adds the equipment list and the cost of oxygen to a flowsheet that has been built.
+
+For a consumer device, it also adds the model of sales and profit.
+"""
 
 from typing import Any
 
@@ -20,7 +23,7 @@ _MARKET_NOTE = (
 
 
 def _terms(sheet: Gathering[Any], section: str) -> dict[str, Any]:
-    """Return a table's real-valued inputs as expressions of their variables, without units."""
+    """Return the real-valued inputs of the table `section`, as expressions without Pyomo units."""
     variables = sheet.section_inputs(section)
     return {
         name: v if v.get_units() is None else v / v.get_units() for name, v in variables.items()
@@ -107,7 +110,7 @@ def _add_market(sheet: Gathering[Any], name: str, costing: PlantCostingData) -> 
 def market_variables(sheet: Gathering[Any]) -> Bounds:
     """Return the extra design variables for maximising net present worth, with their bounds.
 
-    They are the selling price, and the inputs that units name as affecting demand.
+    These variables are the device's selling price and any inputs that affect the demand for it.
     """
     if not sheet.market:
         return {}

@@ -34,6 +34,40 @@ class Flowsheet(Gathering[InputsT], ABC):
         model: The Pyomo model, whose IDAES flowsheet block is `fs`.
         readout: Reads the streams, results and equipment list after a solve.
         solver_state: What the solver remembers about this model.
+
+    Example:
+        This flowsheet compresses crude oxygen and purifies it in a membrane column.
+
+        ```python
+        import oxysep
+        from oxysep.flowsheets import Flowsheet
+        from oxysep.flowsheets.sections import Compression, GasFeed, MembraneColumn
+        from oxysep.inputs import Inputs
+
+        class PolisherInputs(Inputs):
+            crude: GasFeed.Inputs = GasFeed.Inputs(
+                composition={"O2": 0.95, "Ar": 0.05}, flow="10 sccm"
+            )
+            booster: Compression.Inputs = Compression.Inputs(pressure="2.6 bar")
+            column: MembraneColumn.Inputs = MembraneColumn.Inputs()
+
+        class Polisher(Flowsheet[PolisherInputs]):
+            name = "polisher"
+            Inputs = PolisherInputs
+
+            def build(self):
+                crude = self.add_section(GasFeed("crude"))
+                booster = self.add_section(Compression("booster"))
+                column = self.add_section(MembraneColumn("column"))
+                self.connect("feed", crude.product, booster.feed)
+                self.connect("compressed", booster.product, column.feed)
+                self.add_outlet("product", column.product)
+                self.add_outlet("waste", column.waste)
+                self.add_plant_results()
+
+        result = oxysep.run(Polisher, column__stage_cut=0.2)
+        print(result["purity"], result["column_area"])
+        ```
     """
 
     # Whether an optimiser moves the decisions alone, and solves the model at each of its steps.
@@ -54,20 +88,20 @@ class Flowsheet(Gathering[InputsT], ABC):
         """Add the sections, units, streams, specifications and results."""
 
     def fails_from_any_start(self) -> bool:
-        """Return False. oxysep no longer calls this method; it remains for 0.2.0 programs."""
+        """Return False. This unused method remains for programs written for release 0.2.0."""
         return False
 
     def market_variables(self) -> Bounds:
-        """Return the extra design variables for the objective `npw`, with their bounds by key."""
+        """Return the bounds of the extra design variables for maximising net present worth."""
         return accounts.market_variables(self)
 
     def usual_starts(self) -> int:
-        """Return how many starting points an optimisation uses unless the user says."""
+        """Return the default number of starting points for a multi-start optimisation."""
         slow = [unit for unit in self.own_units if unit.is_slow_to_solve]
         return 5 if not slow else 4 if all(unit.screening_grids() for unit in slow) else 1
 
     def refinement(self) -> dict[str, int]:
-        """Return the inputs that give a finer mesh, if the last solve calls for one."""
+        """Return the input values that refine any mesh that was too coarse in the last solve."""
         stopped_at = self.solver_state.stopped_at
         units = self.own_units if stopped_at is None else [stopped_at]
         return {k: size for unit in units for k, size in mesh.finer_inputs(self, unit).items()}
@@ -77,7 +111,10 @@ class Flowsheet(Gathering[InputsT], ABC):
         return mesh.mesh_cautions(self)
 
     def share_model(self) -> ConcreteModel:
-        """Return the Pyomo model for a user to change, and make later solves read it afresh."""
+        """Return the Pyomo model so that a user can change it directly.
+
+        Later solves then re-read the model, instead of relying on what the solver has cached.
+        """
         self.solver_state.model_was_shared = True
         return self.model
 

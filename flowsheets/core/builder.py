@@ -29,7 +29,7 @@ InputsT = TypeVar("InputsT", bound=Inputs)
 
 
 class _RecordsReads(ABCMeta):
-    """Records the inputs that a flowsheet reads, from the first line of its `__init__` on."""
+    """A metaclass that records which inputs a flowsheet reads while its `__init__` runs."""
 
     def __call__(cls, *arguments: Any, **options: Any) -> Any:
         sheet = object.__new__(cast(type[Any], cls))
@@ -44,7 +44,7 @@ class _RecordsReads(ABCMeta):
 
 
 class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
-    """Base class that owns a flowsheet's inputs, and everything that its sections add."""
+    """Base class of `Flowsheet` that holds its inputs, units, streams and results."""
 
     name: ClassVar[str]
     Inputs: ClassVar[type[Inputs]]
@@ -72,7 +72,7 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
 
     @contextmanager
     def recording_reads(self) -> Iterator[None]:
-        """Add to `input_reads` the inputs that are read meanwhile, as is done during the build."""
+        """Record in `input_reads` each input that is read inside this context manager."""
         reads = self.input_reads
         self.inputs, self.values = watched(self.inputs, reads), WatchedTable(self.values, reads)
         reads.watches_variables = True
@@ -87,7 +87,7 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
 
     @cached_property
     def own_units(self) -> list[Unit]:
-        """The units that are oxysep's own, and so report their own limits and warnings."""
+        """The flowsheet's oxysep unit models. Unlike IDAES units, they report their limits."""
         return [unit for unit in self.units if isinstance(unit, SteadyUnitData)]
 
     def input(self, key: str) -> Variable:
@@ -136,9 +136,10 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         self.input_reads.ignored.update(keys)
 
     def section_inputs(self, section: str) -> dict[str, Variable]:
-        """Return the variables of all the real inputs in a section, by their keys within it.
+        """Return the Pyomo variables of the real-valued inputs in one table, by name.
 
-        Unlike a loop over `values.items()`, this does not make every input count as used.
+        Use this method instead of looping over `values.items()`, which would mark every input of
+        the flowsheet as used and so suppress the warning about unused inputs.
 
         Args:
             section: The key of a table of inputs, such as `economics`.
@@ -151,7 +152,7 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         }
 
     def total_power(self) -> Quantity | None:
-        """Return the electric power of all the sections so far, in W, or None if none takes any."""
+        """Return the electric power of the sections added so far in W, or None if none uses any."""
         powers = [work for section in self.plant_sections for work in section.powers.values()]
         return sum(powers) if powers else None
 
@@ -203,7 +204,7 @@ class Builder(Scope, Generic[InputsT], metaclass=_RecordsReads):
         self.results.update(earlier)
 
     def _has_named_feeds(self) -> bool:
-        """Return whether a named section draws gas of its own into the flowsheet."""
+        """Return whether a named plant section has its own `feed` entering the flowsheet."""
         prefixes = tuple(filter(None, (section.name_prefix for section in self.plant_sections)))
         return any(self.boundary.get(f"{prefix}feed") == 1 for prefix in prefixes)
 

@@ -66,7 +66,12 @@ def _too_dense(flowsheet: Flowsheet) -> list[str]:
 
 
 def limits_reached(flowsheet: Flowsheet) -> list[str]:
-    """Return the limits that the flowsheet reports, or else those of the first unit with any."""
+    """Return messages about the physical limits that may explain why a solve failed.
+
+    Only the first source that has a message is used. The sources are, in order: a gas too hot for
+    the property model, the flowsheet and its sections, each unit, and a fluid too dense for the
+    property model.
+    """
     accounts = (unit.limits_reached() for unit in flowsheet.own_units)
     return (
         too_hot(flowsheet)
@@ -77,7 +82,7 @@ def limits_reached(flowsheet: Flowsheet) -> list[str]:
 
 
 def _open_tear(flowsheet: Flowsheet) -> str | None:
-    """Return the tear stream whose two ends differ most, if the recycles have not closed."""
+    """Return the guessed (torn) recycle stream that is furthest from convergence, if any."""
 
     def gap(name: str) -> float:
         arc = flowsheet.streams[name]
@@ -90,7 +95,10 @@ def _open_tear(flowsheet: Flowsheet) -> str | None:
 
 
 def stall_error(flowsheet: Flowsheet, *, name_targets: bool) -> SolveError:
-    """Return a `SolveError` that says which specifications a stalled solve missed, and why."""
+    """Return a `SolveError` that explains why a solve did not converge.
+
+    If `name_targets` is true, the message also lists the specified inputs that were not reached.
+    """
     keys = {id(variable): key for key, variable in flowsheet.input_variables.items()}
     unmet = {}
     for spec in flowsheet.specifications:
@@ -110,5 +118,5 @@ def stall_error(flowsheet: Flowsheet, *, name_targets: bool) -> SolveError:
 
 
 def explain_stall(flowsheet: Flowsheet, *, name_targets: bool) -> str:
-    """Return the message of `stall_error`."""
+    """Return a message that explains why a solve did not converge, as `stall_error` words it."""
     return str(stall_error(flowsheet, name_targets=name_targets))

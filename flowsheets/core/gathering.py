@@ -13,7 +13,10 @@ from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
 
 
 class Gathering(Builder[InputsT], Hooks):
-    """Implements each method of `Hooks` by combining the results of all the sections."""
+    """Base class of `Flowsheet` that combines the warnings, limits and costs of its plant sections.
+
+    It implements each method of `Hooks` by calling that method on every section.
+    """
 
     def design_variables(self) -> Bounds:
         """Return the sections' design variables. Override this to add, narrow or remove some."""
@@ -22,7 +25,7 @@ class Gathering(Builder[InputsT], Hooks):
         }
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
-        """Return the physical or commercial reason for each bound that the sections set."""
+        """Return the physical or commercial reason for each bound on a design variable."""
         return {
             (section.full_key(key), bound): why
             for section in self.plant_sections
@@ -30,13 +33,13 @@ class Gathering(Builder[InputsT], Hooks):
         }
 
     def usual_requirements(self) -> list[str]:
-        """Return the requirements that the sections apply to an optimisation by default."""
+        """Return the sections' default optimisation constraints, such as `"purity>=0.9"`."""
         return [
             s.name_prefix + text for s in self.plant_sections for text in s.usual_requirements()
         ]
 
     def design_limits(self) -> list[str]:
-        """Return the requirements that the sections place on every optimised design."""
+        """Return the sections' constraints that an optimised design must meet to be buildable."""
         return [s.name_prefix + text for s in self.plant_sections for text in s.design_limits()]
 
     def design_constraints(self) -> dict[str, list[Quantity]]:
@@ -54,7 +57,10 @@ class Gathering(Builder[InputsT], Hooks):
         }
 
     def waterfall(self) -> dict[str, float]:
-        """Return the sections' losses, if together they account for all of the power."""
+        """Return a breakdown of the plant's power in W, into useful work and each section's losses.
+
+        The dict is empty unless the sections' entries add up to the plant's total power.
+        """
         found = {
             f"{section.name}: {loss}" if section.name else loss: watts
             for section in self.plant_sections
@@ -71,7 +77,7 @@ class Gathering(Builder[InputsT], Hooks):
         return {s.name_prefix + k: x for s in self.plant_sections for k, x in s.files().items()}
 
     def faults(self) -> list[str]:
-        """Return the reasons that the sections give for why the solution cannot happen."""
+        """Return the sections' messages about why the solution is physically impossible."""
         return [fault for section in self.plant_sections for fault in section.faults()]
 
     def cautions(self) -> list[str]:
@@ -79,7 +85,10 @@ class Gathering(Builder[InputsT], Hooks):
         return [caution for section in self.plant_sections for caution in section.cautions()]
 
     def limits_reached(self) -> list[str]:
-        """Return the limits of the first section that has reached any."""
+        """Return messages about the physical limits that may explain why a solve failed.
+
+        The messages come from the first plant section that has any.
+        """
         return next(filter(None, (section.limits_reached() for section in self.plant_sections)), [])
 
     def average_load(self) -> Load | None:
@@ -108,7 +117,7 @@ class Gathering(Builder[InputsT], Hooks):
             section.add_equipment(costing)
 
     def bill_unit(self, costing: PlantCostingData, unit: Unit) -> None:
-        """Put a unit on the equipment list, by the method of the section that contains it.
+        """Put a unit on the equipment list, letting the section that contains the unit decide how.
 
         Args:
             costing: The `PlantCosting` block that holds the list.
@@ -119,10 +128,10 @@ class Gathering(Builder[InputsT], Hooks):
 
 
 def answers(flowsheet: Gathering[Any], check: str) -> Iterator[Any]:
-    """Yield the result of the flowsheet's method `check`, and then the sections' if it differs.
+    """Call the method named `check`, such as `cautions`, and yield what it returns.
 
-    The sections are asked separately when the flowsheet overrides the method, so that an override
-    cannot hide a section's check.
+    If the flowsheet overrides that method, the combined answer of its plant sections is yielded as
+    well. An override therefore cannot hide a section's warning or fault.
     """
     yield getattr(flowsheet, check)()
     of_sections = getattr(Gathering, check)
@@ -131,10 +140,13 @@ def answers(flowsheet: Gathering[Any], check: str) -> Iterator[Any]:
 
 
 def all_lines(flowsheet: Gathering[Any], check: str) -> list[str]:
-    """Return the lines that a flowsheet and its sections give for a check, each one once."""
+    """Return the messages of a flowsheet and its sections from one method, without duplicates.
+
+    `check` is the name of a method that returns a list of messages, such as `cautions`.
+    """
     return list(dict.fromkeys(line for lines in answers(flowsheet, check) for line in lines))
 
 
 def all_entries(flowsheet: Gathering[Any], check: str) -> dict[str, Any]:
-    """Return the entries that a flowsheet and its sections give for a check, in one table."""
+    """Merge the dicts that a flowsheet and its sections return from the method named `check`."""
     return {key: x for table in answers(flowsheet, check) for key, x in table.items()}

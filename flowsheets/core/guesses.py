@@ -11,9 +11,11 @@ from oxysep.numerics.algebraic.collocation import Grid
 
 
 def start_from_coarse(fine: Flowsheet, coarse: Flowsheet) -> bool:
-    """Interpolate a coarse solution as the initial guess. Return False if no mesh differs.
+    """Set the initial guess of the flowsheet `fine` by interpolating the solution of `coarse`.
 
-    This is safer than a cold start, whose path may cross designs that only the coarse mesh solves.
+    The two flowsheets are the same design on different meshes. Returns False if their meshes are
+    the same. Interpolation is safer than initialising from scratch, which may pass through
+    intermediate designs that converge only on the coarse mesh.
     """
     refined = [
         (mine, theirs)

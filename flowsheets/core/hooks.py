@@ -9,7 +9,7 @@ from oxysep.flowsheets.core.types import Bounds, Quantity, Unit
 
 @dataclass(frozen=True)
 class Load:
-    """A plant's averages over the year, each as a share of its value at the design point.
+    """A plant's yearly average operation, with each figure as a fraction of its design value.
 
     Attributes:
         oxygen: The oxygen that the user takes.
@@ -29,27 +29,33 @@ class Hooks:
     """
 
     def design_variables(self) -> Bounds:
-        """Return the inputs that `optimize` frees unless the user names others, with bounds."""
+        """Return the bounds of the inputs that `optimize` varies by default, keyed by input key."""
         return {}
 
     def bound_reasons(self) -> dict[tuple[str, float], str]:
-        """Return the physical or commercial reason for a bound, keyed by input key and bound."""
+        """Return the physical or commercial reason for each bound on a design variable.
+
+        Each key of the dict is a pair of an input's key and the bound.
+        """
         return {}
 
     def usual_requirements(self) -> list[str]:
-        """Return requirements such as `"purity>=0.9"`, which the user's own goal may replace."""
+        """Return default optimisation constraints, like `"purity>=0.9"`, that users may replace."""
         return []
 
     def design_limits(self) -> list[str]:
-        """Return requirements such as `"tank_margin>=0"` that any buildable optimum must meet."""
+        """Return constraints such as `"tank_margin>=0"` that every optimised design must meet."""
         return []
 
     def design_constraints(self) -> dict[str, list[Quantity]]:
-        """Return named lists of expressions, of order one, that an optimum keeps above zero."""
+        """Return optimisation constraints, as named lists of expressions that must stay above zero.
+
+        Scale each expression so that its magnitude is about one.
+        """
         return {}
 
     def take_readings(self) -> dict[str, float]:
-        """Return the values of the results that were declared with `add_reading`."""
+        """Calculate, after a solve, the results that were declared with `add_reading`, by name."""
         return {}
 
     def waterfall(self) -> dict[str, float]:
@@ -61,7 +67,10 @@ class Hooks:
         return {}
 
     def faults(self) -> list[str]:
-        """Return the reasons why the solution cannot happen. If there are any, it is rejected."""
+        """Return messages about why the solution is physically impossible.
+
+        If there is any message, the solution is rejected.
+        """
         return []
 
     def cautions(self) -> list[str]:

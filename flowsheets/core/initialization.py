@@ -19,7 +19,11 @@ from oxysep.unit_models.core.scaling import rescale_variables
 
 @names_structural_faults
 def solve_cold(flowsheet: Flowsheet) -> None:
-    """Solve each unit alone in the order of flow, and reach the whole solution by continuation."""
+    """Solve a flowsheet from scratch, with no earlier solution as an initial guess.
+
+    Each unit is first solved alone, in the order of flow. Continuation then leads from those
+    separate solutions to the solution of the whole flowsheet.
+    """
     flowsheet.solver_state.stopped_at = None
     # Pyomo warns of each first guess that is out of bounds.
     with quiet("pyomo", logging.ERROR), only_guessing(flowsheet.model):
@@ -62,7 +66,11 @@ def _standing_in(flowsheet: Flowsheet) -> Iterator[None]:
 
 
 def move_inputs(flowsheet: Flowsheet, changes: dict[str, float], *, solve: bool = True) -> bool:
-    """Move inputs to new values by continuation, and return whether the solve converged."""
+    """Change some inputs of a solved flowsheet, and solve it again by continuation.
+
+    `changes` holds the new values by input key. Returns whether the solve converged. If `solve` is
+    false, the inputs are only set, and True is returned.
+    """
     origin = []
     for key, number in changes.items():
         variable = flowsheet.input(key)

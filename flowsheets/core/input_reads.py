@@ -1,10 +1,11 @@
-"""Records which inputs a flowsheet reads, so that a result can name those that it never used.
+"""Records which inputs a flowsheet reads, so that its result can warn about unused inputs.
 
-A flowsheet reaches an input in three ways: as an attribute of `inputs`, by its key in `values`,
-or through the Pyomo variable that holds it. Each way has a stand-in here that behaves like the
-original and records the read. Wherever it is unclear what was read, as when a whole section is
-dumped or compared, everything in that section counts as read. The record can therefore miss an
-unused input, but does not mistake a used one for unused.
+A flowsheet can read an input in three ways: as an attribute of `inputs`, by its key in `values`, or
+through the Pyomo variable that holds it. For each way, this module has a proxy that behaves like
+the original object and records the read.
+
+If a whole table of inputs is dumped or compared, every input in the table counts as read. The
+record can therefore miss an unused input, but it never reports a used input as unused.
 """
 
 from abc import ABCMeta
@@ -40,7 +41,7 @@ class InputReads:
 
 
 def is_within(key: str, keys: Container[str]) -> bool:
-    """Return whether `keys` holds a dotted key, or a section, list or table that it is in."""
+    """Return whether the dotted input key `key`, or a table or list containing it, is in `keys`."""
     while key not in keys:
         if not key:
             return False
@@ -49,7 +50,7 @@ def is_within(key: str, keys: Container[str]) -> bool:
 
 
 class InputVariable(ScalarVar):
-    """The fixed variable that holds an input. It records when its number is read."""
+    """A fixed Pyomo variable that holds an input, and records each time that its value is read."""
 
     _record: tuple[InputReads, str] | None = None
 
@@ -108,14 +109,17 @@ for _name in _WHOLE_TABLE_METHODS:
 
 
 def watched(section: SectionT, reads: InputReads, key: str = "") -> SectionT:
-    """Return a stand-in for a section of inputs, which records in `reads` what is read from it."""
+    """Return a proxy for a table of inputs, which records in `reads` each input that is read."""
     stand_in: SectionT = object.__new__(_watched_class(section.__class__))
     object.__setattr__(stand_in, "_watched", (section, reads, key))
     return stand_in
 
 
 def unwatched(section: SectionT, reads: InputReads) -> SectionT:
-    """Return the section behind a stand-in that records in `reads`, or else the section itself."""
+    """Undo `watched`: return the original table of inputs behind a proxy that records in `reads`.
+
+    Any other object is returned unchanged.
+    """
     if type(section) is section.__class__:
         return section
     original, its_reads, _ = object.__getattribute__(section, "_watched")

@@ -7,7 +7,7 @@ from oxysep.flowsheets.core.types import Unit
 
 
 def finer_inputs(sheet: Builder[Any], unit: Unit) -> dict[str, int]:
-    """Return the inputs that give a unit the finer mesh that it asks for, if it asks for one."""
+    """Return the input values that would refine a unit's mesh, if the unit finds it too coarse."""
     finer = unit.finer_grid().items()
     return {key: size for option, size in finer if (key := _mesh_input(sheet, unit, option))}
 
@@ -21,8 +21,9 @@ def mesh_cautions(sheet: Builder[Any]) -> list[str]:
 def _mesh_input(sheet: Builder[Any], unit: Unit, option: str) -> str | None:
     """Return the key of the input that sets a unit's mesh option, or None if there is none.
 
-    The key comes from `grid_inputs`, or else from an input with the option's name and value. If
-    several sections have such an input, the section that holds the unit is tried first.
+    The flowsheet's `grid_inputs` mapping is tried first. Otherwise the key is that of an input with
+    the same name and value as the option. If several sections have such an input, the section that
+    contains the unit is preferred.
     """
     scopes = [s for s in sheet.plant_sections if any(unit is own for own in s.units)]
     alike = (

@@ -19,7 +19,10 @@ def _type_of(unit: Unit) -> str:
 
 
 class Readout:
-    """Keeps the variables and compiled expressions that are read after every solve."""
+    """Reads the streams, results and equipment list of a flowsheet after each solve.
+
+    It caches the variables and compiled expressions, so that repeated reads are fast.
+    """
 
     def __init__(self, sheet: Builder[Any]) -> None:
         self._sheet = sheet
@@ -41,7 +44,7 @@ class Readout:
 
     @cached_property
     def forced_states(self) -> list[State]:
-        """The states whose phase is imposed by the model, and so must be checked afterwards."""
+        """The streams that the model assumes to be liquid or vapour, to check after a solve."""
         real = (state for state, _ in self.temperatures if is_real_fluid(state))
         return [state for state in real if state.config.phase in ("vapour", "liquid")]
 

@@ -40,9 +40,10 @@ def state_at(port: Port) -> State:
 
 @dataclass
 class Specification:
-    """The equation `variable == expression`.
+    """An equation `variable == expression` that sets one degree of freedom of a flowsheet.
 
-    If `at_start` is true, the variable is also fixed while its unit is first solved alone.
+    If `at_start` is true, the variable is also fixed during initialisation, while its unit is
+    solved alone.
     """
 
     variable: Variable
@@ -52,7 +53,7 @@ class Specification:
 
 @dataclass
 class Confinement:
-    """The range of an input within which the flowsheet, as it was built, is valid."""
+    """The range that an input must stay within, or else the flowsheet's model must be rebuilt."""
 
     low: float
     high: float
@@ -162,10 +163,11 @@ class Scope:
         self._root.ignore_inputs(*map(self.full_key, keys))
 
     def total_product_flow(self) -> Quantity:
-        """Return the flow of the whole product stream that the input `product.flow` asks for.
+        """Return the total molar flow of the product stream, including its impurities.
 
-        If `product.basis` is `contained`, this is that input over an unknown purity. Call
-        `hold_contained_flow` once the product's state exists.
+        Usually this is the input `product.flow`. If `product.basis` is `contained`, that input
+        counts only the pure gas, so it is divided by a new variable for the purity. Call
+        `hold_contained_flow` to determine that variable once the product stream exists.
         """
         flow = self.input("product.flow")
         if self.values.get("product.basis") != "contained":
@@ -175,10 +177,10 @@ class Scope:
         return flow / self._product_purity
 
     def hold_contained_flow(self, product: State, gas: str = "O2") -> None:
-        """Make `product.flow` refer to the pure gas in the product, if `product.basis` asks for it.
+        """Set the purity variable that `total_product_flow` added equal to the product's purity.
 
-        This determines the unknown purity that `total_product_flow` added. Otherwise it does
-        nothing.
+        The input `product.flow` then gives the flow of the pure gas within the product. Nothing is
+        done unless `product.basis` is `contained`.
 
         Args:
             product: The state of the product stream.
@@ -216,7 +218,9 @@ class Scope:
         known[key] = Confinement(low, high, reason)
 
     def ease(self, key: str, easy_value: float) -> None:
-        """Solve first with an input at an easier value, then move it to the user's by continuation.
+        """Help convergence by solving first with an input at an easier value.
+
+        Continuation then moves the input to the value that the user gave.
 
         Args:
             key: The input's key.
@@ -226,7 +230,7 @@ class Scope:
 
     @property
     def gas_package(self) -> Package:
-        """The property package of the units that are added with none of their own."""
+        """The default property package, used by any unit that is added without its own."""
         if self._gas is not None:
             return self._gas
         if self._parent is not None:
@@ -234,7 +238,7 @@ class Scope:
         return self.contents.model.fs.config.default_property_package
 
     def use_gases(self, names: Sequence[str], package: Any = GasMixture, **options: Any) -> Package:
-        """Add the default property package of this scope.
+        """Create the default property package for the units of this flowsheet or section.
 
         Args:
             names: The gases, such as `["N2", "O2", "Ar"]`.
@@ -404,9 +408,10 @@ class Scope:
         return variable
 
     def free_flow(self, name: str, guess: float = 1.0) -> Variable:
-        """Add and return a molar flow that a section downstream will determine.
+        """Add and return a variable for a feed flow that a section downstream will calculate.
 
-        The next section that calls `draw_feed` claims this flow and corrects its initial guess.
+        Use it when a section sizes its own feed, for example to make a given product flow. The next
+        section that calls `draw_feed` corrects the variable's initial guess.
 
         Args:
             name: The variable's name.
@@ -478,7 +483,9 @@ class Scope:
         return named
 
     def add_reading(self, name: str, unit: str = "", group: Group | None = None) -> None:
-        """Declare a result that `take_readings` calculates after a solve. It has no derivative.
+        """Declare a result that `take_readings` calculates in Python after each solve.
+
+        Such a result is not an expression of the model, so it has no derivatives.
 
         Args:
             name: The result's name.

@@ -18,7 +18,7 @@ SettingsT = TypeVar("SettingsT", bound=Section)
 
 @dataclass
 class Draw:
-    """Links a section's estimate of its feed flow to the upstream flow adjusted to match it."""
+    """Adjusts an upstream flow during initialisation, until a section gets the feed it needs."""
 
     port: Port
     flow: Callable[[], float]
@@ -26,7 +26,10 @@ class Draw:
     _last: tuple[float, float] = (0.0, 0.0)  # the free flow and the feed, at the last correction
 
     def correct(self, wanted: float, arriving: float) -> None:
-        """Change the free flow by the secant method, so that the `wanted` flow should arrive."""
+        """Take one secant step in the upstream flow, to bring the section's feed flow to `wanted`.
+
+        `arriving` is the feed flow that reaches the section now.
+        """
         now, (before, arrived) = self.free_flow.value, self._last
         slope = (arriving - arrived) / (now - before) if now != before else 0
         by_secant = now + (wanted - arriving) / slope if slope > 0 else 0
@@ -56,6 +59,29 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
     Attributes:
         powers: A dict that gives the electric power of each of the section's parts, in W.
         heat: The heat that the section buys, in W, or None.
+
+    Example:
+        This section heats its feed to a given temperature with an electric heater.
+
+        ```python
+        from idaes.models.unit_models import Heater
+
+        from oxysep.flowsheets import PlantSection
+        from oxysep.inputs import Section, quantity
+
+        class WarmerInputs(Section):
+            temperature: float = quantity(320.0, "K", "Temperature of the outlet", (250, 400))
+
+        class Warmer(PlantSection[WarmerInputs]):
+            Inputs = WarmerInputs
+            inlets, outlets = ("feed",), ("product",)
+
+            def build(self):
+                heater = self.add("heater", Heater())
+                self.specify(heater.outlet.temperature[0], self.input("temperature"))
+                self.feed, self.product = heater.inlet, heater.outlet
+                self.powers["heater"] = heater.heat_duty[0]
+        ```
     """
 
     Inputs: ClassVar[type[Section]] = Section
@@ -125,16 +151,17 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
         """Add the section's units, inner streams, specifications and results."""
 
     def guess(self) -> None:
-        """Give initial guesses with `start_at`, now that the section's inlets have values.
+        """Set initial guesses with `start_at`, using the values at the section's inlets.
 
-        This is called during a cold start, before any of the section's units is solved.
+        Override this method if a recycle needs a good guess. It is called when the flowsheet is
+        solved from scratch, before any of the section's units is solved.
         """
 
     def draw_feed(self, port: Port, flow: Callable[[], float]) -> None:
-        """Declare that the section determines the flow at one of its inlets.
+        """Declare that the section calculates the flow at one of its inlets.
 
-        During initialisation, the latest `free_flow` is scaled until the inlet carries about the
-        estimated flow.
+        During initialisation, the upstream flow that was last created with `free_flow` is adjusted
+        until the inlet carries about the estimated flow.
 
         Args:
             port: The inlet port.
@@ -200,7 +227,7 @@ class PlantSection(Scope, Hooks, ABC, Generic[SettingsT]):
 
 
 class _LocalBlock:
-    """Reaches the components of the flowsheet block by their names within a section."""
+    """A view of the IDAES flowsheet block in which a section's components need no name prefix."""
 
     def __init__(self, block: Any, prefix: str) -> None:
         vars(self).update(_block=block, _prefix=prefix)
@@ -216,7 +243,7 @@ class _LocalBlock:
 
 
 class _LocalView(MutableMapping[str, Any]):
-    """Reaches one of the flowsheet's tables by the keys that a section uses."""
+    """A view of one of the flowsheet's dicts, with keys that omit the section's prefix."""
 
     def __init__(self, table: Callable[[], Any], full_key: Callable[[str], str]) -> None:
         self._table, self._full_key = table, full_key

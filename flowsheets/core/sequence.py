@@ -32,11 +32,13 @@ _MOST_PASSES, _CLOSE_ENOUGH = 10, 0.02  # for scaling a free flow to what a sect
 
 
 class _FlowRescaledError(Exception):
-    """A free flow has been changed, so the units upstream must be solved again."""
+    """Raised when initialisation changes a feed flow, so upstream units must be solved again."""
 
 
 def solve_units(flowsheet: Flowsheet[Any]) -> tuple[bool, dict[str, float]]:
-    """Solve every unit alone, with the flowsheet's easy inputs in place of the user's.
+    """Initialise a flowsheet by solving each of its units alone, in the order of flow.
+
+    An input that was given an easier starting value with `ease` takes that value here.
 
     Returns:
         Whether every unit converged, and the user's value of each input that was eased.
@@ -60,7 +62,10 @@ def _copy_stream(source: State, target: State) -> None:
 
 
 class _Pass:
-    """Solves each unit once, in the order of flow. Units and sections are keyed by their `id`."""
+    """One pass of sequential initialisation, which solves each unit once in the order of flow.
+
+    Units and sections are keyed by their Python `id`.
+    """
 
     def __init__(self, sheet: Flowsheet[Any], wanted: dict[str, float], may_rescale: bool) -> None:
         self.sheet, self.wanted, self.may_rescale = sheet, wanted, may_rescale
@@ -97,7 +102,7 @@ class _Pass:
         return id(component)
 
     def _take_guesses(self) -> None:
-        """Take up the starting values and easy inputs that were given since the last call."""
+        """Apply any new initial guesses (from `start_at`) and easier inputs (from `ease`)."""
         sheet = self.sheet
         for variable, expression in sheet.starts[self.starts_seen :]:
             self.settings[self._unit_of(variable)].append((variable, expression))
@@ -149,7 +154,7 @@ class _Pass:
                 raise _FlowRescaledError
 
     def _tear(self) -> None:
-        """Guess the recycled inlets of the first unit or section that a recycle holds up."""
+        """Break a recycle by guessing the inlets of the first unit or section that it blocks."""
         graph = DiGraph(ends for name, ends in self.ends.items() if name not in self.known)
         waiting = [(u, [*self.unopened[id(u)], u][0]) for u in self.pending]
         waiting = [(unit, receiver) for unit, receiver in waiting if self._missing(receiver)]

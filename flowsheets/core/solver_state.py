@@ -8,7 +8,9 @@ from oxysep.numerics.algebraic.newton import Tracker
 
 @dataclass
 class SolverState:
-    """The progress of the last solve.
+    """What the solver remembers about a flowsheet between one solve and the next.
+
+    A cold start is a solve from scratch, with no earlier solution as an initial guess.
 
     Attributes:
         tracker: Holds the solution and its factorised Jacobian, for a quick re-solve.

@@ -1,6 +1,6 @@
-"""Names the variables of a flowsheet that has too many specifications, or too few.
+"""Diagnoses a flowsheet that has too many specifications or too few, and names the variables.
 
-The analysis runs only after a solve has failed, so a well-posed model pays nothing for it.
+The analysis runs only after a solve has failed, so it does not slow down a well-posed model.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -21,7 +21,7 @@ _MOST_NAMES = 12
 
 
 def names_structural_faults(solve: Callable[[Flowsheet], None]) -> Callable[[Flowsheet], None]:
-    """Decorate a solve so that a failure due to too many or too few specifications says so."""
+    """Decorate a solve function so that its error reports any missing or surplus specifications."""
 
     @wraps(solve)
     def checked(flowsheet: Flowsheet) -> None:

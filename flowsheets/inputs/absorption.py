@@ -73,7 +73,10 @@ class Loop(Section):
         return sorbent(name).name
 
     def cycle(self) -> dict[str, float]:
-        """Return the two temperatures and the regenerator pressure, as given or by default."""
+        """Return the absorber temperature, regenerator temperature and regenerator pressure.
+
+        A default is used for any of the three that the user left out.
+        """
         keys = ("absorber_temperature", "regenerator_temperature", "regenerator_pressure")
         usual = dict(zip(keys, sorbent(self.sorbent).usual[self.swing], strict=True))
         found = {key: getattr(self, key) or usual[key] for key in keys}

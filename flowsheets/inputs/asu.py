@@ -360,7 +360,12 @@ class ColdBox(Section):
         return given
 
     def other_cycle(self, flow: float, prefix: str = "") -> dict[str, Any]:
-        """Return the input that selects the high-pressure cycle, if `auto` may fall back on it."""
+        """Return the input change that switches a cryogenic plant to the high-pressure cycle.
+
+        The change is a fallback for the automatic choice of cycle. The dict is empty unless `cycle`
+        is `auto` and the oxygen `flow` is in the range where either cycle may suit. `prefix` is put
+        before the input's key.
+        """
         is_open = self.cycle == "auto" and SMALL_PLANT <= flow < _ALWAYS_LOW_PRESSURE
         return {f"{prefix}cycle": "high_pressure"} if is_open else {}
 

@@ -63,9 +63,10 @@ class ProductGas(Section):
         return gas(name).name
 
     def check_among(self, gases: Iterable[str]) -> None:
-        """Raise `InputError` if the product gas is not among `gases`.
+        """Raise `InputError` if the gas named as the product is not among `gases`.
 
-        The default, O2, is always accepted. A case without oxygen then reports no purity.
+        The default product gas, O2, is always accepted. If a case has no oxygen, it reports no
+        purity.
         """
         if self.gas != "O2" and self.gas not in (gases := list(gases)):
             raise InputError(f"product.gas: there is no {self.gas}; {suggest(self.gas, gases)}")
@@ -212,7 +213,10 @@ def require_oxygen(fractions: dict[str, float], wanted: str = "O2") -> None:
 
 
 def require_driving_force(feed: Air, recovery: float, permeate: Permeate) -> None:
-    """Raise `InputError` if an oxygen-only membrane lacks the driving force for this recovery."""
+    """Raise `InputError` if an oxygen-only membrane cannot reach the oxygen `recovery`.
+
+    The permeate pressure must be below the partial pressure of the oxygen left in the spent air.
+    """
     x = feed.composition["O2"]
     left = feed.pressure * x * (1 - recovery) / (1 - x * recovery)
     if permeate.pressure >= left:
@@ -223,14 +227,14 @@ def require_driving_force(feed: Air, recovery: float, permeate: Permeate) -> Non
 
 
 def given_in(data: dict[str, Any], section: str, key: str) -> bool:
-    """Return whether inputs that are not yet validated give a value to `section.key`."""
+    """Return whether the user's raw inputs, `data`, give a value for the input `section.key`."""
     table = data.get(section)
     table = table.model_dump() if isinstance(table, Section) else table
     return isinstance(table, dict) and table.get(key) is not None
 
 
 def fill(data: dict[str, Any], section: str, **defaults: Any) -> None:
-    """Set defaults in one section of unvalidated inputs, for the keys that have no value."""
+    """Fill in default values for the missing keys of one table of the user's raw inputs, `data`."""
     table = data.get(section, {})
     table = table.model_dump() if isinstance(table, Section) else table
     if isinstance(table, dict):
@@ -272,7 +276,11 @@ class HeatedPlantInputs(Inputs):
 def in_money_of_cost_year(
     given: dict[str, Any], prices: dict[str, float], their_year: int
 ) -> dict[str, float]:
-    """Convert default prices to the `economics.cost_year` of inputs that are not validated yet."""
+    """Escalate default `prices` from US dollars of `their_year` to those of the user's cost year.
+
+    `given` holds the user's inputs before validation. If they do not set `economics.cost_year`, the
+    prices are returned unchanged.
+    """
     try:
         economics = Economics.model_validate(given.get("economics", {}))
     except ValidationError:  # reported, with its key, when that section is read

@@ -206,7 +206,7 @@ class Pulse(Section):
 
 
 class MachineSettings(adsorption.BedSet):
-    """The inputs of a two-bed adsorption machine on outdoor air."""
+    """The inputs of a two-bed adsorption machine that makes oxygen from outdoor air."""
 
     product_flux: ClassVar[float] = PRODUCT_FLUX  # mol/(m2 s); sizes beds with no diameter
 
@@ -277,13 +277,13 @@ class MachineSettings(adsorption.BedSet):
 
 
 class MachineInputs(MachineSettings, adsorption.BedInputs):
-    """The inputs of a flowsheet that begins with a two-bed adsorption machine."""
+    """The inputs of a flowsheet whose first stage is a two-bed adsorption machine."""
 
     site_input = "site.altitude"
 
 
 class PlantSettings(MachineSettings):
-    """The inputs of an adsorption machine, with the limits that an optimisation keeps to."""
+    """The inputs of an adsorption machine, with optimisation limits on bed size and cycle time."""
 
     limits: Limits = Limits()
 

@@ -45,7 +45,7 @@ class Market(Section):
 
 
 def fill_market_prices(given: dict[str, Any], usual: Market) -> None:
-    """Give unvalidated inputs the default market prices, in the money of their cost year."""
+    """Fill in default market prices in the user's raw inputs, escalated to the user's cost year."""
     prices = {"price": usual.price, "competitor_price": usual.competitor_price}
     moved = common.in_money_of_cost_year(given, prices, DEVICE_ECONOMICS.cost_year)
     if moved != prices:

@@ -117,7 +117,11 @@ class Requirement(Section):
 
 
 class Module(common.Elements):
-    """The inputs of the membrane technologies in flight."""
+    """A table of inputs that describes the membrane module of an airborne oxygen system.
+
+    It includes the feed and permeate pressure ratios and the stage cut. The `flight` flowsheet
+    reads it when the chosen technology is a membrane.
+    """
 
     boost: float = quantity(
         1.0,

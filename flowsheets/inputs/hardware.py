@@ -39,8 +39,10 @@ def _name(given: Any) -> Any:
 
 
 def with_source(base: type[Section], node: str, meaning: str) -> Any:
-    """Return a subclass of `base` with a `from` input, a Python keyword that a class cannot
-    declare.
+    """Return a subclass of the inputs class `base` with an extra input named `from`.
+
+    The input names the node that a part takes gas from. `node` is its default and `meaning` is its
+    description. A class body cannot declare the input, because `from` is a Python keyword.
     """
     fields: dict[str, Any] = {"from": (str, setting(node, meaning))}
     lower = {"_lower": field_validator("from", mode="before")(_word)}
@@ -94,7 +96,7 @@ class Opening(Section):
 
     @property
     def measure(self) -> str | None:
-        """Return the key by which the size was given, or None if no size was given."""
+        """Return which input (area, bore, Cv or Kv) gives the opening's size, or else None."""
         return next((key for key in SIZES if getattr(self, key)), None)
 
     @model_validator(mode="after")
@@ -189,17 +191,22 @@ class Curve(Section):
         return self
 
     def least_power(self, point: int, *, is_vacuum: bool) -> float:
-        """Return the power of isothermal compression at sea level, for one point of the curve."""
+        """Return the ideal isothermal power in W at one point of a compressor's performance curve.
+
+        `point` is the index of the point. The machine is taken to be at sea level, and `is_vacuum`
+        says whether it is a vacuum pump.
+        """
         rise = self.pressure_rise[point]
         inlet = max(ATMOSPHERE - rise, 1.0) if is_vacuum else ATMOSPHERE
         return self.inlet_volume_flow[point] * inlet * log(1 + rise / inlet)
 
 
 def _with_inlet_flows(curve: Mapping[str, Any], source: str, target: str) -> Mapping[str, Any]:
-    """Convert a curve's standard flows, such as `3 scfm`, to volume flows at the machine's inlet.
+    """Convert the standard flows of a compressor curve, such as `3 scfm`, to inlet volume flows.
 
-    The inlet is that of a data sheet: 25 degC and 1 atm, less the vacuum for a vacuum pump. It is
-    not the site's, because the volume that a machine sweeps does not grow with altitude.
+    The inlet conditions are those of a data sheet: 25 degC and 1 atm, less the vacuum for a vacuum
+    pump. The site's conditions are not used, because the volume that a machine sweeps does not
+    change with altitude.
     """
     keys = {str(key).strip().lower(): key for key in curve}
     flows, rises = (curve.get(keys.get(k, k)) for k in ("inlet_volume_flow", "pressure_rise"))

@@ -1,4 +1,7 @@
-"""Builds the `Circuit` of `psa_rig`, from a named layout or from the user's own valves."""
+"""Builds the network of beds, tanks and valves (the `Circuit`) for the `psa_rig` flowsheet.
+
+The network comes either from a built-in layout or from the user's own list of valves.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,9 +32,10 @@ _MOST_PULSES = 60
 
 
 class Layout(Section):
-    """The inputs of a built-in arrangement of valves, with volumes `inlet`, `tank` and `muffler`.
+    """The inputs that choose and size a built-in arrangement of valves for `psa_rig`.
 
-    Any size that is left out is scaled to the compressor's flow.
+    The arrangement has three gas volumes, named `inlet`, `tank` and `muffler`. Any size that is
+    left out is scaled to the compressor's flow.
     """
 
     name: Literal[
@@ -117,7 +121,7 @@ class Layout(Section):
         return self.equalises and self.name != "bottom_equalisation"
 
     def shortest_cycle(self) -> float:
-        """Return the cycle time at which the delays leave a bed no time to vent."""
+        """Return the cycle time at which valve delays would leave a bed no time to vent."""
         pauses = self.vent_delay + self.vent_lead + self.equalising_time * self.equalises
         return pauses / (1 - self.feed_share if self.name == "one_bed" else 0.5)
 
@@ -259,9 +263,10 @@ class CircuitWriter:
         return self.lookup(f"layout.{key}") / self.period
 
     def _before(self, key: str, *beds: int) -> list[tuple[Any, Any]]:
-        """Return the open intervals that end when each of these beds stops producing.
+        """Return when a valve is open, if it opens just before each of `beds` stops producing.
 
-        The layout input `key` gives their length. If it is not set, the list is empty.
+        Each interval is a start and an end, as fractions of the cycle. `key` names the layout input
+        that gives the interval's duration. If that input is not set, the list is empty.
         """
         if not getattr(self.inputs.layout, key):
             return []

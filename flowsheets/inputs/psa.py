@@ -26,11 +26,14 @@ class Cycle(adsorption.NamedCycle):
 
 
 class Product(adsorption.Product, common.ProductGas):
-    """The product inputs of `psa`. `gas` is validated first, so that it can convert a mass flow."""
+    """The inputs that describe the product of the `psa` flowsheet.
+
+    `gas` is validated first, because its molar mass is needed to convert a mass flow to moles.
+    """
 
 
 class StepInputs(adsorption.BedInputs):
-    """The inputs of a bed for which the user may write the steps."""
+    """The inputs of an adsorption bed, with its feed, initial state and list of cycle steps."""
 
     feed: adsorption.FeedGas = adsorption.FeedGas()
     initial: adsorption.Initial = adsorption.Initial()

@@ -70,7 +70,10 @@ class VacuumSwingSettings(PlantSettings):
 
     @property
     def train_flow(self) -> float:
-        """Return the `product.flow` that one train typically makes with the widest beds allowed."""
+        """Estimate the largest `product.flow` that one train (a pair of beds) can make.
+
+        The estimate assumes a typical product flux, and beds of the largest diameter allowed.
+        """
         share = USUAL_PURITY if self.product.basis == "contained" else 1
         return share * 2 * self.product_flux * pi / 4 * self.limits.diameter**2
 

@@ -42,7 +42,9 @@ def _checked(step: dict[str, Any]) -> Step:
 
 
 class Beds(PlantSection[BedSet]):
-    """One unit of packed beds, with its vessel and its layers specified from the inputs.
+    """A plant section for a set of identical adsorption beds, modelled together as one unit.
+
+    The section specifies the vessel and the adsorbent layers from its inputs.
 
     Args:
         unit_name: The name of the unit.
@@ -99,12 +101,12 @@ class Beds(PlantSection[BedSet]):
             self.add_cycle_results()
 
     def hold(self, variable: Any, expression: Quantity) -> None:
-        """Specify a variable of the unit that starts out fixed at a default."""
+        """Free a variable that is fixed at a default value, and set it equal to `expression`."""
         variable.unfix()
         self.specify(variable, expression)
 
     def specify_start(self) -> None:
-        """Specify the state that the beds start from, where they do not run to a steady cycle."""
+        """Specify the beds' initial state, for a run that does not go to cyclic steady state."""
         unit = self.unit
         last = [*unit.step_pressures()[-1:], unit.ambient_pressure][0]
         is_given = "initial.pressure" in self.values
@@ -114,7 +116,11 @@ class Beds(PlantSection[BedSet]):
             self.specify(fraction, given.get(j, 0))
 
     def add_holdup_streams(self) -> None:
-        """Count what the beds hold before and after a run of set length in the balance."""
+        """Add the beds' initial and final gas contents to the flowsheet's mass balance.
+
+        They appear as the streams `released` and `retained`. They are added only for a run with a
+        set number of cycles, because at cyclic steady state they cancel.
+        """
         unit = self.unit
         for name, sign in (("released", 1), ("retained", -1)) if unit.config.cycles else ():
             self.states[name] = SimpleNamespace(
@@ -150,9 +156,9 @@ class Beds(PlantSection[BedSet]):
             )
 
     def _specify_layers(self) -> None:
-        """Tie each number that the user gave to its input.
+        """Link each adsorbent property that the user gave to its input variable.
 
-        The rest stay fixed at the material's.
+        The other properties stay fixed at the values in the material's data.
         """
         for key, layer in zip(self.inputs.layers, self.unit.layer.values(), strict=True):
             assumed = dict(layer.material.assumed)
@@ -193,7 +199,7 @@ class Beds(PlantSection[BedSet]):
             )
 
     def add_cycle_results(self) -> None:
-        """Add the size and the productivity of the beds, and declare their readings."""
+        """Add the results for the beds' size, productivity and operation over a cycle."""
         unit, self._reports = self.unit, True
         unit.judged_gas = self.plant_inputs.product_gas
         self.add_result("adsorbent_mass", unit.adsorbent_mass, "kg")
@@ -233,7 +239,7 @@ class Beds(PlantSection[BedSet]):
 
 
 class CycleBeds(Beds):
-    """Beds that follow a cycle of steps, as a `PSACycle`.
+    """A plant section for adsorption beds that repeat a cycle of steps, as one `PSACycle` unit.
 
     Args:
         unit_name: The name of the unit.
@@ -273,6 +279,9 @@ class CycleBeds(Beds):
                     self.hold(variable, step[end][variable.local_name])
 
     def free_count(self, start: Quantity) -> None:
-        """Let the flow decide the number of beds, as a way to scale a model bed to any size."""
+        """Make the number of beds an unknown, so that beds of fixed size can handle any flow.
+
+        `start` is the initial guess of the number.
+        """
         self.unit.beds.unfix()
         self.start_at(self.unit.beds, start)

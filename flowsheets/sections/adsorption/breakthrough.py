@@ -40,9 +40,11 @@ class BreakthroughBed(PlantSection[BreakthroughInputs]):
         self.add_reading("time_grid_error", "s", "detail")
 
     def _fronts(self, history: dict[str, list[float]]) -> dict[str, float]:
-        """Return the times at which the outlet first reaches each breakthrough level, in s.
+        """Return the times in s at which each gas breaks through the bed.
 
-        Only the gases that are richer in the feed than in the initial bed are included.
+        `history` is the record of the outlet over time. A time is found for the first crossing of
+        each of several concentration levels. Only the gases that are richer in the feed than in the
+        initial bed are included.
         """
         unit, found = self.beds.unit, {}
         times = np.array([0.0, *history["time [s]"]])

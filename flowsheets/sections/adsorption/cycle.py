@@ -136,10 +136,11 @@ class RinseCycle(CycleBetweenMachines[ArgonRemovalInputs]):
 
 
 class CarbonSieve(PlantSection[Sieve]):
-    """A rinse cycle on carbon molecular sieve, with a vacuum pump, for a feed under pressure.
+    """A plant section that purifies pressurised oxygen on carbon molecular sieve.
 
-    The cycle is solved for model beds, and the number of beds follows the flow. The beds decide
-    the pressure of the feed.
+    The sieve adsorbs the oxygen, is rinsed with product, and is emptied by a vacuum pump. The cycle
+    is solved for beds of a reference size, and the number of beds is scaled to the flow. The beds
+    determine the pressure of the feed.
 
     Args:
         name: The section's name.

@@ -32,7 +32,10 @@ def usual_diameter(product_flow: Quantity, beds: int, flux: float = PRODUCT_FLUX
 
 
 def written_cycle(steps: list[Step], lookup: Lookup) -> Plan:
-    """Return the cycle that the user wrote, with each number replaced by its input variable."""
+    """Convert the user's list of cycle steps to a plan for a `PSACycle` unit.
+
+    Each number is replaced by the Pyomo variable of its input, which `lookup` returns by key.
+    """
 
     def variables(table: dict[str, Any], prefix: str) -> dict[str, Any]:
         return {
@@ -87,10 +90,11 @@ def named_cycle(
 def with_losses(
     plan: Plan, loss: Lookup, flow_per_train: Quantity, *, steady: bool, pumped: bool
 ) -> Plan:
-    """Return a built-in cycle with the pressure losses and switching time of real valves added.
+    """Add the pressure losses and switching time of real valves to an ideal cycle's steps, `plan`.
 
-    `steady` means that the compressor has no air receiver, so it feeds the beds at a constant rate.
-    `pumped` means that a vacuum pump draws off the waste.
+    `loss` returns the size of each loss by name. `steady` means that the compressor has no air
+    receiver, so it feeds the beds at a constant rate. `pumped` means that a vacuum pump draws off
+    the waste. Returns the modified steps.
     """
     steps = {step["name"]: dict(step) for step in plan}
     if not pumped:

@@ -30,7 +30,11 @@ _USUAL_LEAST_PURITY = 0.9
 
 
 def add_air_results(sheet: Scope) -> None:
-    """Add the two figures by which makers compare adsorption plants, after the standard ones."""
+    """Add two results by which manufacturers compare adsorption plants.
+
+    `air_factor` is the feed flow over the product flow, and `energy_per_volume` is in kWh per
+    normal cubic metre of product. Call this function after the standard results have been added.
+    """
     air, product, power = map(sheet.result_named, ("feed_flow", "product_flow", "power"))
     sheet.add_result("air_factor", air / product)
     per_mole = power / product / (units.W / MOL_PER_S)
@@ -40,9 +44,10 @@ def add_air_results(sheet: Scope) -> None:
 
 
 class AdsorptionPlant(TwoBedAdsorber[SettingsT]):
-    """A `TwoBedAdsorber` with an energy waterfall, and with bounds that can be built.
+    """A plant section for a complete two-bed adsorption plant.
 
-    Its default inputs are those of a home concentrator.
+    It extends `TwoBedAdsorber` with a breakdown of the power into losses, and with optimisation
+    bounds that keep the design buildable. Its default inputs describe a home concentrator.
     """
 
     Inputs: ClassVar[type[PlantSettings]] = PlantSettings
@@ -110,7 +115,11 @@ class PressureSwingPlant(AdsorptionPlant[PressureSwingSettings]):
     is_in_cabinet = False
 
     def compressor_pressure(self) -> Quantity:
-        """Return a pressure at which the receiver can fill a bed even at its lowest."""
+        """Return the discharge pressure that the air compressor must reach.
+
+        The pressure is high enough that the air receiver can still fill a bed when the receiver is
+        at the bottom of its pressure swing.
+        """
         lowest = self.input("cycle.high_pressure") + self.loss("feed_valve", "Pa")
         return lowest / (1 - self.input("receiver.swing")) + self.input("dryer.pressure_drop")
 
@@ -151,8 +160,9 @@ class VacuumSwingPlant(AdsorptionPlant[VacuumSwingSettings]):
             self._confine_trains()
 
     def _add_lift(self) -> None:
-        """Add `inlet_lift`: the upward drag at the bed's inlet, over the packing's weight.
+        """Add the result `inlet_lift`, which shows how close the bed is to fluidising.
 
+        It is the upward drag of the gas at the bed's inlet, divided by the weight of the packing.
         The drag follows Ergun's equation, at the lowest pressure of the cycle.
         """
         beds, air = self.fs.beds, self.states["dry_air"]

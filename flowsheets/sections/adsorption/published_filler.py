@@ -27,9 +27,10 @@ _BEDS = 2
 
 
 class PublishedSeparation(PlantSection[BottleFillerInputs]):
-    """The bottle filler's separation as Bortka and others (2005) give it, with no cycle solved.
+    """A plant section that reproduces the published separation of a home oxygen cylinder filler.
 
-    A compressor and an ideal separator produce the published purity from the published air flow.
+    No adsorption cycle is solved. A compressor and an ideal separator give the purity and the air
+    flow that Bortka and others (2005) report.
     """
 
     Inputs = BottleFillerInputs
@@ -62,7 +63,7 @@ class PublishedSeparation(PlantSection[BottleFillerInputs]):
         self._add_results()
 
     def machines(self) -> Efficiency:
-        """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
+        """Return the efficiency or the type of the compressors, to pass to `add_compressor`."""
         return machine_efficiency(self, "compressor.efficiency", ideal=self.inputs.ideal)
 
     def _add_results(self) -> None:

@@ -1,6 +1,6 @@
-"""Converts a solved concentrator design into a case for `psa_rig` that lists its hardware.
+"""Converts a solved `concentrator` design into inputs for the hardware-level model `psa_rig`.
 
-Each valve is sized to pass what the cycle passed, between the pressures that the cycle had.
+Each valve is sized to pass the same flow as in the solved cycle, between the same pressures.
 """
 
 from math import sqrt
@@ -182,10 +182,11 @@ def rig_case(plant: Any) -> dict[str, Any] | None:
 
 
 def _item_in_rig(plant: Any, item: str) -> str:
-    """Return what the rig's equipment list calls an item that the concentrator has a quote for.
+    """Translate the name of a `concentrator` equipment item to its name in `psa_rig`.
 
-    An item that the rig lacks, such as the dryer, is named by its kind. The rig's result then says
-    that the quote matches nothing.
+    This lets a vendor's quote for the item carry over. If `psa_rig` has no such item, as with the
+    dryer, the item's kind of equipment is returned. The `psa_rig` result then warns that the quote
+    matches nothing.
     """
     item = item.strip().lower()
     if item.startswith("beds "):

@@ -134,7 +134,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         return tank.outlet
 
     def supply_terms(self) -> SupplyTerms:
-        """Return what a `Supply` section needs to know of this plant."""
+        """Return the plant's delivery pressure and part-load behaviour, for a `Supply` section."""
         pressure = self.plant_inputs.site_pressure + self.inputs.tank.delivery
         return SupplyTerms(pressure, draws_dry_air=False, has_auxiliaries=True)
 
@@ -147,13 +147,16 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         return dry_air
 
     def loss(self, name: str, unit: str = "") -> Quantity:
-        """Return one of the `losses` inputs, or zero in `unit` for the ideal machine."""
+        """Return the input `losses.NAME`, or zero if the machine is modelled as ideal.
+
+        `unit` is the unit of measurement to give that zero, such as `Pa`.
+        """
         if self.inputs.ideal:
             return 0 * pyomo_units(unit) if unit else 0
         return self.input(f"losses.{name}")
 
     def machines(self) -> Efficiency:
-        """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
+        """Return the efficiency or the type of the compressors, to pass to `add_compressor`."""
         return machine_efficiency(self, "compressor.efficiency", ideal=self.inputs.ideal)
 
     def _add_vacuum_line(self, port: Port) -> Port:
@@ -174,7 +177,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
             super().bill_unit(costing, unit)
 
     def add_train(self, name: str, pressure: Quantity, **options: Any) -> Unit:
-        """Add a compressor or a vacuum pump of this plant's kind, and count its power."""
+        """Add a compressor or vacuum pump, and include its power in the plant's total."""
         stages = self.inputs.compressor.stages
         train = add_compressor(
             self, name, pressure, self.machines(), self.temperature, stages=stages, **options
@@ -210,7 +213,7 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         return self.is_in_cabinet and not self.inputs.ideal
 
     def add_equipment(self, costing: PlantCostingData) -> None:
-        """List a small machine's bed springs, and the drain for the water that condenses."""
+        """Add a small machine's bed springs and its condensate drain to the equipment list."""
         if self._has_fittings:
             beds, prefix = self.fs.beds, self.name_prefix
             costing.add_item(f"{prefix}bed springs", "spring", solid=beds.adsorbent_mass)
@@ -275,7 +278,11 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         self.add_result("tank_margin", self.fs.tank.margin, "Pa")
 
     def add_auxiliaries_for(self, power: Quantity) -> None:
-        """Count the fans and controls for machines of this power, which share the cabinet."""
+        """Add the fan and control power that extra machines in the same cabinet need.
+
+        `power` is the power of those machines. The input `compressor.auxiliaries` gives the
+        fraction of it that is added.
+        """
         self.powers["auxiliaries"] += self.input("compressor.auxiliaries") * power
 
     def design_variables(self) -> Bounds:
@@ -291,7 +298,10 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
         return readout.in_step(beds.solution(), beds.plumbing.index[step], "top", "pressure")
 
     def faults(self) -> list[str]:
-        """Refuse a purge against the pressure, except in the ideal machine, which only warns."""
+        """Return a message that rejects the solution if purge gas flows to a higher pressure.
+
+        A machine that is modelled as ideal gets only a warning for this.
+        """
         return [] if self.inputs.ideal else self._uphill_purge()
 
     def _uphill_purge(self) -> list[str]:

@@ -33,10 +33,11 @@ _CLEAN_AIR = 5e5  # approximate pressure of the purified air, in Pa
 
 
 def usual_boost(oxygen_pressure: Quantity) -> Quantity:
-    """Return the air pressure at which air condenses a few kelvin above the boiling oxygen.
+    """Return a default pressure for the boosted air that boils the pumped liquid oxygen.
 
-    The correlation is assumed. The exchanger's pinch then determines the flow of this air, and
-    `optimize` treats the pressure as a design variable.
+    At this pressure the air condenses a few kelvin above the boiling point of oxygen at
+    `oxygen_pressure`. The correlation is assumed. The exchanger's pinch determines the flow of the
+    boosted air, and `optimize` treats its pressure as a design variable.
     """
     return 5.5e5 * units.Pa * (oxygen_pressure / (1e5 * units.Pa)) ** 0.66 + 2e5 * units.Pa
 
@@ -88,10 +89,10 @@ def _add_boiling_air(plant: Layout, air: Port) -> tuple[Any, Any]:
 
 
 def add_refrigeration(plant: Layout, air: Port) -> tuple[Any, dict[str, Any]]:
-    """Add the boosters, the main exchanger and the expander.
+    """Add the booster compressors, the main heat exchanger and the expander of a cryogenic plant.
 
-    Returns the port of the air for the high-pressure column, and the ports of any air for the
-    low-pressure column by name.
+    Returns two things: the port of the air that goes to the high-pressure column, and a dict of the
+    ports of any air streams that go to the low-pressure column.
     """
     fs = plant.fs
     package = plant.dense_package if plant.pumped or plant.high_cycle else plant.package

@@ -118,7 +118,7 @@ class DoubleColumn(Layout):
             give(self.first_guess)
 
     def supply_terms(self) -> SupplyTerms:
-        """Return what a `Supply` section needs to know of this plant."""
+        """Return the plant's delivery pressure and part-load behaviour, for a `Supply` section."""
         pressure = self.values.get("product.pressure")
         return SupplyTerms(blend_pressure=pressure, turndown=TURNDOWN, is_liquid=self.liquid)
 
@@ -269,7 +269,7 @@ class DoubleColumn(Layout):
         return {"main_exchanger_approach": self.fs.main_exchanger.pinch_margins(least)}
 
     def cautions(self) -> list[str]:
-        """Return a warning for each automatic choice of equipment that is close to changing."""
+        """Return warnings if the plant is near a size at which other equipment would be chosen."""
         flow = self.values["product.flow"]
         found = [
             f"This plant is close to {limit / TONNES_A_DAY:.3g} t/day, where its energy and cost "

@@ -25,7 +25,11 @@ _ARGON_STREAMS = {  # flow as a fraction of the side draw, and mole fractions
 
 
 def with_oxygen(like: Any, oxygen: float, argon: float) -> dict[str, float]:
-    """Return mole fractions for the gases in `like`, with nitrogen making up the balance."""
+    """Return an air-like composition with the given mole fractions of oxygen and argon.
+
+    Nitrogen makes up the balance, and argon is limited to half of what is not oxygen. Only the
+    gases named in `like` are included.
+    """
     argon = min(argon, (1 - oxygen) / 2) if "Ar" in like else 0.0
     return {
         j: x for j, x in {"N2": 1 - oxygen - argon, "O2": oxygen, "Ar": argon}.items() if j in like
@@ -101,9 +105,9 @@ class Guess:
                 self.streams[name] = (share * draw, fractions)
 
     def _guess_refrigeration(self, plant: Any, air: float) -> None:
-        """Estimate the fraction of air that is expanded, from the refrigeration that is needed.
+        """Estimate the fraction of the air that must be expanded to supply the refrigeration.
 
-        In the high-pressure cycle that fraction is an input, so the air pressure is estimated
+        In the high-pressure cycle the user gives this fraction, so the air pressure is estimated
         instead.
         """
         self.expander_share, self.cycle_pressure = _EXPANDER_SHARE, self.air_pressure

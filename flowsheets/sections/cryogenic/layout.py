@@ -50,7 +50,10 @@ class Layout(PlantParts):
         self.mixers: list[Any] = []
 
     def start_at(self, variable: Any, expression: Guessed) -> None:
-        """Set a variable's initial guess, which may be a function of the `Guess` made later."""
+        """Set a variable's initial guess, either directly or as a function to be evaluated later.
+
+        A function is called with the `Guess` object, which holds estimates of the column's streams.
+        """
         start_at = super().start_at
         if isinstance(expression, FunctionType):
             self.first_guesses.append(lambda guess: start_at(variable, expression(guess)))
@@ -65,9 +68,10 @@ class Layout(PlantParts):
         quality: float = 1,
         temperature: Guessed = None,
     ) -> None:
-        """Use a named stream of the `Guess` as the initial guess of a recycled stream.
+        """Set the initial guess of the recycled stream at `port` from an estimated stream.
 
-        The stream is saturated, with the vapour fraction `quality`, unless `temperature` is given.
+        `stream` names the estimate in the `Guess` object. The stream is saturated, with the vapour
+        fraction `quality`, unless `temperature` is given.
         """
 
         def start(guess: Guess) -> None:

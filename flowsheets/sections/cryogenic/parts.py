@@ -112,10 +112,11 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         )
 
     def is_larger_than(self, oxygen_flow: float, change: str = "") -> bool:
-        """Return whether the plant makes at least `oxygen_flow`, in order to choose equipment.
+        """Return whether the plant makes at least `oxygen_flow`, to choose equipment by size.
 
-        The model is then valid only on this side of that flow. `change` describes how the equipment
-        differs on the other side, for a warning if the plant is close to the threshold.
+        The model must be rebuilt if the product flow later crosses this threshold. `change`
+        describes how the equipment differs beyond the threshold, and is used in a warning if the
+        plant's size is close to it.
         """
         if change:
             self.switches.append((oxygen_flow, change))
@@ -125,7 +126,10 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         return bool(larger)
 
     def add_cold(self, name: str, kind: Any, package: Package | None = None, **config: Any) -> Unit:
-        """Add a unit of the class `kind` on the cryogenic package, and count its exergy loss."""
+        """Add a unit of the class `kind` that uses the cryogenic property package.
+
+        The unit is included in the plant's breakdown of exergy losses.
+        """
         unit = self.add(name, kind(property_package=package or self.package, **config))
         self.loss_kinds.append((unit, unit.loss_kind))
         return unit
@@ -184,11 +188,12 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         package: Package | None = None,
         **config: Any,
     ) -> Unit:
-        """Add and return a motor-driven compressor for purified gas.
+        """Add and return a motor-driven compressor that raises purified gas to `pressure`.
 
-        `duty` estimates what it draws: the moles of gas per mole of oxygen, and the suction
-        pressure in Pa. `stages` is either the number of stages, or the key of the input that holds
-        the discharge pressure, in which case the number that takes the least power is chosen.
+        `duty` is a pair of estimates: the moles of gas compressed per mole of oxygen product, and
+        the suction pressure in Pa. `stages` is either the number of stages or the key of the input
+        that holds the discharge pressure. If it is a key, the number of stages that takes the least
+        power is chosen.
         """
         moles, suction = duty
         least = _LEAST_CENTRIFUGAL * suction / (moles * GAS_CONSTANT * _COLD_SUCTION)
@@ -228,9 +233,10 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         stages: int = 1,
         package: Package | None = None,
     ) -> Unit:
-        """Add and return a compressor that the expanders drive.
+        """Add and return a booster compressor that is driven by the expanders' shaft.
 
-        `pressure` is only an initial guess, because the work given by `load_with` determines it.
+        `pressure` is only an initial guess of the discharge pressure. The actual pressure follows
+        from the expanders' work, which `load_with` passes to the booster.
         """
         efficiency = _BOOSTER_OVER_EXPANDER * self.by_size("expander.efficiency")
         return self.compress(
@@ -279,7 +285,7 @@ class PlantParts(PlantSection[DoubleColumnSettings]):
         return leak
 
     def at_least(self, pressure: Quantity) -> Quantity:
-        """Return the greater of `pressure` and the input `product.pressure`, smoothly."""
+        """Return a smooth maximum of `pressure` and the input `product.pressure`."""
         return smooth_max(self.input("product.pressure"), pressure, 10 * units.Pa)
 
     def cooling_power(self, machines: list[Any]) -> Quantity:

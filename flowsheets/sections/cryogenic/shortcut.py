@@ -11,9 +11,10 @@ _SMALL_PLANT = 1000 * TONNES_A_DAY
 
 
 class ShortcutColdBox(PlantSection[HybridInputs]):
-    """A shortcut model of a cryogenic plant: one compressor, with all the oxygen recovered pure.
+    """A plant section that estimates a cryogenic plant's power as that of a single air compressor.
 
-    It draws the feed that holds `product.flow` of oxygen.
+    All the oxygen in the feed is recovered pure. The section calculates the feed flow that contains
+    `product.flow` of oxygen.
 
     Attributes:
         baseline_power: The power of the same plant on plain air, which is no part of the process.

@@ -31,7 +31,10 @@ def _vapour_volume(unit: Unit) -> Any:
 
 
 class Condensing(FlightSystem):
-    """An airborne flash, partial condenser, distillation column or differential condenser."""
+    """An airborne system that separates oxygen from cold air by vapour-liquid equilibrium.
+
+    It uses a flash, a partial condenser, a distillation column or a differential condenser.
+    """
 
     def build(self) -> None:
         technology = self.inputs.technology

@@ -49,7 +49,10 @@ class HotMembrane(FlightSystem):
 
 
 class PolymerMembranes(FlightSystem):
-    """An airborne membrane module or recycle cascade, of a polymer on Robeson's upper bound."""
+    """An airborne system that enriches air with one polymer membrane module or a recycle cascade.
+
+    The polymer is as good as Robeson's upper bound on permeability and selectivity allows.
+    """
 
     def temperature(self) -> Quantity:
         return ROOM

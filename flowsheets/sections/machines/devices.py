@@ -13,7 +13,7 @@ RECUPERATOR_RANGES = {"recuperator.diameter": (3e-4, 5e-3), "recuperator.velocit
 
 
 def specify_section(sheet: Scope, unit: Unit, section: str, *names: str) -> None:
-    """Specify a unit's named variables by the inputs of the same names in the table `section`."""
+    """Set each named variable of a unit to the input of the same name in the table `section`."""
     for name in names:
         sheet.specify(unit.component(name), sheet.input(f"{section}.{name}".lstrip(".")))
 

@@ -46,10 +46,11 @@ def efficiency_by_size(machine: Unit) -> Quantity:
 
 
 def ideal_efficiency(train: Unit) -> Quantity:
-    """Return the efficiency of an ideal machine, which is a bound on the real one.
+    """Return an optimistic efficiency for a compressor train, for use in an idealised plant.
 
-    It follows the machine's size, unless a real machine of the train's kind would do better at the
-    same duty.
+    It is the greater of two values: a correlation with the machine's size, and the efficiency of a
+    real machine of the train's type at the same duty. An idealised plant therefore never has a
+    worse compressor than a real one.
     """
     inlet, stages = train.state("inlet"), train.config.stages
     flow = inlet.flow_vol / train.parallel / (units.m**3 / units.s)
@@ -62,9 +63,10 @@ def ideal_efficiency(train: Unit) -> Quantity:
 
 @dataclass(frozen=True)
 class Machine:
-    """Selects a compressor model by its kind, for use in place of a fixed efficiency.
+    """Names a type of compressor, such as screw, whose efficiency is calculated from its duty.
 
-    `load` is the fraction of the machine's capacity that is in use.
+    Pass it to `add_compressor` in place of a fixed efficiency. `load` is the fraction of the
+    machine's capacity that is in use.
     """
 
     kind: str = "auto"
@@ -76,10 +78,11 @@ Efficiency: TypeAlias = Quantity | Callable[[Unit], Quantity] | Machine
 
 
 def machine_efficiency(sheet: Scope, key: str, *, ideal: bool = False) -> Efficiency:
-    """Return the efficiency input `key`, or the kind of machine if that input was left out.
+    """Return the value to pass as `efficiency` to `add_compressor`.
 
-    The kind comes from the input `kind` in the same table. With `ideal`, the function
-    `ideal_efficiency` is returned in place of a kind.
+    If the user gave the efficiency input `key`, its variable is returned. Otherwise the type of
+    machine is returned, from the input `kind` in the same table. If `ideal` is true, the function
+    `ideal_efficiency` is returned in place of the type.
     """
     if key in sheet.values:
         return sheet.input(key)

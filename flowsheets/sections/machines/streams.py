@@ -11,10 +11,10 @@ _SAME_PRESSURE = 1e-6  # relative tolerance
 
 
 class GasFeed(PlantSection[Feed]):
-    """A gas that enters the flowsheet. By default it is dry air at 25 degC and 1 atm.
+    """A plant section for a gas that enters the flowsheet, by default dry air at 25 degC, 1 atm.
 
-    If its `flow` is left out, the next section that draws its own feed decides the flow. If the
-    flowsheet has no gases yet, it takes those of this feed.
+    If the input `flow` is left out, a section downstream must calculate the flow. If the flowsheet
+    has no property package yet, one is created for the gases in this feed.
     """
 
     Inputs = Feed

@@ -95,7 +95,10 @@ class StagesInSeries(PlantSection[Section]):
         self.specify(stage.stage_cut, self.cuts[n - 1])
 
     def guess(self) -> None:
-        """Guess each recycle: the feed's composition, at the flow that the stage cuts imply."""
+        """Set initial guesses for the recycled retentate streams.
+
+        Each is given the feed's composition, and the flow that the stage cuts imply.
+        """
         cuts, feed = np.array([value(cut) for cut in self.cuts]), state_at(self.feed)
         balance = np.eye(len(cuts)) - np.diag(cuts[:-1], -1) - np.diag(1 - cuts[1:], 1)
         stage_feeds = np.linalg.solve(balance, np.eye(len(cuts))[self.feed_stage - 1])

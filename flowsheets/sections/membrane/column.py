@@ -155,7 +155,10 @@ class MembraneColumn(PlantSection[Column]):
                 self.connect(f"shell_{n + 1}", self.modules[n + 1].permeate, module.sweep)
 
     def guess(self) -> None:
-        """Guess each recycle: the feed's composition, at the flow its modules could permeate."""
+        """Set initial guesses for the column's recycle streams.
+
+        Each is given the feed's composition, and the flow that its modules could permeate.
+        """
         fractions = dict(state_at(self.feed).mole_frac_comp.items())
         tears = [(m.sweep, n + 1, self.low) for n, m in self.modules.items() if self._is_swept(n)]
         if self.friction:

@@ -59,7 +59,7 @@ class EnrichmentStage(PlantSection[HybridInputs]):
         self.report_powers()
 
     def machines(self) -> Efficiency:
-        """Return the efficiency or the kind of the machines, as `add_compressor` takes it."""
+        """Return the efficiency or the type of the compressors, to pass to `add_compressor`."""
         kind = self.inputs.compressor_kind
         return Machine(kind) if kind else self.input("efficiency")
 

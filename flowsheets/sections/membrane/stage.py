@@ -18,11 +18,12 @@ _FIRST_CUT, _LEAST_CUT = 0.05, 1e-8
 
 
 class MembraneStage(PlantSection[PermeatorInputs]):
-    """A polymer module that is rated or designed, with a compressor and a vacuum pump if needed.
+    """A plant section for one polymer membrane module, with a compressor and vacuum pump if needed.
 
-    The compressor takes the feed from `ambient.pressure` to `feed.pressure`. A permeate under
-    vacuum is pumped back to ambient pressure. If `feed.flow` is left out, the module's size and
-    its cut or purity decide the flow of the feed.
+    The module is either rated (its size is given) or designed (its size is calculated). The
+    compressor takes the feed from `ambient.pressure` to `feed.pressure`. A permeate under vacuum is
+    pumped back to ambient pressure. If `feed.flow` is left out, it is calculated from the module's
+    size and its stage cut or purity.
 
     Attributes:
         outlet_streams: For `product` and `waste`, the usual name of the stream at that port.

@@ -90,10 +90,11 @@ class SupplyTerms:
 
 
 class Supply(PlantSection[Section]):
-    """Takes a plant's product to its user, as the `supply` inputs ask.
+    """A plant section that brings a plant's product to the conditions in the `supply` inputs.
 
-    It may add a booster compressor, blend the product with air, and count part load, humidity and
-    auxiliaries. It ends in an outlet of the flowsheet. Add it after the sections that take power.
+    It may add a booster compressor and blend the product with air. It may also account for part
+    load, humid air, and the power of fans and controls. Its outlet leaves the flowsheet. Add it
+    after all the sections that use power.
 
     Args:
         source: The port that gives the plant's product.

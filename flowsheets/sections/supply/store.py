@@ -19,10 +19,11 @@ _RENTED_TANK, _RENT_EXPONENT = 10 * units.m**3, 0.56
 
 
 class OxygenStore(PlantSection[BoughtInputs]):
-    """A store of bought oxygen: a rented liquid tank or a stock of cylinders.
+    """A plant section for bought oxygen, stored in a rented liquid tank or a stock of cylinders.
 
-    The port `waste` carries the gas that boils off from a tank. The section's power is what the
-    supplier used to make the oxygen, and its cost is included in the price of the oxygen.
+    The port `waste` carries the gas that boils off from a tank. The section's power is the power
+    that the supplier used to make the oxygen. That power is not charged separately, because the
+    price of the oxygen includes it.
     """
 
     Inputs = BoughtInputs
@@ -55,7 +56,7 @@ class OxygenStore(PlantSection[BoughtInputs]):
         )
 
     def supply_terms(self) -> SupplyTerms:
-        """Return what a `Supply` section needs to know of this store."""
+        """Return the store's delivery conditions, for the `Supply` section that follows it."""
         return SupplyTerms(
             _PRESSURES[self.inputs.form],
             blend_pressure=self.plant_inputs.site_pressure,  # a regulator lets the gas down
