@@ -299,7 +299,11 @@ class BedEquations:
             self.block.ergun[t, face] = rest / _ONE_ATMOSPHERE == 0
 
     def carried(self, now: Any, sides: list[tuple[Any, Any]], ends: list[Any]) -> list[Any]:
-        """Return the value that the flow carries across each cell face, taken from upstream."""
+        """Return the value of a transported quantity at each cell face, from the upstream cell.
+
+        `now` holds the flow directions at this instant. `sides` holds each cell's values at its
+        lower and upper faces, and `ends` holds the values at the bottom and top of the bed.
+        """
         inner = [
             self._named(sides[i + 1][0] + now.from_below[i] * (sides[i][1] - sides[i + 1][0]))
             for i in self.cells[:-1]
@@ -465,9 +469,10 @@ class BedEquations:
         return [*found, end("top", 1.0)]
 
     def like_cells(self, first: int = 0) -> list[LikeCells]:
-        """Return the interior cells of each layer, whose equations all have the same form.
+        """Return each layer's range of interior cells, whose equations all have the same form.
 
-        `first` is the index of this bed's first unknown in the whole system of equations.
+        The solver differentiates only one cell of each range. `first` is the index of this bed's
+        first unknown in the whole system of equations.
         """
         found, first = [], first + 2  # skip the pressure and the flux at the bottom
         for n, members in groupby(self.mesh.layers):

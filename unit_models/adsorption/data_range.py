@@ -67,10 +67,10 @@ def range_cautions(shooter: Marcher) -> list[str]:
 
 
 def unsolved_mixtures(shooter: Marcher) -> list[str]:
-    """Return a fault if ideal adsorbed solution theory (IAST) has not converged in a layer.
+    """Return an error message if the mixture isotherm (IAST) has not converged in a layer.
 
-    The model takes a fixed number of iterations. The check is that two more change nothing, at a
-    sample of the bed's states.
+    The model solves ideal adsorbed solution theory (IAST) with a fixed number of iterations. This
+    function checks, at a sample of the bed's states, that two more iterations change nothing.
     """
     for n, layer in shooter.unit.layer.items():
         if layer.material.mixture != "iast" or not layer.adsorbed:

@@ -1,19 +1,25 @@
-"""Beds that clean a compressed feed, and that the process's own waste gas regenerates.
+"""These units remove water and other impurities from a compressed feed.
 
-`property_package` describes the clean gas, and `wet_package` the gas with its impurities.
+`Dryer`, `Purifier` and `WaterTrap` transfer the impurities to a purge gas, which is the process's
+own waste gas. Each takes two property packages: `property_package` for the clean gas, and
+`wet_package` for the gas with its impurities. For `Purifier`, the clean gas uses `CryogenicAir`.
+For `WaterTrap`, both packages must list the same gases, because some water stays in the feed.
 
 Ports
-    `inlet` (wet) and `outlet` (clean); `purge` (clean) and `exhaust` (wet).
+    The feed enters at `inlet` and leaves, cleaned, at `outlet`. The purge gas enters at `purge`
+    and leaves, with the impurities, at `exhaust`.
 
 Degrees of freedom, besides the inlets
-    Every cleaner has the `pressure_drop` of its feed.
-    `Dryer`, which is heatless, has `cycle_time` and the desiccant's `working_capacity`. If it is
-    `chilled`, it also has `dew_point` and `cop`, and none of the cold is recovered.
-    `Purifier`, whose clean side is `CryogenicAir`, has `regeneration`, the heat per mole of feed.
-    `WaterTrap`, whose two packages are the same, has the `peak_pressure` its outlet will reach.
+    For each of the three units, fix the `pressure_drop` of the feed.
+    For `Dryer`, which is regenerated without heat, also fix `cycle_time` and the desiccant's
+    `working_capacity`. With the option `chilled`, fix the chiller's `dew_point` and `cop`
+    (coefficient of performance) too; none of the refrigeration is recovered.
+    For `Purifier`, also fix `regeneration`, the regeneration heat per mole of feed.
+    For `WaterTrap`, also fix `peak_pressure`, the highest pressure that the gas will reach
+    downstream. The trap removes the water that would condense at that pressure.
 
-All of the impurities pass from the feed to the purge, but a trap takes only what would condense.
-Each stream keeps its temperature. The beds' own void volume is not counted.
+`Dryer` and `Purifier` remove their impurities completely. Each stream leaves at its inlet
+temperature. The gas held in the voids of the beds is neglected.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -42,7 +48,7 @@ _WATER_MOLAR_MASS = gas(WATER).molar_mass * units.kg / units.mol
 
 
 def _uncondensed(gas: Any, temperature: Any, pressure: Any) -> Any:
-    """Return the share of a gas's water that stays as vapour at a temperature and pressure."""
+    """Return the fraction of a gas's water that remains vapour at this temperature and pressure."""
     vapour, water = water_vapour_pressure(temperature), gas.flow_mol_comp[WATER]
     excess = water / (gas.flow_mol - water) * (pressure - vapour) / vapour
     return (1 + excess**_SHARPNESS) ** (-1 / _SHARPNESS)
@@ -67,7 +73,7 @@ def _add_chiller(unit: Any) -> Any:
 
 
 class CleanerInitializer(UnitInitializer):
-    """Starts each outlet at its own inlet's state."""
+    """Initialises a gas cleaner by copying each inlet's state to the corresponding outlet."""
 
     def estimate(self, model: Any) -> None:
         for before, after in model.paths.values():
@@ -80,7 +86,10 @@ class CleanerInitializer(UnitInitializer):
 
 
 class GasCleanerData(SteadyUnitData):
-    """Moves every gas that the unit's own package lacks from a feed to a purge gas."""
+    """Base class of the units that transfer impurities from a feed gas to a purge gas.
+
+    The impurities are the components that are in `wet_package` but not in `property_package`.
+    """
 
     default_initializer = CleanerInitializer
 
@@ -131,7 +140,7 @@ class GasCleanerData(SteadyUnitData):
 
 @declare_process_block_class("Purifier")
 class PurifierData(GasCleanerData):
-    """The pre-purification unit (PPU) ahead of a cold box.
+    """Models the pre-purification unit (PPU), which removes water and CO2 ahead of a cold box.
 
     >>> m = new_model(package=CryogenicAir)
     >>> m.fs.wet = GasMixture(components=["N2", "O2", "Ar", "CO2"])
@@ -162,7 +171,7 @@ class PurifierData(GasCleanerData):
 
 @declare_process_block_class("Dryer")
 class DryerData(GasCleanerData):
-    """Moves the water in a compressed feed to a purge gas.
+    """Models a heatless desiccant dryer, which moves the water in a compressed feed to a purge gas.
 
     >>> m = new_model()
     >>> m.fs.wet = GasMixture(components=["N2", "O2", "Ar", "H2O"])
@@ -271,7 +280,7 @@ class RefrigeratedDryerData(SteadyUnitData):
 
 @declare_process_block_class("WaterTrap")
 class WaterTrapData(GasCleanerData):
-    """Takes out the water that compression would condense, and lets it off with the waste gas.
+    """Removes the water that would condense on compression, and adds it to the waste gas.
 
     >>> m = new_model(["N2", "O2", "H2O"])
     >>> unit = m.fs.unit = WaterTrap(property_package=m.fs.gas, wet_package=m.fs.gas)

@@ -93,11 +93,11 @@ def skin_coefficient(
 ) -> Any:
     """Return the mass transfer coefficient, in 1/s, of a very strongly adsorbed gas such as water.
 
-    Within one cycle, such a gas penetrates only the outer shell of a particle. `slope` is the slope
-    of the isotherm. Under a sine wave of the given `period`, the in-phase uptake of a semi-infinite
-    solid corresponds to a coefficient of 3 sqrt(pi D / period) / radius. For a slow cycle the
-    coefficient tends to Glueckauf's. The resistance of the gas film (Wakao and Funazkri, 1978) is
-    added in series.
+    Within one cycle, such a gas penetrates only the outer shell of a particle. The particle is
+    therefore treated as a semi-infinite solid under a sine wave of the given `period`. Its in-phase
+    uptake gives a coefficient of 3 sqrt(pi D / period) / radius, which is blended into Glueckauf's
+    coefficient for slow cycles. The resistance of the gas film (Wakao and Funazkri, 1978) is added
+    in series. `slope` is the slope of the isotherm, and `reynolds` is the particle Reynolds number.
     """
     radius = layer.particle_diameter / 2
     partition = layer.particle_density * R * temperature * slope
@@ -109,7 +109,10 @@ def skin_coefficient(
 
 
 def uptake_coefficients(layer: Any, secants: Table, temperature: Any, pressure: Any) -> Table:
-    """Return each gas's linear driving force coefficient, in 1/s (Glueckauf, 1955)."""
+    """Return each gas's linear driving force coefficient, in 1/s (Glueckauf, 1955).
+
+    `secants` holds each gas's equilibrium loading divided by its partial pressure.
+    """
     shape = _GLUECKAUF / (layer.particle_diameter / 2) ** 2
     in_pores = None
     coefficients = {}

@@ -1,4 +1,7 @@
-"""Computes a cyclic unit's outputs from its design, by time stepping on two meshes."""
+"""Computes the outputs of an adsorption unit from its design, by integrating its cycle in time.
+
+The cycle is also solved on a coarser mesh, to give an initial guess and an error estimate.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -27,7 +30,10 @@ def _same(first: Array | None, second: Array) -> bool:
 
 
 def cannot_close(reason: str) -> SolveError:
-    """Return the error for a cycle that a physical limit keeps from a cyclic steady state."""
+    """Return the error to raise when a physical limit prevents a cyclic steady state.
+
+    `reason` describes the limit.
+    """
     return SolveError(f"The cycle cannot close: {reason}", Cause.PHYSICAL_LIMIT)
 
 
@@ -161,5 +167,8 @@ class MarchedFunction(ImplicitFunction, Generic[MarcherT]):
         """Raise `SolveError` if the solution just found is physically impossible."""
 
     def _explained(self, fault: SolveError, design: Array) -> SolveError:
-        """Return an error with the physical cause of a failure if it is known, or else `fault`."""
+        """Return an error that states the physical cause of the failed solve `fault`.
+
+        If no cause is known for this `design`, return `fault` itself.
+        """
         return fault

@@ -34,7 +34,7 @@ def flat_settings(settings: Any) -> list[Any]:
 
 
 def settings_like(settings: Any, new: Any) -> Any:
-    """Return a copy of nested settings in which each entry is replaced by the result of `new()`."""
+    """Return a copy of the nested dict `settings`, with each value replaced by calling `new()`."""
     if isinstance(settings, SimpleNamespace):
         return SimpleNamespace(**settings_like(vars(settings), new))
     return (
@@ -67,8 +67,8 @@ class RecordFunction:
     def gradient(self, parameters: Array, record: Array | None = None) -> Array:
         """Return the Jacobian of the expressions with respect to the design parameters.
 
-        `record` holds the derivatives of the recorded signals. If it is None, they are held
-        constant.
+        `record` holds the derivatives of the cycle's recorded signals with respect to those
+        parameters. If `record` is None, the signals are treated as constants.
         """
         slopes, shapes = self._slopes
         parts = slopes(parameters, self.cycle.record[self.places])
@@ -77,10 +77,10 @@ class RecordFunction:
 
 
 class Marcher:
-    """Base class of the solvers that integrate a unit's cycle in time at one resolution.
+    """Base class of the solvers that integrate an adsorption unit's cycle in time on one mesh.
 
     After `solve`, the object holds the whole solution. A subclass builds the equations for one
-    instant on the Pyomo model `template`, and sets the attributes declared below.
+    instant on the Pyomo model `template`, and sets the attributes that this class declares.
     """
 
     beds: list[BedEquations]

@@ -86,7 +86,8 @@ def face_values(
 def extrapolated(last: Any, before: Any, least: float = _LEAST_FRACTION) -> Any:
     """Extrapolate a mole fraction from the last two cells to the end of the bed.
 
-    The result is second-order accurate, and stays positive however steep the front is.
+    `last` is the value in the end cell, and `before` is the value in its neighbour. The result is
+    second-order accurate, and stays positive however steep the front is.
     """
     ratio = (last**2 + least**2) / (before**2 + least**2)
     return last * (3 + 5 * ratio) / (5 + 3 * ratio)
@@ -105,5 +106,9 @@ def trace_face_values(values: list[Any]) -> list[tuple[Any, Any]]:
 
 
 def upstream_share(flow: Any, small: Any) -> Any:
-    """Return a smooth step function of `flow`: 1 well above `small`, and 0 well below `-small`."""
+    """Return a smooth switch on the direction of `flow`, for choosing the upstream gas.
+
+    The result changes smoothly from 0, for a flow well below `-small`, to 1, for a flow well above
+    `small`.
+    """
     return (1 + flow / sqrt(flow**2 + small**2)) / 2

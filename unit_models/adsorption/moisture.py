@@ -17,7 +17,10 @@ _TRACE = 1e-30
 
 
 def water_reach(shooter: Marcher) -> float:
-    """Return the height, in m, at which the peak water content falls to 1 % of the feed's."""
+    """Return how far water penetrates the bed, in m.
+
+    This is the height at which the peak water content falls to 1 % of the feed's water content.
+    """
     unit, bed = shooter.unit, shooter.bed
     total = sum(cell_history(shooter, "concentration", j) for j in unit.gases)
     wettest = (cell_history(shooter, "concentration", WATER) / total).max(axis=0)

@@ -1,4 +1,4 @@
-"""What units of packed beds share: vessel, layers, ports, and streams that marching decides."""
+"""Defines the base class of `PSACycle` and `PSARig`, with their vessel, layers and ports."""
 
 from contextlib import AbstractContextManager, suppress
 from math import pi
@@ -30,10 +30,11 @@ _SAME_TEMPERATURE = 15.0  # K; assumed
 
 
 class PackedBedsData(SteadyUnitData):
-    """The base class of the units that hold beds of adsorbent.
+    """Base class of the unit models that contain beds of adsorbent.
 
-    A subclass provides `beds`, `cycle_time` and `ambient_pressure`, and a `cycle_function` whose
-    outputs are the variables in `tied`.
+    A subclass provides `beds`, `cycle_time`, `ambient_pressure` and `cycle_function`. That function
+    computes the cycle-averaged results from the design. The dict `tied` maps each of those results
+    to the Pyomo variable that is constrained to equal it.
     """
 
     judged_gas: str | None = "O2"  # the gas on which the mesh is checked, or None for no check
@@ -129,14 +130,21 @@ class PackedBedsData(SteadyUnitData):
                 )
 
     def packed_in(self) -> Any:
-        """The gas that a bed first rests in: the feed, but dry if an adsorbent holds water."""
+        """The mole fractions of the gas that fills a bed before its first cycle.
+
+        This is the feed gas, with its water removed if any layer adsorbs water.
+        """
         if not any(WATER in layer.adsorbed for layer in self.layer.values()):
             return self.feed_fraction
         dry = 1 - self.feed_fraction[WATER]
         return {j: 0 * x if j == WATER else x / dry for j, x in self.feed_fraction.items()}
 
     def _stream_variables(self) -> dict[tuple[str, ...], Any]:
-        """The variable for each output that every such unit has."""
+        """Return the Pyomo variables for the cycle's results, keyed by the name of each result.
+
+        The results are the flows, temperatures and pressures that all adsorption units have.
+        Variables that do not exist yet are added to the unit.
+        """
         self.feed_flow = Var(initialize=1.0, units=_FLOW, doc="Feed flow")
         self.peak_pressure = Var(initialize=ATMOSPHERE, units=units.Pa, doc="Highest pressure")
         tied: dict[tuple[str, ...], Any] = {
@@ -154,7 +162,11 @@ class PackedBedsData(SteadyUnitData):
         return tied
 
     def multiplier(self, name: tuple[str, ...]) -> Any:
-        """Return the factor that converts an output of the cycle function into its variable."""
+        """Return the factor that converts the cycle result `name` into the unit's Pyomo variable.
+
+        The factor is 1 here. A subclass that simulates one of several beds overrides it to scale up
+        flows.
+        """
         return 1
 
     def _tie(self, outputs: dict[tuple[str, ...], Any]) -> None:
@@ -188,7 +200,10 @@ class PackedBedsData(SteadyUnitData):
         return outputs
 
     def fix_initialization_states(self) -> None:
-        """Fix the feed's composition and temperature. The cycle decides its flow and pressure."""
+        """Fix the feed's composition and temperature for initialisation.
+
+        The feed's flow and pressure stay free, because the cycle determines them.
+        """
         feed = self.state("feed")
         if not any(v.fixed for v in feed.define_state_vars().get("enth_mol", {}).values()):
             feed.temperature.fix()
@@ -263,7 +278,10 @@ class PackedBedsData(SteadyUnitData):
         return found
 
     def mesh_errors(self) -> dict[str, float]:
-        """Return `grid_error` for `judged_gas`, or nothing if that gas is not fed."""
+        """Estimate the discretisation errors in the purity and recovery of the gas `judged_gas`.
+
+        Return an empty dict if that gas is not in the feed, or if no estimate is available.
+        """
         gas = self.judged_gas
         if gas is None or gas not in self.gases or self.feed_fraction[gas].value <= 1e-12:
             return {}

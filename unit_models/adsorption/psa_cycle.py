@@ -17,11 +17,12 @@ Degrees of freedom
     `ambient_pressure`, the variables of `layer[n]`, and the variables of `step[name]`, such as
     `step["purge"].top.inflow`.
 
-The pressure in a bed varies through the cycle, but each port has one pressure. For the feed, the
-waste and a heavy product, this is the constant pressure at which a compressor or vacuum pump would
-do the same work as a machine that follows the bed's pressure. Gas that leaves above ambient
-pressure is throttled, and no work is recovered. A light product has the mean pressure at which it
-leaves the bed. The module `oxysep.unit_models.adsorption.bed` states the bed's equations.
+The pressure in a bed varies through the cycle, but each port has one pressure. The feed, the waste
+and a heavy (strongly adsorbed) product each have an equivalent pressure. A compressor or vacuum
+pump at that constant pressure does the same work as one that follows the bed's changing pressure.
+Gas that leaves above ambient pressure is throttled, and no work is recovered. A light (weakly
+adsorbed) product has the mean pressure at which it leaves the bed. The module
+`oxysep.unit_models.adsorption.bed` states the bed's equations.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -17,13 +17,20 @@ _ALL = slice(None)
 
 
 def signal(shooter: Shooter, *name: str) -> Array:
-    """Return the values of a named signal at every time-integration stage of the whole cycle."""
+    """Return the history of one recorded quantity, such as a flow at a bed end, over the cycle.
+
+    `shooter` holds the solved cycle, and `name` identifies the quantity. There is one value for
+    each time-integration stage.
+    """
     steps = range(len(shooter.cycle.steps))
     return np.concatenate([shooter.cycle.history(s)[:-1, shooter.signals[name]] for s in steps])
 
 
 def in_step(shooter: Shooter, step: int, *name: str) -> Array:
-    """Return the values of a named signal at each time-integration stage of one cycle step."""
+    """Return the history of one recorded quantity, such as a flow at a bed end, over one step.
+
+    `shooter` holds the solved cycle. There is one value for each time-integration stage.
+    """
     return np.asarray(shooter.cycle.history(step)[:-1, shooter.signals[name]])
 
 
@@ -34,9 +41,10 @@ def over_step(shooter: Shooter, step: int, rates: Array) -> float:
 
 
 def _history_of(shooter: Marcher, variables: list[list[Any]], stages: slice = _ALL) -> Array:
-    """Return the values of the given variables at the selected stages of every step.
+    """Return the values of the given variables at the selected time-integration stages.
 
-    `variables` has one list for each bed. The rows of each bed follow the rows of the previous bed.
+    `variables` has one list for each bed, and `stages` selects the stages within every step of the
+    cycle. The result has all the rows for the first bed, then all the rows for the next bed.
     """
     instant = shooter.instant
     places = {id(unknown.variable): n for n, unknown in enumerate(instant.unknowns)}
@@ -51,13 +59,19 @@ def _history_of(shooter: Marcher, variables: list[list[Any]], stages: slice = _A
 
 
 def cell_history(shooter: Marcher, state: str, *gas: str) -> Array:
-    """Return a state variable's history, with a row per stage and bed and a column per cell."""
+    """Return the history of one state variable, such as temperature, in every cell of the beds.
+
+    The array has a column for each cell, and a row for each time-integration stage of each bed.
+    """
     states = [bed.block.component(state) for bed in shooter.beds]
     return _history_of(shooter, [[s[1.0, i, *gas] for i in shooter.bed.cells] for s in states])
 
 
 def end_pressures(shooter: Marcher) -> Array:
-    """Return the bottom and top pressures as two columns, with a row per stage and bed."""
+    """Return the history of the pressures at the bottom and the top of the beds, as two columns.
+
+    There is a row for each time-integration stage of each bed.
+    """
     ends = [[bed.block.end_pressure[1.0, end] for end in END_NAMES] for bed in shooter.beds]
     return _history_of(shooter, ends)
 

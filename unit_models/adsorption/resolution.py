@@ -16,9 +16,10 @@ _ROUGH_CELLS, _ROUGH_STEPS = 10, 3
 
 @dataclass(frozen=True)
 class Resolution:
-    """Holds the number of cells in a bed and the number of time steps in each cycle step.
+    """Holds the number of cells in a bed and the number of time steps in each step of the cycle.
 
-    If `even` is true, both are evenly spaced, which suits a front that crosses the whole bed.
+    If `even` is true, the cells and the time steps are evenly spaced. Even spacing suits a
+    concentration front that crosses the whole bed.
     """
 
     cells: int

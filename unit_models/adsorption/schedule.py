@@ -65,7 +65,10 @@ class Schedule:
         self._seed = _SEED * empty_bed
 
     def _amount(self, ends: Sequence[tuple[int, str]], *signal: str) -> Any:
-        """Return the time integral of a signal, summed over the given (step, bed end) pairs."""
+        """Return the time integral of a recorded flow, summed over several steps and bed ends.
+
+        `ends` lists pairs of a step's index and a bed end, and `signal` names the flow.
+        """
         return sum(self.steps[s].duration * self.read(s, (end, *signal), "mean") for s, end in ends)
 
     def _mean_gas(self, stream: str) -> tuple[dict[str, Any], Any]:
@@ -129,11 +132,11 @@ class Schedule:
         return found
 
     def _meeting_pressure(self, s: int, name: str) -> Any:
-        """Return the target pressure of the bed in a pressure equalisation step.
+        """Return the final pressure to aim for at the bed end `name` in the equalisation step `s`.
 
-        If the equalisation is complete, the partner bed ends at the same pressure at cyclic steady
-        state. The target uses the mean of both beds' final pressures, rather than the partner's
-        alone, because the mean damps oscillations during start-up.
+        For a complete equalisation, the target is the mean of the two connected beds' latest final
+        pressures. At cyclic steady state these two are equal. Using their mean, rather than the
+        other bed's pressure alone, damps oscillations during start-up.
         """
         ((other, inlet),) = self.plumbing.receivers(s, name)
         ends = ((s, name), (other, inlet))
@@ -149,9 +152,11 @@ class Schedule:
         return [(s, n) for s, n, _ in self.plumbing.ends() if self.plumbing.origin(s, n) == stream]
 
     def _suction(self, stream: str) -> Any:
-        """Return the flow-weighted mean of (ambient pressure / pressure)^exponent for a stream.
+        """Return the factor that determines the vacuum pump's work on an outlet stream.
 
-        Gas that leaves above ambient pressure counts as 1, so the result is at least 1.
+        The factor is the flow-weighted mean of (ambient pressure / bed pressure)^((k - 1) / k),
+        where k is the heat capacity ratio. Gas that leaves above ambient pressure counts as 1, so
+        the result is at least 1.
         """
         outlets = self.plumbing.outlets(stream)
         total = self._amount(outlets, "outflow") + self._seed
@@ -216,9 +221,10 @@ class Schedule:
         return R * self.unit.feed_temperature / COMPRESSION_EXPONENT * stages
 
     def before_start(self, signal: tuple[str, ...], held: dict[str, Any]) -> Any:
-        """Return the initial value of a signal, which is used until its step has run once.
+        """Return the value to assume for a recorded quantity (`signal`) before the first cycle.
 
-        `held` gives the moles of each gas in the bed at the start.
+        The value is used until the step that records the quantity has run once. `held` gives the
+        moles of each gas in the bed at the start.
         """
         unit = self.unit
         if signal[0] == "held":

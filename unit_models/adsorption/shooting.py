@@ -26,7 +26,7 @@ _FEWEST_CELLS_TO_LEND = 10  # the equations of the third cell involve the states
 
 
 class Shooter(Marcher):
-    """Integrates one bed through the steps of a `PSACycle`.
+    """Solves a `PSACycle` by shooting: it integrates one bed in time through the cycle's steps.
 
     `other` is an optional `Shooter` for the same unit on another mesh. Its compiled equations are
     reused where possible.
@@ -80,9 +80,10 @@ class Shooter(Marcher):
         self._schedule, self._translate = schedule, translate
 
     def _can_lend(self) -> bool:
-        """Return whether the compiled cell equations can be shared with a mesh of another size.
+        """Return whether a solver with another number of cells can reuse these compiled equations.
 
-        They cannot in a start-up simulation, whose inventory is a sum over all the cells.
+        The equations of a start-up simulation cannot be reused, because they sum the gas inventory
+        over all the cells.
         """
         is_plain = len(self.unit.layer) == len(self.bed.like_cells()) == 1 and not self.repeats
         return is_plain and self.resolution.cells >= _FEWEST_CELLS_TO_LEND
@@ -96,7 +97,11 @@ class Shooter(Marcher):
         return RecordFunction(self.cycle, column(self._translate, self._rest(self._schedule)))
 
     def _rest(self, schedule: Schedule) -> list[Any]:
-        """Return the scaled unknowns, followed by the signals, of the bed before its first step."""
+        """Return the state of the bed before its first step.
+
+        The result holds the scaled unknowns, followed by the initial values of the recorded
+        signals.
+        """
         unit, bed = self.unit, self.bed
         states = bed.at_rest(1.0)
         states |= {

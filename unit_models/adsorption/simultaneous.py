@@ -81,7 +81,11 @@ class SimultaneousCycle:
         return self.readings[key]
 
     def _paths(self, bed: BedEquations) -> Any:
-        """Yield each state's initial variable, its stage variables, and their derivatives."""
+        """Yield the Pyomo variables that describe each differential variable during one step.
+
+        Each item holds the variable at time zero, a list of the variables at the time-integration
+        stages, and a list of their time derivatives.
+        """
         for state in bed.states:
             rate = bed.block.component(f"{state.local_name}_rate")
             for index in [key[1:] for key in state if key[0] == 0]:

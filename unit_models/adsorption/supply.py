@@ -9,10 +9,11 @@ from oxysep.unit_models.adsorption.bed import cross_section, ergun_terms
 
 
 def friction_share(unit: Any) -> float:
-    """Return how close the specified outflows come to the most that friction in the bed allows.
+    """Return a ratio that exceeds 1 if bed friction makes a specified outflow impossible.
 
-    The result is the largest loss of squared pressure for a steady outflow through the whole bed,
-    divided by the square of the highest step pressure. Above 1, such a flow is impossible.
+    For each specified outflow, the Ergun equation gives the drop in squared pressure for steady
+    flow through the whole bed. The result is the largest such drop, divided by the square of the
+    highest pressure that any step specifies.
     """
     pressures, largest = unit.step_pressures(), 0.0
     if not pressures or any(

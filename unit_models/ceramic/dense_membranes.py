@@ -1,16 +1,16 @@
 """These dense membranes pass only oxygen, driven by the difference in its partial pressure.
 
-Their ports and balances are described under `MembraneModuleData`. In the flux laws below, a and b
-are the square roots of the O2 partial pressures, in atm, on the feed side and the permeate side.
+Their ports, balances and degrees of freedom are described under `MembraneModuleData`. For both
+units, also fix `thickness`, the thickness of the membrane. In the flux laws below, a and b are the
+square roots of the O2 partial pressures, in atm, on the feed side and the permeate side.
 
 `MixedConductor` is a bundle of hollow fibres of the perovskite LSCF, with air on the outside (Xu
-and Thomson, 1999; Tan and Li, 2002). Its only additional degree of freedom is `thickness`. Rm, Ro
-and Ri are the log-mean, outer and inner radii, kf and kr are the forward and reverse surface
-exchange rate constants, and Dv is the diffusivity of oxygen vacancies:
+and Thomson, 1999; Tan and Li, 2002). In its flux law, Rm, Ro and Ri are the log-mean, outer and
+inner radii, kf and kr are the forward and reverse surface exchange rate constants, and Dv is the
+diffusivity of oxygen vacancies:
     flux on the outer area = Rm / Ro kr (a - b) / (Rm / Ro b + 2 kf thickness a b / Dv + Rm / Ri a)
 
-`SilverMembrane` follows Sieverts's law, with no resistance at its surfaces. Its only additional
-degree of freedom is also `thickness`:
+`SilverMembrane` is a silver film that follows Sieverts's law, with no resistance at its surfaces:
     flux = permeability (a - b) / thickness
 """
 

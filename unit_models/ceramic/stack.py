@@ -1,8 +1,8 @@
 """`ElectrolyticStack` uses an electric current to pump oxygen from air through an oxide ceramic.
 
-Its cells are electrically in series. With the option `as_published`, the cell voltage is instead
-calculated with two electrons for each O2 molecule, the inlet air composition throughout, and no
-resistance.
+The stack's cells are electrically in series. The option `as_published` replaces the equations for
+the cell voltage below with a simplified form. That form counts two electrons for each O2 molecule,
+uses the inlet air composition throughout, and has no electrical resistance.
 
 Ports
     `inlet`, `oxygen` and `depleted`. Both outlets are at `temperature`.

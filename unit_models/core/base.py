@@ -26,7 +26,11 @@ _MOST_REFINED_ELEMENTS = 60
 
 
 def range_cautions(material: str, temperature: float, known: list[float]) -> list[str]:
-    """Return a warning if `temperature` is outside the range `known` of a material's data."""
+    """Return a list with one warning if a material's data are used outside their valid range.
+
+    `known` holds the lowest and highest valid temperatures, in K. The list is empty if
+    `temperature` is within that range.
+    """
     low, high = known
     if low - 0.5 <= temperature <= high + 0.5:
         return []
@@ -340,7 +344,9 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         )
 
     def market_features(self) -> dict[str, Any]:
-        """Return the product features that this unit contributes to a device's market model.
+        """Return the unit's contributions to the features by which buyers value a device.
+
+        A market model uses these features to estimate what the device is worth.
 
         Returns:
             Unitless expressions of SI values, keyed by the market model's feature names.

@@ -1,4 +1,4 @@
-"""Provides the default Initializer, for units whose outlet states are close to the inlet state."""
+"""Provides the default Initializer of oxysep's units, and helpers for guessing stream states."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -70,7 +70,10 @@ def guess_flows(state: Any, flows: dict[str, float]) -> None:
 
 
 def settle(state: Any) -> None:
-    """Solve the internal equations of a non-oxysep state block at its current state variables."""
+    """Calculate the internal variables of a state block from its current state variables.
+
+    This is needed only for property packages from outside oxysep, such as IDAES's modular package.
+    """
     if (
         _is_foreign(state)
         and next(state.component_data_objects(Constraint, active=True), None) is not None
@@ -173,7 +176,7 @@ class UnitInitializer(InitializerBase):
             state.estimate()
 
     def walk(self, model: Any, origin: Iterable[tuple[Any, float]] = ()) -> None:
-        """Solve the unit by continuation from its current values, using `follow_path`.
+        """Solve the unit by continuation, starting from the current values of its variables.
 
         Args:
             model: The unit to solve.

@@ -1,14 +1,14 @@
-"""A column of equilibrium stages, numbered from 1 at the top.
+"""`Column` is a distillation column of equilibrium stages, which are numbered from 1 at the top.
 
 Ports
-    One for each feed and each side draw; `top`, which is vapour unless the condenser is total; and
-    `bottom`, which is liquid.
+    Each feed and each side draw has its own port. The `top` product is vapour, or liquid if the
+    condenser is total. The `bottom` product is liquid.
 
 Degrees of freedom, besides the feeds
-    `top_pressure`, `pressure_drop` (of each stage), and `draw_flow[name]`.
-    A condenser and a reboiler each need one more, chosen from `reflux_ratio`, `boilup_ratio`,
-    `condenser_duty`, `reboiler_duty`, `top_flow`, `bottom_flow`, `top_fraction[gas]` and
-    `bottom_fraction[gas]`.
+    Fix `top_pressure`, `pressure_drop` (per stage), and `draw_flow[name]` for each side draw.
+    Fix one more variable if there is a condenser, and one more if there is a reboiler. Choose them
+    from `reflux_ratio`, `boilup_ratio`, `condenser_duty`, `reboiler_duty`, `top_flow`,
+    `bottom_flow`, `top_fraction[gas]` and `bottom_fraction[gas]`.
     `efficiency`, the Murphree vapour efficiency, is fixed at one unless you change it.
 
 Each stage has its component balances, its enthalpy balance, and y = K x with both phases summing
@@ -162,11 +162,15 @@ class ColumnData(SteadyUnitData):
         self.heat_duty = Expression(expr=sum(self.duties.values()) if self.duties else 0 * units.W)
 
     def is_ideal_stage(self, n: int) -> bool:
-        """Return whether stage `n` reaches equilibrium, whatever the Murphree efficiency."""
+        """Return whether stage `n` always reaches equilibrium, ignoring the Murphree efficiency.
+
+        This holds for the bottom stage, a condenser or reboiler, and the top stage if `ideal_top`
+        is set.
+        """
         return n == self.config.stages or n in self.duties or (n == 1 and self.config.ideal_top)
 
     def _equilibrium_vapour(self, n: int, j: str) -> float:
-        """Return the fraction of a gas in vapour at equilibrium with the liquid of stage `n`."""
+        """Return the mole fraction of gas `j` in vapour at equilibrium with stage `n`'s liquid."""
         if self.is_ideal_stage(n):
             return float(self.y[n, j].value)
         below = self.y[n + 1, j].value

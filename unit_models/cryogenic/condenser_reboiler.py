@@ -28,7 +28,7 @@ _SIDES = {"hot": 0.0, "cold": 1.0}
 
 
 class CondenserReboilerInitializer(UnitInitializer):
-    """Starts from the guess that the hot stream condenses fully and the cold stream boils fully."""
+    """Initialises a condenser-reboiler from a guess of complete condensation and boiling."""
 
     def estimate(self, model: Any) -> None:
         for side, quality in _SIDES.items():

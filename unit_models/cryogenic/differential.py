@@ -41,7 +41,7 @@ _FIRST_FRACTION = 0.01
 
 
 class DifferentialInitializer(UnitInitializer):
-    """Solves the unit with 1 % of the feed removed, then continues to the specified values."""
+    """Initialises a differential separator by continuation, starting at 1 % of the feed removed."""
 
     def initialization_routine(self, model: Any) -> None:
         specified = [v for v in model.component_data_objects(Var) if v.fixed]
@@ -118,7 +118,7 @@ class DifferentialSeparatorData(SteadyUnitData):
         self.add_heat_balance()
 
     def _left(self, node: int) -> dict[str, Any]:
-        """Return the flow of each gas that remains at a node, as a fraction of the inlet flow."""
+        """Return each component's remaining flow at a node, as a fraction of the inlet flow."""
         feed = self.state("inlet").mole_frac_comp
         return {j: feed[j] * exp(-self.shrinkage[node, j]) for j in self.gases}
 

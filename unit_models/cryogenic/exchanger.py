@@ -194,7 +194,10 @@ class MultiStreamExchangerData(SteadyUnitData):
         return found
 
     def _heat_above(self, side: dict[str, str], level: Any) -> Any:
-        """Return the fraction of the duty that one side exchanges above `level`, in K."""
+        """Return the fraction of the duty that is exchanged above the temperature `level`, in K.
+
+        `side` holds either the hot streams or the cold streams.
+        """
         level, rounding = shared(self, level), _TEMPERATURE_ROUNDING
         # This is the difference of two smooth ramp functions, without the terms that cancel.
         return (

@@ -16,10 +16,11 @@ from oxysep.property_packages.peng_robinson import (
 
 
 class Stages:
-    """Adds `x`, `y`, `temperature` and both phases' equations of state to a unit, at each stage.
+    """Adds the variables and equations of state of a series of vapour-liquid stages to a unit.
 
-    The unit itself must add the equilibrium relation between `y` and `ratios` times `x`, and the
-    summation equations for the mole fractions.
+    Each stage gets a `temperature`, liquid mole fractions `x` and vapour mole fractions `y`.
+    `ratios` holds the equilibrium ratios K. The unit itself must add the relation y = K x, and the
+    equations that make the mole fractions sum to one.
     """
 
     def __init__(self, unit: Any, places: Sequence[int], pressure: Callable[[int], Any]) -> None:

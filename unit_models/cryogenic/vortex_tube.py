@@ -108,7 +108,11 @@ class VortexTubeData(SteadyUnitData):
         self.approach = Expression(expr=coldest - warmest)
 
     def steps(self) -> list[tuple[Any, Any, Any]]:
-        """Return the condensing and boiling steps as (sub-unit, fraction removed, pressure)."""
+        """Return the tube's two processes, condensation and then boiling.
+
+        Each is a tuple of the sub-unit that models it, the fraction of its feed removed, and its
+        pressure.
+        """
         return [
             (self.condensing, self.condensed, self.state("inlet").pressure),
             (self.boiling, self.vaporised, self.pressure),

@@ -77,7 +77,11 @@ def _regular(flow: Any, ratio: Any) -> tuple[Any, Any]:
 
 
 def shares(kind: str, flow: Any, ratio: Any) -> dict[str, Any]:
-    """Return the weight of each kind of machine in a stage; only `auto` blends several kinds."""
+    """Return the weight of each kind of machine in the performance of a compression stage.
+
+    The kind `auto` blends several kinds, according to the inlet volume `flow` and the pressure
+    `ratio`. Any other `kind` has a weight of 1 by itself.
+    """
     if kind != "auto":
         return {kind: 1.0}
     limit, (flow, ratio) = read_table("machines")["auto"], _regular(flow, ratio)
@@ -91,9 +95,11 @@ def shares(kind: str, flow: Any, ratio: Any) -> dict[str, Any]:
 
 
 def stage_of(kind: str, flow: Any, ratio: Any, mix: dict[str, Any] | None = None) -> Stage:
-    """Return the performance of a stage at this inlet volume flow and pressure ratio.
+    """Return the performance of a compression stage at this inlet volume flow and pressure ratio.
 
-    `mix` gives the weight of each kind of machine, for a machine that was selected at another duty.
+    By default, the kind `auto` selects the type of machine that suits this operating point. To keep
+    a machine that was selected for another operating point, pass its weights from `shares` as
+    `mix`.
     """
     weights = mix or shares(kind, flow, ratio)
     stages = {each: vars(_stage(each, *_regular(flow, ratio))) for each in weights}

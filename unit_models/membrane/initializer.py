@@ -14,7 +14,11 @@ _WIDE_BORE = 100
 
 
 class MembraneInitializer(UnitInitializer):
-    """Solves a tiny frictionless module, enlarges it to its specification, then adds friction."""
+    """Initialises a membrane module by continuation from a very small area.
+
+    The module is first solved with a tiny area and no pressure drop. The area is then increased
+    until the specification is met, and the pressure drop is added last.
+    """
 
     def initialization_routine(self, model: Any) -> None:
         bore = model.inner_diameter if model.config.pressure_drop else None

@@ -1,1 +1,1 @@
-"""This unit models a complete adsorption machine: its beds, volumes, valves and compressors."""
+"""`PSARig` models a complete adsorption machine: its beds, volumes, valves and compressors."""

@@ -58,9 +58,11 @@ def nozzle_flux(high: float, low: float, molar_mass: float, temperature: float) 
 
 
 def _on_curve(rises: list[float], points: list[float], rise: Any, *, extend_back: bool) -> Any:
-    """Interpolate a compressor curve at a pressure rise, never returning a negative value.
+    """Return a compressor's flow or power at the pressure rise `rise`, from its performance curve.
 
-    The curve is extrapolated linearly beyond its last point.
+    The curve has the values `points` at the pressure rises `rises`. It is extrapolated linearly
+    beyond its last point, and also before its first point if `extend_back` is true. The result is
+    never negative.
     """
     slopes = [
         (b - a) / (y - x) for (x, y), (a, b) in zip(pairwise(rises), pairwise(points), strict=True)
@@ -229,10 +231,11 @@ class Network:
         return found
 
     def unknowns(self, pressure: float, fractions: dict[str, float]) -> list[list[Unknown]]:
-        """Return one list of unknowns for each bed, then one list for the nodes and valves.
+        """List the rig's unknowns with their equations: a list for each bed, then one for the rest.
 
-        The `family` of each unknown is a tuple that starts with its bed number, its node or
-        "valve".
+        The last list covers the nodes and valves. `pressure` and `fractions` are typical values,
+        for scaling. The `family` label of each unknown is a tuple that starts with its bed number,
+        its node's name or "valve".
         """
         block, total = self.block, pressure / value(R * self.unit.feed_temperature)
         found = [

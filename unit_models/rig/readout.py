@@ -41,7 +41,10 @@ def _joined(parts: list[Series]) -> Series:
 
 
 def whole_cycle(rig: RigShooter) -> Series:
-    """Return the time series of each quantity in `RigShooter.shown`, over the last full cycle."""
+    """Return the time series of the rig's reported quantities over the last full cycle.
+
+    `RigShooter.shown` lists these quantities.
+    """
     parts = [_series(rig, rig.observe())]
     while len(parts) < rig.timetable.parts:
         parts.append(_next_part(rig, parts[-1]))

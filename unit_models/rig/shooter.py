@@ -128,9 +128,10 @@ class RigShooter(Marcher):
         return GriddedStep(str(s + 1), grid, [duration, *openings.values(), *before])
 
     def _relabelling(self, symmetry: Symmetry) -> Any:
-        """Return the permutation of the unknowns that corresponds to the rig's symmetry.
+        """Return the permutation of the unknowns that swaps each bed or node with its counterpart.
 
-        The valve fluxes stay in place, because they are not state variables.
+        In a symmetric rig, the counterpart goes through the same sequence a fixed time later. The
+        valve fluxes are not permuted, because they are not state variables.
         """
         places: dict[Any, list[int]] = {}
         for n, unknown in enumerate(self.instant.unknowns):
@@ -174,7 +175,10 @@ class RigShooter(Marcher):
         ]
 
     def shortfall(self, given: float) -> str:
-        """Explain why the last cycle delivered only `given` mol/s of product."""
+        """Explain why the last cycle delivered less product than was demanded.
+
+        `given` is the mean product flow that was delivered, in mol/s.
+        """
         shares, kept = self.times()
         readings = dict(zip(self.shown, self.observe()[kept].T, strict=True))
         durations = np.diff(shares[kept], prepend=self.timetable.edges(self.circuit)[0])
@@ -182,7 +186,10 @@ class RigShooter(Marcher):
         return describe_shortfall(self.circuit, readings, durations, ambient, given)
 
     def times(self) -> tuple[Array, Array]:
-        """Return the cycle fraction at the end of each time step, and a mask of non-empty steps."""
+        """Return the time at the end of each time step, as a fraction of the cycle.
+
+        A boolean array is returned too. It is false for time steps that have zero duration.
+        """
         table = self.timetable
         spans = zip(pairwise(table.edges(self.circuit)), self.cycle.steps, strict=True)
         times = [start + (end - start) * step.grid.times[1::2] for (start, end), step in spans]
@@ -197,7 +204,10 @@ class RigShooter(Marcher):
         self.log.append(self.observe())
 
     def observe(self) -> Array:
-        """Return the quantities in `shown` as columns, with a row for each time step integrated."""
+        """Return the history of the reported quantities, which the attribute `shown` lists.
+
+        There is a column for each quantity, and a row for each time step that was integrated.
+        """
         return self.cycle.observe(self._observer)
 
     def gradient(self, parameters: Array) -> tuple[Array, Array]:

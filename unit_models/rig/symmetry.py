@@ -1,4 +1,7 @@
-"""Detects whether a rig's beds all run the same sequence, so that part of a cycle suffices."""
+"""Detects whether all the beds of a rig run the same sequence, shifted in time.
+
+If they do, only a fraction of the cycle needs to be simulated.
+"""
 
 from dataclasses import dataclass, replace
 from math import isclose
@@ -10,11 +13,17 @@ from oxysep.inputs.steps import END_NAMES
 
 @dataclass(frozen=True)
 class Symmetry:
-    """Describes how a rig repeats itself after each 1 / `parts` of its cycle.
+    """Describes a rig whose cycle consists of equal parts, in which the beds exchange roles.
 
-    Each bed, node and valve has a follower, which does the same thing one part later. `beds` and
-    `nodes` map each item to its follower. `valves` maps each valve to its follower, a sign (-1 if
-    the follower points the opposite way), and the indices of the follower's matching open periods.
+    Each bed, node and valve has a follower: the item that does the same thing one part later. In a
+    two-bed rig, for example, each bed follows the other by half a cycle.
+
+    Attributes:
+        parts: The number of equal parts in the cycle.
+        beds: The follower of each bed.
+        nodes: The follower of each node (a volume or the end of a bed).
+        valves: For each valve, its follower, a sign (-1 if the follower points the opposite way),
+            and the indices of the follower's matching open periods.
     """
 
     parts: int
@@ -23,7 +32,11 @@ class Symmetry:
     valves: dict[str, tuple[str, int, list[int]]]
 
     def orbits(self, variables: Circuit) -> list[list[Any]]:
-        """Return the groups of valve variables that the symmetry makes equivalent."""
+        """Return the groups of valve variables that must be equal for the rig to stay symmetric.
+
+        Timings count as equal after the time shift between the beds. `variables` is the circuit
+        with Pyomo variables in place of its numbers.
+        """
         following: dict[int, Any] = {}
         for name, (follower, _, windows) in self.valves.items():
             mine, theirs = variables.valves[name], variables.valves[follower]

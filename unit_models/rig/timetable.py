@@ -18,9 +18,10 @@ _CUT = ""
 
 @dataclass(frozen=True)
 class Gate:
-    """Describes a timed valve or pulsed product outlet by the periods in which it is open.
+    """Describes when a timed valve, or a pulsed product outlet, is open during the cycle.
 
-    `travel` is the time that it takes to open or to shut, or None if it moves instantly.
+    `windows` lists the periods in which it is open. `travel` is the time that it takes to open or
+    to shut, or None if it moves instantly.
     """
 
     windows: list[tuple[Any, Any]]
@@ -29,10 +30,14 @@ class Gate:
 
 @dataclass(frozen=True)
 class Moment:
-    """Identifies a moment at which a gate starts or finishes moving.
+    """Identifies a moment at which a timed valve or pulsed outlet starts or finishes moving.
 
-    `side` is 0 for opening and 1 for shutting, `arrived` is true at the end of the movement, and
-    `turns` is the number of whole cycles added to the time.
+    Attributes:
+        gate: The name of the valve or outlet.
+        window: The index of the open period that the movement begins or ends.
+        side: 0 for opening, and 1 for shutting.
+        turns: The number of whole cycles added to the time.
+        arrived: True for the end of the movement, and False for its start.
     """
 
     gate: str
@@ -48,9 +53,11 @@ class Moment:
 
 
 def _with_cuts(circuit: Circuit) -> dict[str, Gate]:
-    """Return the circuit's gates, plus a dummy gate that ends a step every 1 / `beds` of a cycle.
+    """Return the circuit's timed valves and outlets, plus a dummy valve that divides the cycle.
 
-    One part of a symmetric cycle then has the same time steps as it has within the whole cycle.
+    The dummy valve forces a step to end at every multiple of 1 / `beds` of the cycle. One part of a
+    symmetric cycle then has the same time steps whether it is simulated alone or in the whole
+    cycle.
     """
     return gates_of(circuit) | {_CUT: Gate([(n / circuit.beds,) * 2 for n in range(circuit.beds)])}
 
@@ -72,9 +79,11 @@ def gates_of(circuit: Circuit) -> dict[str, Gate]:
 
 @dataclass(frozen=True)
 class Timetable:
-    """Lists the valve events in the first of `parts` equivalent parts of a cycle.
+    """Lists, in order, the valve events that divide a rig's cycle into steps.
 
-    `empty` marks the steps that have zero duration.
+    If the cycle consists of several equivalent `parts`, only the first part is listed. `moments`
+    holds the events in that part, and `past` holds earlier events, which set the valves' initial
+    positions. `empty` marks the steps that have zero duration.
     """
 
     parts: int
@@ -108,7 +117,7 @@ class Timetable:
         return [0.0, *(moment.time(gates) for moment in self.moments), 1 / self.parts]
 
     def openings(self, circuit: Circuit, step: int, time: Any) -> dict[str, Any]:
-        """Return how far open each gate is, from 0 to 1, at a time within a step."""
+        """Return how far open each timed valve or outlet is, from 0 to 1, at a time in a step."""
         gates, over = gates_of(circuit), [*self.past, *self.moments[:step]]
         found: dict[str, Any] = dict.fromkeys(gates, 0)
         for moment in (moment for moment in over if moment.gate in gates and not moment.arrived):

@@ -14,11 +14,11 @@ Equations
     pull[j] = susceptibility[j] field^2 / (2 mu0 R T)
     partial pressure in the field = partial pressure outside * exp(pull[j])
 
-Oxygen follows Curie's law, which overstates the effect by 4 % at 0.5 T/K. As the enriched gas is
-withdrawn, it loses the extra pressure that the field gave it, and slightly more. `least_work` is
-the minimum power needed to restore it to the inlet pressure. `stored_energy` is the energy of the
-field in the volume that the gas occupies. The model has no remixing, so the enrichment is an upper
-bound.
+Oxygen's susceptibility follows Curie's law, which overstates the enrichment effect by 4 % when the
+field divided by the temperature is 0.5 T/K. The field raises the pressure of the gas inside it.
+When the enriched gas is withdrawn, it falls to slightly below the inlet pressure, and `least_work`
+is the minimum power needed to recompress it. `stored_energy` is the energy of the field in the
+volume that the gas occupies. The model has no remixing, so the enrichment is an upper bound.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -6,7 +6,10 @@ from pyomo.environ import Expression, NonNegativeIntegers, sqrt
 
 
 def shared(block: Any, expression: Any) -> Any:
-    """Name an expression that is used several times, so that solvers work it out once."""
+    """Store `expression` on `block` as a named Expression, and return it for repeated use.
+
+    Solvers then evaluate the expression once, however many equations contain it.
+    """
     if block.component("shared") is None:
         block.shared = Expression(NonNegativeIntegers)
     return block.shared.add(len(block.shared), expression)

@@ -10,12 +10,15 @@ _deadline = ContextVar("deadline", default=inf)
 
 
 class OutOfTimeError(Exception):
-    """The time limit has passed. This is not a `SolveError`, so no other strategy is tried."""
+    """Raised when a solve exceeds its time limit.
+
+    It is not a `SolveError`, so code that retries failed solves does not catch it.
+    """
 
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
-    """Make `check_time` raise once the block has run for this many seconds."""
+    """Set a time limit for a `with` block, after which `check_time` raises `OutOfTimeError`."""
     token = _deadline.set(min(_deadline.get(), monotonic() + seconds))
     try:
         yield

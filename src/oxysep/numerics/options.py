@@ -69,7 +69,7 @@ _chosen: ContextVar[SolverOptions] = ContextVar("solver_options", default=_DEFAU
 
 @contextmanager
 def using_options(options: SolverOptions | None) -> Iterator[None]:
-    """Apply these options to every solve in the block. None keeps the options now in force."""
+    """Apply `options` to every solve inside a `with` block. None keeps the current options."""
     token = _chosen.set(options or _chosen.get())
     try:
         current_options()  # refuses a bad OXYSEP_PATIENCE before any work is done

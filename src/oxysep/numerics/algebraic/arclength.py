@@ -1,7 +1,9 @@
-"""Continues a solution by pseudo-arclength where it changes rapidly with the path's parameter.
+"""Provides pseudo-arclength continuation, for where ordinary continuation stalls.
 
-An example is a composition front that crosses a long pinched section of a column: the product's
-purity stays the same to ten digits while the front travels.
+Ordinary continuation changes the specifications in steps, and stalls where a tiny step changes the
+solution greatly. Pseudo-arclength continuation takes steps along the curve of solutions instead. It
+is needed, for example, when a composition front crosses a long pinched section of a column while
+the product's purity stays the same to ten digits.
 """
 
 from collections.abc import Callable
@@ -23,7 +25,7 @@ _PROGRESS = 0.01  # fraction of the path after which ordinary continuation takes
 
 
 class Corrector(Protocol):
-    """The parts of the Newton solver that pseudo-arclength continuation uses."""
+    """The interface that pseudo-arclength continuation needs from the `Newton` solver."""
 
     point: Point
     matrix: Any
@@ -36,9 +38,9 @@ class Corrector(Protocol):
 
 
 class _Bordered:
-    """Solves with a sparse matrix that is extended by one dense row and one dense column.
+    """Solves linear systems whose matrix is sparse apart from its last row and last column.
 
-    The row and the column are eliminated separately, because they would fill in the LU factors.
+    That dense row and column are eliminated separately, because they would fill in the LU factors.
     """
 
     def __init__(self, newton: Corrector, column: Array, row: Array) -> None:
@@ -51,7 +53,10 @@ class _Bordered:
         return part + self.response * (right[-1] - self.row @ part) / (self.row @ self.response)
 
     def solve(self, right: Array) -> Array:
-        """Solve with one step of iterative refinement, as the matrix is nearly singular."""
+        """Solve the linear system for the right-hand side `right`.
+
+        The matrix is nearly singular, so one step of iterative refinement is added.
+        """
         first = self._eliminate(right)
         image = np.append(self.matrix @ first[:-1] + self.column * first[-1], self.row @ first)
         return first + self._eliminate(right - image)
@@ -63,11 +68,18 @@ def cross_flat_stretch(
     reached: float,
     trend: Array,
 ) -> tuple[Array, float] | None:
-    """Continue by arc length from the solver's point, and return a solution further along.
+    """Move a stalled continuation past a difficult stretch by pseudo-arclength steps.
 
-    The solution is returned with the fraction of the path that it has reached. The result is None
-    if the path turns back or ends on a bound. `at_share(values, share)` gives the values and the
-    residuals at a fraction of the path.
+    Args:
+        newton: The Newton solver, which holds the last solution found.
+        at_share: A function of the variables' values and a fraction of the continuation path. It
+            returns the values and the residuals with the specifications set for that fraction.
+        reached: The fraction of the path at which ordinary continuation stalled.
+        trend: The rate of change of the free variables over the last successful step.
+
+    Returns:
+        A solution further along the path and its fraction of the path, or None if the path turns
+        back or ends on a bound.
     """
     values, share, free = newton.point.values, reached, newton.point.free
     size = np.maximum(np.abs(values[free]), newton.point.typical[free])

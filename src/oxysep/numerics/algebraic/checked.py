@@ -7,14 +7,21 @@ from pyomo.environ import Block
 
 
 class Checked:
-    """A mix-in for a block's data class, whose checks the solver and the Initializers call."""
+    """A mix-in that lets a Pyomo block report impossible solutions and conflicting specifications.
+
+    A block's data class overrides `faults` and `conflicts`. The solver and the Initializers call
+    them.
+    """
 
     def faults(self) -> list[str]:
         """Return the reasons why the present solution of the equations is physically impossible."""
         return []
 
     def conflicts(self) -> list[str]:
-        """Describe any fixed variables that the block itself determines, for an error message."""
+        """Describe each variable that is fixed although the block's equations determine its value.
+
+        The descriptions are used in error messages.
+        """
         return []
 
 

@@ -58,7 +58,11 @@ class Output:
 
 @dataclass(eq=False)
 class Coefficient:
-    """A coefficient of an implicit function's tangent, which a `Problem` treats as a parameter."""
+    """One number of a `Tangent`, the linear approximation of a costly external function.
+
+    A `Problem` treats the number as a parameter, so it can change without recompiling the
+    equations.
+    """
 
     tangent: "Tangent"
     index: int
@@ -72,9 +76,10 @@ class Coefficient:
 
 
 class Tangent:
-    """The linearisation of an implicit function about one point.
+    """The linear approximation (tangent) of an `ImplicitFunction` about one point.
 
-    `numbers` holds that point, the outputs there and the Jacobian, in that order.
+    The solver uses the tangent in place of the costly function. The array `numbers` holds the
+    arguments at that point, then the function's outputs there, then its Jacobian.
     """
 
     def __init__(self, function: ImplicitFunction, arguments: list[ca.SX]) -> None:

@@ -1,4 +1,8 @@
-"""Newton's method for square problems, and continuation for when the initial guess is too far."""
+"""Solves square systems of equations by Newton's method.
+
+When the initial guess is too far from the solution, continuation reaches the solution through a
+series of easier problems.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -30,15 +34,19 @@ _TOUCHING, _FURTHEST_FROM_TANGENT = 1e-10, 0.6
 
 
 class Newton:
-    """Newton's method, damped by the natural monotonicity test (Deuflhard, 2004).
+    """Solves a square system of equations by a damped Newton's method.
 
-    That test does not depend on how the equations are scaled.
+    The damping is chosen by the natural monotonicity test (Deuflhard, 2004), which does not depend
+    on how the equations are scaled.
     """
 
     row_size: Any  # set by `assemble`
 
     def __init__(self, problem: Problem, point: Point, equations: Any = slice(None)) -> None:
-        """`equations` picks the rows to solve, as many as the point has free variables."""
+        """Prepare to solve `problem`, starting from the values in `point`.
+
+        `equations` selects the constraints to solve. There must be one for each free variable.
+        """
         self.problem, self.point, self.equations = problem, point, equations
         rows, starts = problem.sparsity()
         row_number = np.full(len(problem.constraints), -1, dtype=np.int32)
@@ -58,11 +66,15 @@ class Newton:
         self.has_fronts = True  # whether a stalled continuation may go on by arc length
 
     def walk(self, legs: list[tuple[int, float, float]], shortest: float | None = None) -> float:
-        """Move the point along a path of solutions, and return the fraction of the path covered.
+        """Solve by continuation, and return the fraction of the path covered (1.0 on success).
 
-        Each of `legs` is the column of a fixed variable, with its first and last value. Along the
-        path these variables move together, and the residuals at the start shrink to zero. The
-        continuation stops when its step falls below the share `shortest` of the path.
+        The path leads from a problem that the current values already satisfy to the real problem.
+        Along it, the initial residuals are reduced to zero and some fixed variables are moved to
+        their final values. `self.point` is left at the last solution found.
+
+        Args:
+            legs: For each fixed variable to move, its index, its first value and its last value.
+            shortest: The smallest step to try before giving up, as a fraction of the path.
         """
         point = self.point
         for column, start, _ in legs:
@@ -135,7 +147,10 @@ class Newton:
         return None
 
     def _failed_without_moving_a_tangent(self) -> bool:
-        """Return whether the last failure left every implicit function's arguments unchanged."""
+        """Return whether the last failed solve left the inputs of every `ImplicitFunction` alone.
+
+        If so, evaluating those costly functions again cannot help.
+        """
         trial = self._last_trial
         return trial is not None and self.problem.distance_from_tangents(trial) < _TOUCHING
 
@@ -172,7 +187,10 @@ class Newton:
     def _with_old_factors(
         self, values: Array, residuals: Array, offset: Any
     ) -> tuple[Array, Array, bool]:
-        """Take cheap steps with the last LU factors, for as long as the steps shrink quickly."""
+        """Take Newton steps that reuse the last LU factors, for as long as they converge quickly.
+
+        Return the new values, their residuals, and whether the iteration has converged.
+        """
         step = self._step(residuals)
         options, length = current_options(), step @ step
         while (
@@ -188,9 +206,10 @@ class Newton:
         return self._advance(values, step), residuals, bool(np.isfinite(length))
 
     def assemble(self, values: Array, size: Array) -> bool:
-        """Fill `matrix` with the scaled Jacobian, and return whether no row is zero or non-finite.
+        """Store the scaled Jacobian at `values` in `self.matrix`, and return whether it is usable.
 
-        The variables are divided by `size`, and the equations by `row_size`.
+        It is unusable if any row is zero or not finite. The variables are divided by `size`, and
+        the equations by `self.row_size`.
         """
         self.size, self.factors = size, None
         entries = self.problem.jacobian_entries(values)[self.entries] * size[self.columns]
@@ -221,10 +240,17 @@ class Newton:
 
 
 def _predicted(now: Array, trend: Array, last: float, step: float, growth: float) -> Array:
-    """Predict the change over the next continuation step, from the `trend` over the `last` one.
+    """Predict how much each free variable will change over the next continuation step.
 
-    Inputs move by equal factors, whose logarithms sum to `growth` over the whole path. A variable
-    that has followed a low power of them is extrapolated in the same way, and others linearly.
+    The specifications change geometrically along the path. A variable that has been following a low
+    power of them is extrapolated geometrically too. Other variables are extrapolated linearly.
+
+    Args:
+        now: The current values of the free variables.
+        trend: Their change per unit of path length over the previous step.
+        last: The length of the previous step, as a fraction of the path.
+        step: The length of the next step, as a fraction of the path.
+        growth: The sum of |ln(last value / first value)| over the specifications that move.
     """
     rate = -np.log1p(-trend * last / now) / (last or 1)
     follows = np.abs(rate) < _HIGHEST_POWER * growth
@@ -249,9 +275,10 @@ def solve_square(problem: Problem, point: Point, equations: Any = slice(None)) -
 
 
 class Tracker:
-    """Follows the solution of a square block as the values of its fixed variables change.
+    """Re-solves a square Pyomo block by continuation when the values of its fixed variables change.
 
-    It reads the block once, so it serves only for as long as nothing else changes the block.
+    The block is read only once, when the tracker is created. Create a new tracker if anything else
+    changes the block.
     """
 
     def __init__(self, block: Any) -> None:
@@ -270,9 +297,14 @@ class Tracker:
     def follow(self, origin: Iterable[tuple[Any, float]] = ()) -> float:
         """Solve the block by continuation from the present values of its variables.
 
-        The path starts with each fixed variable in `origin` at the value given there, and with the
-        present residuals counted as zero. It ends with the block as specified. Returns the fraction
-        of the path that was covered, 1.0 on success, and leaves the free variables at that point.
+        Args:
+            origin: Pairs of a fixed variable and a starting value. Each variable is moved gradually
+                from that value to its specified value, while the initial residuals are reduced to
+                zero.
+
+        Returns:
+            The fraction of the path that was covered, which is 1.0 on success. The block's free
+            variables are left at the last solution found.
         """
         problem, point = self.problem, self.point
         legs = [(problem.column[id(v)], x, v.value) for v, x in origin if id(v) in problem.column]
@@ -282,7 +314,11 @@ class Tracker:
 
 
 def between(start: float, end: float, share: float) -> float:
-    """Interpolate geometrically if the ends have one sign, as they may be decades apart."""
+    """Return the value at the fraction `share` of the way from `start` to `end`.
+
+    If `start` and `end` have the same sign, the interpolation is geometric, because they may differ
+    by orders of magnitude. Otherwise it is linear.
+    """
     if share == 1:
         return end
     return float(
@@ -291,5 +327,9 @@ def between(start: float, end: float, share: float) -> float:
 
 
 def follow_path(block: Any, origin: Iterable[tuple[Any, float]] = ()) -> float:
-    """Solve a block by continuation, and return the share of the path covered; see `Tracker`."""
+    """Solve a square Pyomo block by continuation from the present values of its variables.
+
+    `origin` holds pairs of a fixed variable and the value from which it is moved gradually to its
+    specified value. Return the fraction of the path that was covered, which is 1.0 on success.
+    """
     return Tracker(block).follow(origin)

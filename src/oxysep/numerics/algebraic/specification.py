@@ -9,7 +9,10 @@ from pyomo.environ import Suffix, Var
 
 @contextmanager
 def kept_specification(block: Any) -> Iterator[None]:
-    """Restore which of a block's variables are fixed, and their fixed values, on leaving."""
+    """Undo any fixing or unfixing of a block's variables when the `with` statement ends.
+
+    The variables that were fixed also get their original values back.
+    """
     before = [(v, v.fixed, v.value) for v in block.component_data_objects(Var)]
     try:
         yield

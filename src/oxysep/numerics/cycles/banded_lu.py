@@ -33,7 +33,10 @@ class Band:
         return None if singular else (lu, pivots)
 
     def solve(self, factors: Factors, right: Array) -> Array:
-        """Solve with the factors. The array `right` may be overwritten."""
+        """Solve the linear system for the right-hand side `right`, using the LU `factors`.
+
+        The array `right` may be overwritten.
+        """
         return dgbtrs(factors[0], self.below, self.above, right, factors[1], overwrite_b=1)[0]
 
 
@@ -51,10 +54,11 @@ class _Part:
 
 
 class BorderedBands:
-    """Factorises a matrix of banded blocks that are coupled only through a few border unknowns.
+    """Factorises a matrix of banded diagonal blocks that are coupled by a few extra unknowns.
 
-    The blocks end at the indices `edges`, and the border follows the last block. Each block is
-    coupled to few border unknowns, so the work grows in proportion to the number of blocks.
+    The extra unknowns (the border) come after the last block, and `edges` gives the index at which
+    each block ends. Each block involves only a few border unknowns, so the work grows in proportion
+    to the number of blocks.
     """
 
     def __init__(self, rows: Any, columns: Any, size: int, edges: list[int]) -> None:
@@ -126,5 +130,8 @@ class SparseLU:
 
 
 def _superlu(matrix: Any, order: str) -> Any:
-    """Factorise without padding, which would double the work on a flowsheet's sparse matrix."""
+    """Return SuperLU's factors of `matrix`, without letting SuperLU pad them with zeros.
+
+    Padding would double the work on a flowsheet's very sparse Jacobian.
+    """
     return splu(matrix, order, relax=1, panel_size=1)

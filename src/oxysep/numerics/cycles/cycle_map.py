@@ -1,10 +1,12 @@
-"""Integrates the steps of a cycle, as a map from the state before the cycle to the state after.
+"""Integrates the steps of a cycle in time, to map the state before the cycle to the state after.
 
-All the steps share one system of differential-algebraic equations (DAE). Each step writes its
-signals (chosen outputs) to a record, with their value at every stage and their integral. A step's
-settings may read the record, and get the latest value written, in this cycle or the previous one.
-The state of a cycle is therefore the DAE's states, plus the entries of the record that are read
-before they are rewritten.
+All the steps share one system of differential-algebraic equations (DAE). A signal is an output of
+the DAE, such as the flow at one end of a bed. The record is an array that stores each signal's
+integral over each step, and its value at every time-integration stage.
+
+A step's settings (its boundary conditions) may depend on signals in the record. They use the latest
+value stored, which may come from the previous cycle. The state of a cycle therefore consists of the
+DAE's state variables and the signals carried over from the previous cycle.
 """
 
 from dataclasses import dataclass, field
@@ -31,7 +33,11 @@ Moment = Literal["mean", "final", "now"]
 
 @dataclass(frozen=True)
 class Reading:
-    """Refers to a signal recorded in a step: its mean, its final value, or its current value."""
+    """Identifies one recorded output (signal) of one step of a cycle, for use in an expression.
+
+    `step` and `signal` are indices. `moment` selects the signal's `mean` over the step, its `final`
+    value, or its value `now`, at the current time.
+    """
 
     step: int
     signal: int
@@ -40,9 +46,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class GriddedStep:
-    """One step of a cycle, with its time mesh and its settings.
+    """Describes one step of a cycle by its name, its time mesh and its boundary conditions.
 
-    `settings` are expressions in the parameters, the time and the placeholders of recorded signals.
+    `settings` holds the boundary conditions as Pyomo expressions. They may depend on the design
+    parameters, the time, and outputs recorded during the cycle's steps.
     """
 
     name: str
@@ -63,7 +70,10 @@ class _Pass:
 
 
 class _Link:
-    """Evaluates a step's settings from the time, the parameters and the signals that it reads."""
+    """Evaluates the boundary conditions (settings) of one step of a cycle.
+
+    They depend on the time, the design parameters and the outputs recorded during the cycle.
+    """
 
     def __init__(self, settings: ca.SX, time: ca.SX, parameters: ca.SX, read: ca.SX) -> None:
         inputs, by_read = [time, parameters, read], ca.jacobian(settings, read)
@@ -84,10 +94,11 @@ def _stacked(function: Compiled, shapes: list[Dense], calls: list[tuple[Any, ...
 
 
 class CycleMap:
-    """Integrates one cycle, and propagates perturbations of its start with the same LU factors.
+    """Integrates one cycle in time, mapping the state at its start to the state at its end.
 
-    If the steps are one of several identical parts of a cycle, `relabel` gives the order in which
-    the final unknowns become the start of the next part.
+    It can also propagate small changes of the initial state, reusing the integration's LU factors.
+    If the cycle consists of several identical parts, the steps may cover just one part. `relabel`
+    is then the permutation that turns the final unknowns into the start of the next part.
     """
 
     def __init__(
@@ -129,7 +140,11 @@ class CycleMap:
         self.start = np.zeros(instant.size)
 
     def reads_of(self, expressions: ca.SX, stages: int = 1) -> tuple[ca.SX, Any]:
-        """Return the placeholders in some expressions, and their record indices at each stage."""
+        """Find the recorded signals that `expressions` depend on.
+
+        Return the signals' placeholder symbols, and an array of their positions in the cycle's
+        record. The array has one row for each of the `stages` time-integration stages.
+        """
         leaves = [
             v for v in self._translate.leaves_of(expressions)[0] if id(v) in self._placeholders
         ]
@@ -142,19 +157,30 @@ class CycleMap:
         return column(self._translate, leaves), places
 
     def history(self, step: int, record: Any = None) -> Any:
-        """Return a view of a step's signals, with a row for each stage and a last row of means."""
+        """Return the outputs (signals) recorded during a step, with one column for each signal.
+
+        There is a row for each time-integration stage, and a last row of means. The array is a view
+        of the cycle's record, not a copy.
+        """
         part = (self.record if record is None else record)[
             self._offsets[step] : self._offsets[step + 1]
         ]
         return part.reshape(-1, self.signals, *part.shape[1:])
 
     def state(self, values: Array) -> Array:
-        """Return the cycle's state vector, from the DAE's unknowns and the present record."""
+        """Return the cycle's state vector for the given values of the DAE's unknowns.
+
+        The vector holds the differential variables, then the recorded signals that the next cycle
+        reads.
+        """
         lagged = self.record[self._lagged] / self._sizes[self._lagged]
         return np.concatenate([values[self._states], lagged])
 
     def state_change(self, by_values: Array, by_signals: Array) -> Array:
-        """Return perturbations of the state, from perturbations of the unknowns and signals."""
+        """Convert changes of the DAE's unknowns and signals into changes of the cycle's state.
+
+        Each column of `by_values` and `by_signals` is one perturbation.
+        """
         lagged = by_signals[self._lagged % self.signals] / self._sizes[self._lagged, None]
         return np.vstack([by_values[self._states], lagged])
 
@@ -168,9 +194,10 @@ class CycleMap:
     ) -> Array:
         """Integrate one cycle from `state`, and return the state at its end.
 
-        The previous solution, if there is one, supplies the initial guesses. `last_step` is a
-        looser tolerance for `Instant.solve`, and `roughness` then records the largest final Newton
-        step of any stage.
+        The previous solution, if there is one, supplies the initial guesses. With `linearise`, the
+        data that `carry` needs are kept. `last_step` loosens the Newton tolerance of each time
+        step, for a cheaper and rougher solution. The attribute `roughness` then records the largest
+        final Newton correction.
         """
         self._last_step, self.roughness = last_step, 0.0
         self.start = self.start.copy()
@@ -264,11 +291,16 @@ class CycleMap:
     def carry(
         self, changes: Array, *, by_parameters: bool = False, keep: bool = False
     ) -> tuple[Array, Array]:
-        """Propagate perturbations of the initial state through the linearised cycle.
+        """Propagate small changes of the initial state through the linearised cycle.
 
-        Each column of `changes` is one perturbation. Returns the first-order changes of the final
-        state and of the record. With `by_parameters`, column i also includes a unit change of
-        parameter i. With `keep`, the single column is added to the stored solution.
+        Args:
+            changes: The changes of the initial state, with one perturbation in each column.
+            by_parameters: Whether column i also includes a unit change of parameter i.
+            keep: Whether to add the result to the stored solution. `changes` must then have one
+                column.
+
+        Returns:
+            The first-order changes of the final state and of the recorded signals.
         """
         instant, count = self.instant, len(self._states)
         record = np.zeros((len(self.record), changes.shape[1]))
@@ -304,7 +336,10 @@ class CycleMap:
         return np.vstack([start[self._relabel][self._states], lagged]), record
 
     def adopt(self, other: "CycleMap") -> Array:
-        """Interpolate the same cycle's solution from another mesh, and return its state."""
+        """Take the solution of `other`, the same cycle on another mesh, as the initial guess.
+
+        Return the state at the start of the cycle, interpolated on to this mesh.
+        """
         transfer = self.instant.transfer(other.instant)
         for s, (step, theirs) in enumerate(zip(self.steps, other.passes, strict=True)):
             assert theirs is not None

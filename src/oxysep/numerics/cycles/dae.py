@@ -32,10 +32,15 @@ _greatest = np.maximum.reduce  # faster than the Python wrapper `max`, and calle
 
 @dataclass(frozen=True)
 class Unknown:
-    """One unknown of a DAE with its equation, which is `derivative == rate` for a state.
+    """Describes one unknown of a differential-algebraic system, together with its equation.
 
-    `family` and `position` are used to interpolate a solution on to another mesh. `floor` is the
-    lowest value that a guess may take.
+    Attributes:
+        variable: The Pyomo variable.
+        equation: Its constraint. For a differential variable, the form is `derivative == rate`.
+        typical: A typical magnitude, for scaling.
+        family: A label shared by the unknowns that form one profile, such as all the temperatures.
+        position: The unknown's location in that profile, for interpolating on to another mesh.
+        floor: The lowest value that a guess may take.
     """
 
     variable: Any
@@ -56,7 +61,10 @@ class Dense:
     """Turns the nonzeros of a sparse CasADi matrix into a dense array."""
 
     def __init__(self, matrix: ca.SX | Entries, shape: tuple[int, int] | None = None) -> None:
-        """Record the matrix's sparsity pattern. `shape` is required if it is an `Entries`."""
+        """Record where the nonzeros of `matrix` lie.
+
+        `shape` is required if `matrix` is an `Entries` object, which does not know its own shape.
+        """
         if isinstance(matrix, Entries):
             rows, columns = matrix.rows, matrix.columns
         else:
@@ -77,7 +85,10 @@ def column(translate: Translator, expressions: Any) -> ca.SX:
 
 
 def interpolation(here: Any, there: Any) -> Array:
-    """Return the matrix that interpolates linearly from the ascending points `there` to `here`."""
+    """Return the matrix that linearly interpolates values from one set of points to another.
+
+    The values are known at the ascending points `there`, and are wanted at the points `here`.
+    """
     counts = np.arange(len(there))
     return np.maximum(1 - np.abs(np.interp(here, there, counts)[:, None] - counts), 0)
 
@@ -96,9 +107,9 @@ class Instant:
         like_cells: Runs of mesh cells whose equations have the same form.
         constants: Mutable parameters that keep their present values. Cells in one run may differ
             only in these.
-        pattern: Another `Instant` whose equations and derivatives are reused. It may differ only in
-            the number of cells in its single run, and in both instances the equations at each end
-            must not reach the middle.
+        pattern: An `Instant` for the same model with another number of cells, whose equations and
+            derivatives are reused. Both must have a single run of identical cells. In both, the
+            equations at the ends of the mesh must not involve the cells in the middle.
     """
 
     def __init__(
@@ -145,7 +156,11 @@ class Instant:
         return ca.substitute(expressions, symbols, scaled)
 
     def _stage_equations(self, which: Any, more: Sequence[Any] = ()) -> ca.SX:
-        """Return the stage equations of the unknowns in `which`, followed by `more`."""
+        """Return the residuals of one implicit time-integration stage, as a CasADi column.
+
+        `which` gives the indices of the unknowns whose equations are wanted. The Pyomo expressions
+        in `more` are appended.
+        """
         translate, rows = self._translate, []
         for i in which:
             left, right = self.unknowns[i].equation.expr.args
@@ -163,7 +178,11 @@ class Instant:
     def _parts(
         self, like_cells: Sequence[LikeCells], signals: list[Any], pattern: "Instant | None"
     ) -> list[LikeRows]:
-        """Group the equations: first the unique ones and the signals, then each repeated run."""
+        """Divide the equations into groups, each of which is differentiated only once.
+
+        The first group holds the equations that occur once, and the output expressions `signals`.
+        Each run of identical mesh cells in `like_cells` forms one further group.
+        """
         unlike = np.setdiff1d(np.arange(self.size), [i for c in like_cells for i in c.unknowns])
         rows = [np.concatenate([unlike, self.size + np.arange(len(signals))])[None]]
         rows += [np.reshape(cells.unknowns, (cells.count, cells.stride)) for cells in like_cells]
@@ -179,7 +198,10 @@ class Instant:
         return [LikeRows(expressions, self._symbols, *layout) for expressions, *layout in written]
 
     def _places_of(self, pattern: "Instant") -> Any:
-        """Map the symbols of `pattern` to positions here, or return None if the scaling differs."""
+        """Return the position in this system of each symbol of `pattern`, a system on another mesh.
+
+        Return None if the two systems scale their unknowns differently, so cannot share equations.
+        """
         unknowns = from_nearer_end(pattern.size, self.size)
         shared = (unknowns >= 0) & (unknowns < self.size)
         shared &= (2 * unknowns < self.size) == (2 * np.arange(pattern.size) < pattern.size)
@@ -212,12 +234,20 @@ class Instant:
         )
 
     def derivatives_by_settings(self, which: list[int]) -> tuple[Compiled, Dense, Dense]:
-        """Differentiate the equations and signals by the settings in the sorted list `which`."""
+        """Compile the derivatives of the equations and signals with respect to some settings.
+
+        Settings are the inputs that change with time, and `which` lists their indices in ascending
+        order. Return the compiled function, and two `Dense` objects that turn its outputs into
+        matrices.
+        """
         return self._derivatives_by(self._given[which])
 
     @cached_property
     def derivatives_by_everything(self) -> tuple[Compiled, Dense, Dense]:
-        """The derivatives of the equations and signals by all settings, then all parameters."""
+        """The compiled derivatives of the equations and signals with respect to all inputs.
+
+        The columns for the time-dependent settings come first, and then those for the parameters.
+        """
         return self._derivatives_by(self._given)
 
     def _derivatives_by(self, places: Any) -> tuple[Compiled, Dense, Dense]:
@@ -241,10 +271,16 @@ class Instant:
         return self._matrix.solve(factors, right)
 
     def solve(self, guess: Array, *fixed: Any, last_step: float = 0.0) -> "SolvedStage | None":
-        """Solve one stage by Newton's method, or return None if it fails.
+        """Solve one stage of an implicit time step by Newton's method, or return None on failure.
 
-        `fixed` holds the stage's base, reach, settings and parameters. A `last_step` above the
-        usual tolerance stops the iteration sooner, with a rough solution.
+        Each differential variable satisfies `value = base + reach * rate`, where `reach` is
+        proportional to the time step.
+
+        Args:
+            guess: The initial guess of the scaled unknowns.
+            *fixed: The stage's `base`, `reach`, settings and parameters, in that order.
+            last_step: A looser tolerance on the last Newton step, for a quicker and rougher
+                solution.
         """
         options = current_options()
         # Newton's method squares the error, so the step after one this small can be left out.
@@ -271,7 +307,10 @@ class Instant:
     def solve_by_degrees(
         self, guess: Array, base: Array, reach: float, *fixed: Any
     ) -> "SolvedStage | None":
-        """Solve a difficult stage by continuation in the length of its time step."""
+        """Solve a difficult stage of a time step by starting with a short step and lengthening it.
+
+        The arguments are as for `solve`. Return None if the full length cannot be reached.
+        """
         done, share, stage = 0.0, 1 / 16, None
         guess = np.where(self.is_state, base, guess)
         for _ in range(current_options().continuation_steps):
@@ -302,9 +341,16 @@ class Instant:
 
 @dataclass
 class SolvedStage:
-    """The solution of one stage of a time step.
+    """Holds the solution of one stage of an implicit time step.
 
-    `signals` and their derivatives `slopes` were evaluated before the last Newton `step`.
+    Attributes:
+        values: The scaled unknowns.
+        factors: The LU factors of the Jacobian.
+        signals: The output expressions, evaluated before the last Newton correction.
+        slopes: The derivatives of those outputs, evaluated at the same point.
+        step: The last Newton correction.
+        roughness: The size of that correction if it exceeded the usual tolerance, and otherwise
+            zero.
     """
 
     values: Array

@@ -1,4 +1,8 @@
-"""Solves (I - M) x = b, where M is known only through products and changes little each time."""
+"""Solves the linear systems (I - M) x = b of the search for a cyclic steady state.
+
+M is the Jacobian of the state after a cycle with respect to the state before it. Only products of M
+with vectors are available, and M changes little from one system to the next.
+"""
 
 from collections.abc import Callable
 
@@ -14,10 +18,11 @@ _LARGEST_REMEMBERED = 1500  # unknowns; the inverse is a dense matrix
 
 
 class Krylov:
-    """Solves a series of similar systems by GMRES, with a preconditioner learnt from earlier ones.
+    """Solves a series of similar linear systems by GMRES, a Krylov subspace method.
 
-    A cycle has few slow modes, and finding them is most of the work. A poor preconditioner costs
-    more iterations, but never accuracy.
+    Most of the work lies in finding the few modes of a cycle that decay slowly. These are kept in a
+    preconditioner that is updated after each solve. A poor preconditioner costs more iterations,
+    but never accuracy.
     """
 
     def __init__(self, size: int) -> None:
@@ -28,9 +33,10 @@ class Krylov:
         self._inverse = None
 
     def adopt(self, other: "Krylov", there: Array, back: Array) -> None:
-        """Take the preconditioner of a similar system on another mesh.
+        """Take over the preconditioner of `other`, which solved the same cycle on another mesh.
 
-        `there` maps this system's leading unknowns to the other's, and `back` does the reverse.
+        The matrix `there` interpolates state variables from this mesh to the other mesh, and `back`
+        interpolates them in the opposite direction.
         """
         self.forget()
         if other._inverse is not None:
@@ -43,7 +49,11 @@ class Krylov:
         return columns if self._inverse is None else self._inverse @ columns
 
     def _learn(self, directions: Array, images: Array) -> None:
-        """Update the inverse to map `images` to `directions`, by Broyden's second method."""
+        """Update the preconditioner, an approximate inverse matrix, by Broyden's second method.
+
+        `images` holds the products of the system's matrix with `directions`. The updated inverse
+        maps `images` back to `directions`.
+        """
         if not (self.remembers and directions.size):
             return
         orthogonal, triangle = np.linalg.qr(images)
@@ -54,10 +64,10 @@ class Krylov:
             self._inverse = change + (np.eye(self.size) if self._inverse is None else self._inverse)
 
     def solve(self, action: Action, right: Array, shift: float, tolerance: float) -> Array:
-        """Solve ((1 + shift) I - M) x = right by GMRES.
+        """Solve ((1 + shift) I - M) x = right by GMRES, where `action` multiplies by the matrix M.
 
-        SciPy's GMRES is not used, as it spends two more products with M on its first and last
-        residuals.
+        SciPy's GMRES is not used, because it needs two extra products with M, for its first and
+        last residuals.
         """
         length = np.linalg.norm(right)
         if length == 0:
@@ -93,7 +103,10 @@ class Krylov:
         return np.asarray(weights @ np.array(directions))
 
     def solve_block(self, action: Action, right: Array, tolerance: float) -> Array:
-        """Solve (I - M) x = right for many right-hand sides of unit length at once."""
+        """Solve (I - M) x = right for several right-hand sides, each of unit length, at once.
+
+        `action` is the function that multiplies by the matrix M.
+        """
         directions, orthogonal = np.zeros((2, self.size, 0))
         residual = right
         while directions.shape[1] < self.size and np.abs(residual).max() >= tolerance:

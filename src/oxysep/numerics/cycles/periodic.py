@@ -54,7 +54,11 @@ def find_periodic_state(
     tolerance = max(last_step, options.cycle_tolerance)
 
     def drift_at(state: Array, distance: float) -> Array:
-        """Return the change over one cycle, solving the time steps loosely if far from CSS."""
+        """Return the change of `state` over one cycle.
+
+        `distance` estimates how far the state is from cyclic steady state. If it is large, the time
+        steps are solved to a looser tolerance.
+        """
         rough = min(distance / _MARGIN, _ROUGH) if distance > _MARGIN * tolerance else 0.0
         after = cycle.march(state, parameters, linearise=True, last_step=max(last_step, rough))
         return after - state
@@ -110,10 +114,11 @@ def find_periodic_state(
 def periodic_sensitivities(
     cycle: CycleMap, state: Array, parameters: Array, *, rough: bool = False
 ) -> tuple[Array, Array]:
-    """Return the derivatives of the periodic state and of the record by each parameter.
+    """Return the derivatives of the cyclic steady state with respect to each parameter.
 
-    They are exact unless `rough` is set, in which case they are evaluated at the last iterate from
-    which `find_periodic_state` integrated a cycle.
+    The derivatives of the outputs recorded during the cycle are returned too. Both are exact unless
+    `rough` is set. In that case they are evaluated at the last iterate from which
+    `find_periodic_state` integrated a cycle.
     """
     if not rough:
         cycle.march(state, parameters, linearise=True)

@@ -17,8 +17,9 @@ _GAMMA = 1 - 0.5**0.5
 class TimeGrid:
     """A time mesh from 0 to 1 for a two-stage implicit Runge-Kutta method.
 
-    Each stage solves `value = base + reach * rate`. A `grading` above 1 shortens the first
-    intervals, where switching the valves causes fast transients.
+    Each stage solves `value = base + reach * rate`. Here `base` is known from earlier stages,
+    `reach` is proportional to the time step, and `rate` is the time derivative. A `grading` above 1
+    shortens the first intervals, where switching the valves causes fast transients.
     """
 
     intervals: int
@@ -39,7 +40,10 @@ class TimeGrid:
 
     @cached_property
     def weights(self) -> Array:
-        """The method's own quadrature weights, with which integrated flows balance exactly."""
+        """The Runge-Kutta method's quadrature weight for each stage.
+
+        Flows that are integrated with these weights satisfy the material balances exactly.
+        """
         return np.outer(np.diff(self._edges), [1 - _GAMMA, _GAMMA]).ravel()
 
     def __len__(self) -> int:
@@ -47,7 +51,10 @@ class TimeGrid:
 
     @staticmethod
     def base(stage: int, start: Any, values: Any) -> Any:
-        """Return the known part of a stage's equation, from the start and the earlier stages."""
+        """Return the known term `base` of a stage's equation, `value = base + reach * rate`.
+
+        `start` is the value at time zero, and `values` holds the values at the earlier stages.
+        """
         first = stage - stage % 2
         before = values[first - 1] if first else start
         return before + (1 - _GAMMA) / _GAMMA * (values[first] - before) if stage % 2 else before

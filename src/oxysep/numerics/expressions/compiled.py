@@ -12,9 +12,10 @@ Array = NDArray[np.float64]
 
 
 class Compiled:
-    """A CasADi function with preallocated buffers, since conversion costs more than the arithmetic.
+    """Wraps a CasADi function so that it can be called quickly on NumPy arrays.
 
-    A call returns the nonzeros of each output, in arrays that the next call overwrites.
+    The input and output buffers are allocated once, because converting arrays costs more than the
+    arithmetic. A call returns the nonzeros of each output, in arrays that the next call overwrites.
     """
 
     def __init__(self, inputs: list[Any], outputs: list[Any]) -> None:
@@ -51,7 +52,10 @@ class Evaluator:
 
 
 class Evaluators(dict[str, Evaluator]):
-    """A cache of evaluators by name. A copy is empty, so it never reads the original model."""
+    """A cache of compiled Pyomo expressions (`Evaluator` objects), keyed by name.
+
+    Copying the cache gives an empty one, so a cloned model never reads the original model's values.
+    """
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Evaluators, ()

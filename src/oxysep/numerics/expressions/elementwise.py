@@ -20,7 +20,11 @@ class Elementwise:
 
     @cached_property
     def _instructions(self) -> list[tuple[int, Any, Any]]:
-        """List each operation's code, the slot it writes, and its input slots or its constant."""
+        """List the elementary operations of the CasADi function, in order of execution.
+
+        Each entry holds the operation's code, the work-array position of its result, and either the
+        positions of its inputs or its constant value.
+        """
         function, found = self._function, []
         for k in range(function.n_instructions()):
             code = function.instruction_id(k)

@@ -13,7 +13,11 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Piece:
-    """A block of a Jacobian: the rows from `first_row` on, and the variables in `columns`."""
+    """Holds the part of a large Jacobian that belongs to one group of consecutive equations.
+
+    `matrix` holds the derivatives. Its rows start at the equation numbered `first_row`, and
+    `columns` lists the indices of its variables.
+    """
 
     first_row: int
     columns: list[int]

@@ -102,15 +102,19 @@ class Point:
 class Problem:
     """Evaluates the residuals and objective of a Pyomo block, and their derivatives.
 
-    Its variables and mutable parameters are called leaves. Each constraint is one row: `body -
-    bound` for an equality, and the body for an inequality. The problem stays valid when variables
-    are fixed or unfixed, or when values, bounds or scaling factors change.
+    The attribute `leaves` lists the block's variables and mutable parameters. Each constraint is
+    one row, whose value is `body - bound` for an equality and the body for an inequality. The
+    problem stays valid when variables are fixed or unfixed, or when values, bounds or scaling
+    factors change.
     """
 
     def __init__(
         self, contents: _Contents, translate: Translator, others: Iterable["Problem"] = ()
     ) -> None:
-        """Translate the constraints and objective, reusing derivatives from the `others`."""
+        """Translate the constraints and objective in `contents` from Pyomo to CasADi.
+
+        `others` are problems already built for the same model, whose derivatives are reused.
+        """
         self._translate = translate
         if len(contents.objectives) > 1:
             raise UnsupportedModelError("The model has several active objectives; keep one.")
@@ -191,9 +195,11 @@ class Problem:
 
     @cached_property
     def tangents(self) -> list[tuple[Tangent, Compiled, Any, Any]]:
-        """The tangent of each implicit function, with its compiled arguments and two index arrays.
+        """The linear approximations (tangents) of the model's `ImplicitFunction` calls.
 
-        The arrays locate the tangent's coefficients in this problem and in the tangent.
+        Each entry holds a `Tangent`, a compiled function that evaluates the call's arguments, the
+        positions of the tangent's coefficients in this problem's values, and their positions in
+        `Tangent.numbers`.
         """
         found: dict[Tangent, list[tuple[int, int]]] = {}
         for column, leaf in enumerate(self.leaves):
@@ -205,25 +211,37 @@ class Problem:
         ]
 
     def implicit_arguments(self) -> list[int]:
-        """Return the columns of the variables that any implicit function depends on."""
+        """Return the indices of the variables that affect the inputs of any `ImplicitFunction`."""
         patterns = (ca.jacobian_sparsity(t.arguments, self.symbols) for t, *_ in self.tangents)
         return [column for pattern in patterns for column in pattern.get_col()]
 
     def renew_tangents(self, values: Array, *, exact: bool = False) -> None:
-        """Linearise each implicit function at `values`, and store the coefficients in `values`."""
+        """Linearise each `ImplicitFunction` at `values`, and store the coefficients in `values`.
+
+        Unless `exact` is true, only the outputs are recalculated, and the old Jacobians are kept.
+        """
         for tangent, arguments, columns, indices in self.tangents:
             tangent.renew(arguments(values)[0].copy(), exact=exact)
             values[columns] = tangent.numbers[indices]
 
     def levelled(self, values: Array) -> Array:
-        """Return a copy of `values` in which every implicit function's gradient is zero."""
+        """Return a copy of `values` that holds the outputs of every `ImplicitFunction` constant.
+
+        `values` includes the coefficients of each function's linear approximation. The copy has
+        their slopes set to zero.
+        """
         values = values.copy()
         for tangent, _, columns, indices in self.tangents:
             values[columns[indices >= tangent.count + tangent.function.output_count]] = 0
         return values
 
     def distance_from_tangents(self, values: Array) -> float:
-        """Return the largest relative change of any implicit argument since it was linearised."""
+        """Return how far `values` is from the point where the costly functions were linearised.
+
+        The solver replaces each `ImplicitFunction` by a linear approximation (its tangent). The
+        result is the largest relative change in any input of those functions since the
+        approximation was made. It is zero if the model has no such function.
+        """
         largest = 0.0
         for tangent, arguments, columns, indices in self.tangents:
             numbers = np.empty(len(tangent.numbers))
@@ -271,7 +289,11 @@ class Problem:
             leaves[i].set_value(number, True)  # in bounds already, so skip validation
 
     def write_values(self, point: Point) -> None:
-        """Copy a point to the model, skipping Pyomo's stale flags to save a tenth of a re-solve."""
+        """Copy the values in `point` to the variables of the Pyomo model.
+
+        Pyomo's `stale` flags are not updated, which saves about a tenth of the time of a repeated
+        solve.
+        """
         leaves = self.leaves
         for i, number in zip(point.free.tolist(), point.values[point.free].tolist(), strict=True):
             leaves[i]._value = number
@@ -363,10 +385,11 @@ def _cache_of(block: Any) -> _Cache:
 
 @contextmanager
 def only_guessing(block: Any) -> Iterator[None]:
-    """Skip the check for changed named Expressions, for the duration of a `with` block.
+    """Skip the check for edited Pyomo Expressions while a `with` block computes initial guesses.
 
-    Checking the whole model before each unit's solve would take time that grows as the square of
-    the model's size.
+    Normally each solve first checks whether any named Expression in the model has changed. When
+    units are initialised one by one, the time for those checks would grow as the square of the
+    model's size.
     """
     cache = _cache_of(block)
     cache.watches_expressions = False

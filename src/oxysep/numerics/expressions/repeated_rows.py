@@ -13,10 +13,15 @@ from oxysep.numerics.expressions.elementwise import Elementwise
 
 @dataclass(frozen=True)
 class LikeCells:
-    """A run of `count` mesh cells with `stride` unknowns each, starting at the unknown `first`.
+    """Identifies consecutive mesh cells whose equations all have the same form.
 
-    Each cell has the same equations as the one before, with the unknowns shifted by one stride and
-    the constants by one place.
+    The equations of one cell can be differentiated once and reused for the other cells, each with
+    its own unknowns and constants.
+
+    Attributes:
+        first: The index of the first cell's first unknown in the whole system.
+        stride: The number of unknowns in each cell.
+        count: The number of cells.
     """
 
     first: int
@@ -47,10 +52,15 @@ def picked(column: Any, places: Any) -> Any:
 
 
 class LikeRows:
-    """A group of equations that is written once and evaluated for one or more mesh cells.
+    """A group of equations that is written for one mesh cell and evaluated for several cells.
 
-    Each row of `rows` holds the equation numbers of one copy. From one copy to the next, each
-    symbol moves along the vector `symbols` by its entry in `shifts`.
+    Args:
+        expressions: The equations of the first cell.
+        symbols: The vector of all the symbols in the whole system.
+        rows: The equations' numbers in the whole system, with one row of numbers for each cell.
+        shifts: An index offset for each symbol. Where the first cell uses `symbols[i]`, the next
+            cell uses `symbols[i + shifts[i]]`, and so on. The offset is zero for a symbol that all
+            cells share.
     """
 
     def __init__(self, expressions: ca.SX, symbols: ca.SX, rows: Any, shifts: Any) -> None:
@@ -63,16 +73,21 @@ class LikeRows:
         self.rows, self._places = rows, used + np.outer(np.arange(len(rows)), shifts[used])
 
     def moved(self, places: Any, rows: Any, shifts: Any) -> "LikeRows":
-        """Return these equations for another symbol vector, sharing the same derivatives.
+        """Return a copy of these equations for use on another mesh, sharing their derivatives.
 
-        `places` gives the new position of each symbol.
+        `places` gives the index of each symbol in the new system's vector of symbols. `rows` and
+        `shifts` describe the new mesh, as in the constructor.
         """
         twin = copy(self)
         twin._lay_out(places[self._places[0]], rows, shifts)
         return twin
 
     def _derive(self, chosen: Any, with_values: bool) -> tuple[Elementwise, Any, Any]:
-        """Return a function for one copy's values and Jacobian entries, with their indices."""
+        """Differentiate one cell's equations with respect to the symbols at the indices `chosen`.
+
+        Return a function that evaluates the Jacobian's nonzeros (and the residuals, if
+        `with_values`), followed by the row and column indices of those nonzeros.
+        """
         key = (chosen.tobytes(), with_values)
         if key not in self._derived:
             matrix = ca.jacobian(self._expressions, picked(self._symbols, chosen))
@@ -83,7 +98,11 @@ class LikeRows:
         return self._derived[key]
 
     def evaluated(self, at: ca.MX, by: Any, with_values: bool) -> tuple[ca.MX, Entries]:
-        """Return every copy of the equations, and their derivatives by the symbols at `by`."""
+        """Return the residuals and Jacobian entries of all the cells, as expressions in `at`.
+
+        `at` is the whole system's vector of symbols, and `by` holds the indices of the symbols to
+        differentiate with respect to. The residuals are empty unless `with_values` is true.
+        """
         chosen = np.flatnonzero(np.isin(self._places[0], by))
         function, rows, columns = self._derive(chosen, with_values)
         arguments = ca.reshape(picked(at, self._places.T), *self._places.shape)
@@ -94,7 +113,11 @@ class LikeRows:
 
 
 def from_nearer_end(old: int, new: int) -> Any:
-    """Map each index of a list of length `old` to one of length `new`, from the nearer end."""
+    """Return the new index of each item when a list's length changes from `old` to `new`.
+
+    Items are added or removed in the middle. Each item therefore keeps its distance from the end of
+    the list that it is nearer to.
+    """
     places = np.arange(old)
     return places + (new - old) * (2 * places >= old)
 
@@ -110,7 +133,11 @@ class AllRows:
         return np.argsort(np.concatenate([part.rows.T.ravel() for part in self.parts]))
 
     def evaluated(self, by: Any, *, with_values: bool = False) -> tuple[ca.MX, Entries]:
-        """Return the equations of all parts in row order, and their derivatives by `by`."""
+        """Return the residuals and Jacobian entries of the whole system of equations.
+
+        `by` holds the indices of the symbols to differentiate with respect to. The residuals are in
+        row order, and are empty unless `with_values` is true.
+        """
         values, entries = zip(
             *(part.evaluated(self._at, by, with_values) for part in self.parts), strict=True
         )

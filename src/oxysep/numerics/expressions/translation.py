@@ -83,7 +83,10 @@ def _number(number: float) -> ca.SX:
 
 
 class _TooDeepError(Exception):
-    """Raised when the recursion is too deep. It holds the node that must be translated first."""
+    """Raised when a Pyomo expression is nested too deeply to translate by recursion.
+
+    The error holds the subexpression that must be translated first.
+    """
 
 
 class UnsupportedModelError(ValueError):

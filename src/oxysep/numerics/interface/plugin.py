@@ -257,7 +257,10 @@ def _solve(
 
 
 def _plainly_infeasible(problem: Problem, point: Point, live: Any) -> str:
-    """Return why the problem is infeasible for any values of the free variables, or else ""."""
+    """Return the reason if the problem is infeasible whatever values the free variables take.
+
+    Return an empty string if no such reason is found.
+    """
     for i in point.free[point.lower > point.upper]:
         return f"the lower bound of {problem.leaves[i].name} is above its upper bound"
     lower, upper = problem.row_bounds()

@@ -1,1 +1,1 @@
-"""Optimises a translated model, with Ipopt or in the space of its decisions alone."""
+"""Optimises a model, either with Ipopt or by searching over its decision variables alone."""

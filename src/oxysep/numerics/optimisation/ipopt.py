@@ -167,7 +167,11 @@ def _run(
 
 
 def _inside(point: Point, typical: Array, settings: dict[str, Any]) -> Array:
-    """Return the starting point, moved off its bounds because Ipopt computes its scaling there."""
+    """Return the free variables' starting values, with any that lie on a bound moved inside it.
+
+    Ipopt calculates its scaling factors at the starting point, so that point should not be on a
+    bound.
+    """
     start = point.values[point.free]
     if settings["bound_push"] < _USUAL_PUSH["bound_push"]:
         return start

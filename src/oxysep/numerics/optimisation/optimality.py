@@ -15,9 +15,10 @@ _PROBE = 0.1  # fraction of each variable's size
 
 
 def objective_size(problem: Problem, point: Point, sizes: Array) -> float:
-    """Return the largest change in the objective that one variable makes over its typical size.
+    """Return the largest change in the objective when one variable changes by its typical size.
 
-    The gradient is also sampled a short distance away, as it is zero at an unconstrained optimum.
+    The change is estimated from the gradient. The gradient is also sampled a short distance from
+    `point`, because it is zero at an unconstrained optimum.
     """
     largest, here = 0.0, point.values[point.free]
     uneven = 0.5 + 0.5 * np.cos(np.arange(len(sizes)))  # so that differences of variables move
@@ -32,9 +33,10 @@ def objective_size(problem: Problem, point: Point, sizes: Array) -> float:
 def first_order_error(
     problem: Problem, point: Point, row_duals: Array, bound_duals: Array, sizes: Array
 ) -> float:
-    """Return the error in the first-order optimality conditions, relative to `objective_size`.
+    """Return how far a point is from satisfying the first-order (KKT) optimality conditions.
 
-    A multiplier on an inactive constraint counts by its product with that constraint's slack.
+    The error includes the complementarity terms, each multiplier times the slack of its constraint.
+    It is divided by `objective_size`, so it does not depend on the objective's scale.
     """
     size, values, free = objective_size(problem, point, sizes), point.values, point.free
     if not size:
@@ -56,9 +58,15 @@ def feasible_slope(
 ) -> float:
     """Return the steepest rate at which the objective improves in any feasible direction.
 
-    No multipliers are needed, so this can check the result of any solver. The rate is for a change
-    of the `decisions` by their own sizes. `limits` lists the equalities that restrict the
-    decisions, as all the inequalities do.
+    The rate is zero at an optimum. No multipliers are needed, so the result of any solver can be
+    checked.
+
+    Args:
+        problem: The optimisation problem.
+        point: The solution to check.
+        decisions: The decision variables. The rate is per change of each by its own magnitude.
+        limits: The equality constraints that restrict the decisions, such as a purity
+            specification. Inequalities are always treated as restrictions.
     """
     problem.renew_tangents(point.values, exact=True)
     outer = {id(constraint) for constraint in limits}
@@ -98,7 +106,11 @@ def distance_to_cone(edges: Array, target: Array) -> float:
 
 
 def _moves(point: Point, equations: Any, chosen: Any) -> Array:
-    """Return how all free variables move when each decision changes by its size, as columns."""
+    """Return the first-order change of every free variable when each decision variable changes.
+
+    `equations` is the Jacobian of the model's equations, and the mask `chosen` marks the decision
+    variables. Column i of the result is for a change of decision i by its own magnitude.
+    """
     here, span = point.values[point.free], point.upper - point.lower
     typical = np.maximum(np.abs(here), point.typical[point.free])
     sizes = np.where(point.lower > 0, here, np.where(np.isfinite(span), span, typical))[chosen]

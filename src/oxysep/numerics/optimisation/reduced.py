@@ -27,13 +27,17 @@ _ROUNDING = 1e-9  # a step this close to a bound is put on the bound
 
 
 def solve_reduced(problem: Problem, point: Point, options: dict[str, Any]) -> Outcome:
-    """Optimise in the reduced space, and store the last solved iterate in `point`.
+    """Optimise over the decision variables alone, and store the last solved iterate in `point`.
 
-    The options `decisions` and `limits` may name the decision variables and any equalities that
-    restrict them. Otherwise the decisions are chosen from the Jacobian. `on_feasible` is called at
-    each feasible iterate, with the objective and the decisions keyed by their `id`. `axes` holds
-    the curvature axes that `axes_at` found for a similar problem. The search ends at a step that
-    improves the objective by less than `least_gain`.
+    The model's equations are solved for the other variables at every iterate.
+
+    These keys of `options` are specific to this method:
+        decisions: The decision variables. By default they are chosen from the Jacobian.
+        limits: The equality constraints that restrict the decisions.
+        on_feasible: A function that is called at each feasible iterate, with the objective and the
+            decisions' values keyed by variable `id`.
+        axes: Search directions that `axes_at` found for a similar problem.
+        least_gain: The search ends at a step that improves the objective by less than this.
     """
     try:
         reduced = ReducedSpace(
@@ -77,9 +81,11 @@ def solve_reduced(problem: Problem, point: Point, options: dict[str, Any]) -> Ou
 
 
 def axes_at(problem: Problem, decisions: list[Any], limits: list[Any]) -> Array | None:
-    """Return the curvature axes at the optimum that the model holds, or None if that fails.
+    """Return search directions that speed up the optimisation of a similar problem.
 
-    See `ReducedSpace.round_axes`. The model is left unchanged.
+    The model must hold an optimum, and is left unchanged. The directions are those along which the
+    Lagrangian has unit curvature; see `ReducedSpace.round_axes`. Return None if they cannot be
+    found.
     """
     with suppress(SolveError, RuntimeError):  # a singular matrix raises RuntimeError
         reduced = ReducedSpace(problem, problem.read(), decisions, limits)

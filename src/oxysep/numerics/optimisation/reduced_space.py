@@ -34,7 +34,11 @@ def _choose_decisions(problem: Problem, point: Point, equations: Any) -> Any:
 
 
 class ReducedSpace:
-    """Evaluates the scaled objective and constraints as functions of scaled decision steps."""
+    """Presents a model to an optimiser as a function of its decision variables alone.
+
+    At each trial point, the model's equations are solved for all the other variables. The methods
+    take `steps`, the scaled changes of the decision variables from their starting values.
+    """
 
     def __init__(
         self, problem: Problem, point: Point, decisions: list[Any], limits: list[Any]
@@ -115,7 +119,11 @@ class ReducedSpace:
         return np.concatenate([[cost], self.row_factors * rows])
 
     def slopes(self, steps: Array) -> tuple[Array, Array]:
-        """Return the derivatives of `outputs` by the decisions, and by the equations' residuals."""
+        """Return the total derivatives of the scaled objective and constraints, as two matrices.
+
+        The first is with respect to the decision variables. The second, the adjoint, is with
+        respect to the residuals of the model's equations.
+        """
         if steps.tobytes() != self._slopes[0]:
             self.solved_at(steps)
             problem, values, free = self.problem, self.inner.values, self.inner.free
@@ -180,7 +188,11 @@ class ReducedSpace:
         return found
 
     def _active(self, steps: Array, near: float) -> tuple[Array, Any, Any]:
-        """Return least-squares multipliers, and masks of the active constraints and bounds."""
+        """Return estimated Lagrange multipliers, and masks of the active constraints and bounds.
+
+        A constraint or bound is active if the scaled distance to it is less than `near`. The
+        multipliers are found by least squares.
+        """
         rows, slopes = self.outputs(steps)[1:], self.by_steps(steps)
         gaps = np.minimum(
             *(np.abs(rows - bound * self.row_factors) for bound in (self.row_low, self.row_high))
