@@ -17,7 +17,11 @@ class InputError(ValueError):
 
 
 class Cause(Enum):
-    """Why a solve failed. The solver chooses its next strategy from this, never from a message."""
+    """An enumeration of the reasons why a solve can fail.
+
+    After a failure, oxysep uses the cause, and never the text of the error message, to choose which
+    solution strategy to try next.
+    """
 
     PHYSICAL_LIMIT = "a physical limit is in the way, or the solution cannot happen"
     NO_CONVERGENCE = "the iterations stopped making progress"
@@ -52,9 +56,11 @@ class SolveError(RuntimeError):
 
 
 class Symptom(str):
-    """A message from `limits_reached` that states its own `Cause`, such as a numerical failure.
+    """A message that describes a fault in a solution, labelled with the `Cause` of that fault.
 
-    A plain string from that method counts as a physical limit.
+    A unit model's `limits_reached` method returns messages about such faults. A plain string is
+    taken to describe a physical limit. A unit returns a `Symptom` to give another cause, such as a
+    numerical failure.
     """
 
     cause: Cause
@@ -66,7 +72,10 @@ class Symptom(str):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """Return the end of a sentence that offers the nearest choice, or lists all the choices."""
+    """Return a hint for an error message about `word`, which is not one of the valid `choices`.
+
+    The hint suggests the most similar choice, or lists all the choices if none is similar.
+    """
     by_lower = {choice.lower(): choice for choice in choices}
     close = get_close_matches(word.lower()[:100], by_lower, n=1)
     if close:
@@ -76,7 +85,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 @contextmanager
 def keys_under(section: str) -> Iterator[None]:
-    """Put the section's name before the key that begins any `InputError` raised in the block."""
+    """Prefix `section.` to the message of any `InputError` raised inside a `with` block.
+
+    These messages begin with an input's key, so `flow: ...` becomes, for example, `feed.flow: ...`.
+    """
     try:
         yield
     except InputError as fault:
@@ -84,7 +96,11 @@ def keys_under(section: str) -> Iterator[None]:
 
 
 def chosen_names(only: str | Iterable[str], known: Iterable[str], kind: str) -> list[str]:
-    """Return the known names that the argument `only` picks, or all of them if it is empty."""
+    """Return the names in `known` that the user selected with `only`, or all if `only` is empty.
+
+    An unknown name raises `InputError`. `kind` is the noun for the names in that message, such as
+    "technology".
+    """
     known = list(known)
     chosen = [name.strip().lower() for name in ([only] if isinstance(only, str) else only)]
     for name in (name for name in chosen if name not in known):

@@ -8,7 +8,10 @@ from oxysep.moves import moved_from
 
 
 def lazy_names(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
-    """Return a module-level `__getattr__` that imports each name from its module in `homes`."""
+    """Return a module-level `__getattr__` that imports a package's public names on first use.
+
+    `homes` says which module defines each name.
+    """
 
     def fetch(name: str) -> Any:
         if name not in homes:

@@ -29,7 +29,11 @@ def announce(message: str) -> None:
 
 
 class _Patient(logging.Filter):
-    """Passes routine messages only once the work has run a while, and then every few seconds."""
+    """A logging filter that limits how often progress messages are shown.
+
+    Routine messages are dropped at first, so a quick solve prints nothing. After that, one passes
+    every few seconds. Messages from `announce` always pass.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -60,7 +64,10 @@ def shown_progress(stream: TextIO) -> Iterator[None]:
 
 
 def progress_on_terminal() -> AbstractContextManager[None]:
-    """Show progress if standard error is a terminal and nothing else is set up to show it."""
+    """Show progress messages on standard error during a `with` block, if it is a terminal.
+
+    Nothing changes if logging has already been set up to show these messages.
+    """
     is_shown = progress.handlers or progress.isEnabledFor(logging.INFO)
     is_terminal = sys.stderr is not None and sys.stderr.isatty()
     return shown_progress(sys.stderr) if is_terminal and not is_shown else nullcontext()

@@ -1,4 +1,4 @@
-"""Where the modules and names of earlier releases are now, so that their imports keep working."""
+"""Keeps imports written for earlier releases working, by mapping old names to their new places."""
 
 import sys
 from collections.abc import Callable
@@ -176,7 +176,10 @@ _HOMES = {f"oxysep.{old}": f"oxysep.{new}" for old, new in MOVES.items()}
 
 
 class _OldPaths(MetaPathFinder, Loader):
-    """Gives an old path the very module that has its place, and answers for no other path."""
+    """An import hook that redirects the former path of a moved module to its present path.
+
+    Both paths give the same module object. All other imports are left to Python.
+    """
 
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
         return ModuleSpec(fullname, self) if fullname in _HOMES else None
@@ -191,7 +194,11 @@ def serve_old_paths() -> None:
 
 
 def moved_from(module: str) -> Callable[[str], Any]:
-    """A module-level `__getattr__` for the names and submodules that have left this module."""
+    """Return a module-level `__getattr__` that finds the names which moved out of `module`.
+
+    The function imports each such name or submodule from its present location, so that old imports
+    still work.
+    """
 
     def fetch(name: str) -> Any:
         home = _HOMES.get(f"{module}:{name}") or _HOMES.get(f"{module}.{name}")

@@ -36,15 +36,19 @@ def single_threaded() -> Iterator[None]:
 
 @cache
 def _load_solver_libraries() -> None:
-    """Load every BLAS that a solve can use, because a limit misses any that is loaded later.
+    """Load every BLAS library that a solve can use, before the thread limit is set.
 
-    NumPy, SciPy and CasADi's Ipopt each bring their own copy of OpenBLAS.
+    The limit does not apply to libraries that are loaded later. NumPy, SciPy and CasADi's Ipopt
+    each bring their own copy of OpenBLAS.
     """
     import casadi
     from threadpoolctl import OpenBLASController, register
 
     class CasadiOpenBLASController(OpenBLASController):
-        """CasADi's wheel renames its OpenBLAS, so threadpoolctl does not recognise the file."""
+        """Lets threadpoolctl control the OpenBLAS library that is bundled with CasADi.
+
+        CasADi renames the library's file, so threadpoolctl would not otherwise recognise it.
+        """
 
         filename_prefixes = ("libcasadi-tp-openblas",)
 

@@ -25,7 +25,7 @@ _UNSHOWN = ("study", "source", "pinned", "failure", "note")  # columns not print
 
 @dataclass
 class Reply:
-    """A command's answer as text and as JSON data, with the reason if the command failed."""
+    """The output of one command, as text and as JSON data, with the reason if it failed."""
 
     text: str
     data: dict[str, Any]
@@ -34,9 +34,10 @@ class Reply:
 
 
 def _saved(save: Callable[..., None], folder: Path | None, *options: Any) -> str:
-    """Save an answer if `--out` was given, and return the error message if saving failed.
+    """Save a command's output if `--out` was given, and return the error message if that fails.
 
-    The error is returned instead of raised, so that the answer is still printed.
+    `save` is the function that writes into `folder`. The error is returned instead of raised, so
+    that the output is still printed.
     """
     try:
         if folder:

@@ -1,4 +1,7 @@
-"""Works out which inputs the user gave, from a case file or a stored result."""
+"""Works out which inputs in a case file or a stored result were chosen by the user.
+
+Such files may also contain default values, which must not be mistaken for the user's choices.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -37,10 +40,11 @@ def given_in_case_file(schema: type[Inputs], path: Path, data: dict[str, Any]) -
 
 
 def given_in_result(schema: type[Inputs], path: Path, stored: dict[str, Any]) -> Given:
-    """Return the inputs that the user gave for a stored result.
+    """Return the inputs that the user originally gave for a result that was saved to a file.
 
-    A result of release 0.1.0 or 0.2.0 does not record them, and the record no longer holds if
-    someone has edited the result's `inputs`. All of `inputs` is then used.
+    A saved result normally records these inputs separately from the defaults. Releases 0.1.0 and
+    0.2.0 kept no such record, and the record is out of date if someone has edited the result's
+    `inputs` table. In both cases the whole `inputs` table is used instead.
     """
     recorded, provenance = stored.get("given"), stored.get("provenance")
     provenance = provenance if isinstance(provenance, dict) else {}
@@ -58,9 +62,11 @@ def given_in_result(schema: type[Inputs], path: Path, stored: dict[str, Any]) ->
 
 
 def _without_side_effects(schema: type[Inputs], given: Given) -> Given:
-    """Drop each default in an older file that, by being given, would change a newer input.
+    """Remove the values in an older case file that would unintentionally change a newer input.
 
-    For example, a `rent` that the user gives is not scaled, but the default rent is.
+    Older files list every default, and a listed default looks like a value that the user chose.
+    That can matter: for example, the default `rent` is scaled, but a `rent` that the user gives is
+    not. A value is removed if leaving it out changes only inputs that the file does not mention.
     """
     written = {key.lower() for key in flatten(dict(given))}
     values = origin.values_of(schema, given)
@@ -86,7 +92,7 @@ def _heading(path: Path) -> str:
 
 
 def _at_plain_default(schema: type[Inputs], given: Mapping[str, Any]) -> list[KeyPath]:
-    """Return the paths of the inputs whose values are those of the flowsheet's default case."""
+    """Return the key paths of the inputs in `given` that merely repeat the flowsheet's defaults."""
     defaults, found = flatten(schema.read({}).as_data()), []
     for keys in origin.input_paths(schema, given):
         entry: Any = given

@@ -171,7 +171,7 @@ class Circuit:
         )
 
     def numbers(self) -> list[Any]:
-        """List the numbers that `map` converts.
+        """List the circuit's sizes, times and flows, which are the numbers that `map` converts.
 
         Returns:
             The numbers, in an order that is the same for every converted copy of the circuit.

@@ -34,7 +34,11 @@ class About:
     def in_si(
         self, given: Any, molar_mass: float | None = None, site_pressure: float = ATMOSPHERE
     ) -> float:
-        """Convert a value to the input's unit. `molar_mass` is that of the section's gas."""
+        """Convert a value that the user gave, such as "3 bar", to this input's SI unit.
+
+        `molar_mass` is used to convert a mass flow, and `site_pressure` to convert a gauge
+        pressure.
+        """
         if self.unit in ("m3", "m3/s") and is_standard_volume(given):
             raise InputError(
                 f"{given!r} is an amount of gas at standard conditions, but this input is an "

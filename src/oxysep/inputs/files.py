@@ -40,7 +40,11 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 
 def decode(path: Path, most_bytes: int) -> tuple[str, bool]:
-    """Return a file's text with Unix line endings, and whether Windows-1252 had to be guessed."""
+    """Read a text file, and return its text and a flag that says the encoding was guessed.
+
+    Line endings are converted to Unix style. The flag is true if the file is not in a Unicode
+    encoding and was therefore assumed to be Windows-1252.
+    """
     raw = read_bytes(path, most_bytes)
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in raw[:2]:
@@ -69,7 +73,10 @@ def check_legible(place: str, text: str) -> None:
 
 
 def _parse_json(text: str) -> Any:
-    """Parse JSON, refusing a repeated key, of which `json` would silently keep the last value."""
+    """Parse JSON text, and raise an error if an object has the same key twice.
+
+    The standard `json` module would silently keep only the last value.
+    """
 
     def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, times in Counter(key for key, _ in pairs).items():
@@ -111,7 +118,10 @@ def read_case(path: Path) -> tuple[str, dict[str, Any]]:
 
 
 def is_result(path: Path, data: dict[str, Any]) -> bool:
-    """Tell whether a file's contents are a stored result, and refuse one of an unknown format."""
+    """Return whether `data`, read from the file `path`, is a saved result and not a case file.
+
+    A result in a file format that this release does not know raises `InputError`.
+    """
     found = "format" in data and isinstance(data.get("inputs"), dict)
     if found:
         check_format(path, data)
@@ -130,7 +140,7 @@ def pop_flowsheet(path: Path, data: dict[str, Any]) -> str:
 
 
 def assumed_keys(warnings: Any) -> set[str]:
-    """Return the dotted keys of the inputs that a result's warnings list as assumed."""
+    """Return the keys of the inputs that a result's warnings describe as assumed values."""
     lines = [str(line) for line in warnings] if isinstance(warnings, list) else []
     listed = "".join(line for line in lines if line.startswith(ASSUMED_INPUTS))
     return set(re.findall(r"([\w.]+) = ", listed))
@@ -139,10 +149,12 @@ def assumed_keys(warnings: Any) -> set[str]:
 def with_material_files(
     data: Any, folder: Path, section: str = "", copied: set[str] | None = None, prefix: str = ""
 ) -> Any:
-    """Replace each `material = "FILE.toml"` in nested inputs with the numbers in that file.
+    """Replace each `material = "FILE.toml"` in nested inputs with the properties in that file.
 
-    A result then holds the numbers, and no longer needs the file. A key beside `material`
-    overrules the file's value. The dotted keys that were taken from files are added to `copied`.
+    The properties are then stored with the result, which no longer needs the file. If the user
+    gives a property in the same section as `material`, the user's value takes precedence. File
+    names are relative to `folder`. The keys of the values taken from files are added to the set
+    `copied`.
     """
     if isinstance(data, list):
         return [

@@ -20,7 +20,9 @@ WRITTEN_PRECISION = 1e-5  # `oxysep new` writes six significant figures
 
 
 class Given(dict[str, Any]):
-    """Nested inputs as a user gave them, not yet validated, with a note of where they came from.
+    """A nested dictionary of inputs as the user gave them, with a record of their origin.
+
+    The values have not been validated yet.
 
     Attributes:
         source: The file that the inputs were read from, if there was one.
@@ -34,14 +36,18 @@ class Given(dict[str, Any]):
     chosen: dict[str, Any] | None = None
 
     def holding(self, data: Mapping[str, Any]) -> "Given":
-        """Return a `Given` that holds `data` and has the same source and notes as this one."""
+        """Return a new `Given` with the inputs in `data` and the same attributes as this object."""
         other = Given(data)
         vars(other).update(vars(self))
         return other
 
 
 def as_plain(data: Any) -> Any:
-    """Return given inputs as JSON data. Text such as "3 barg" stays text, to be read again."""
+    """Convert the user's inputs to plain data that can be written as JSON.
+
+    A value with a unit, such as "3 barg", is kept as text, so that it is converted afresh when the
+    file is read.
+    """
     if isinstance(data, Section):
         data = section_table(data)
     if isinstance(data, Mapping):
@@ -60,7 +66,7 @@ def as_plain(data: Any) -> Any:
 
 
 def checksum(inputs: Mapping[str, Any]) -> str:
-    """Return a digest of validated inputs that does not depend on how their JSON is written."""
+    """Return a hash of validated inputs that does not depend on how their JSON is formatted."""
 
     def spelt(entry: Any) -> Any:
         if isinstance(entry, list | tuple):
@@ -72,7 +78,10 @@ def checksum(inputs: Mapping[str, Any]) -> str:
 
 
 def values_of(schema: type[Inputs], given: Mapping[str, Any]) -> dict[str, Any] | None:
-    """Return the validated inputs by dotted key, or None if they are refused."""
+    """Validate the inputs in `given`, and return the value of every input, defaults included.
+
+    The values are keyed by dotted names such as `feed.pressure`. Return None if `given` is invalid.
+    """
     try:
         return flatten(schema.read(given).as_data())
     except InputError:
@@ -82,7 +91,10 @@ def values_of(schema: type[Inputs], given: Mapping[str, Any]) -> dict[str, Any] 
 def differing_keys(
     first: Mapping[str, Any], second: Mapping[str, Any], tolerance: float = 1e-12
 ) -> list[str]:
-    """Return the dotted keys whose values differ, or that only one of the two tables has."""
+    """Compare two flat dictionaries of inputs, and return the keys at which they differ.
+
+    A key that is in only one of the dictionaries counts as a difference.
+    """
 
     def agree(a: Any, b: Any) -> bool:
         if isinstance(a, float) and isinstance(b, float):
@@ -93,7 +105,10 @@ def differing_keys(
 
 
 def input_paths(kind: type[Section], data: Mapping[str, Any]) -> Iterator[KeyPath]:
-    """Yield the path of each given input. A list or a table of gases counts as one input."""
+    """Yield the location of each input in the nested dictionary `data`, as a tuple of keys.
+
+    A list, or a table with a value for each gas, counts as a single input.
+    """
     for key, entry in data.items():
         name = str(key).strip().lower()
         inner = section_of(kind, name) if name in kind.model_fields else None
@@ -104,7 +119,10 @@ def input_paths(kind: type[Section], data: Mapping[str, Any]) -> Iterator[KeyPat
 
 
 def without(data: Any, path: KeyPath) -> Any:
-    """Return a copy of nested inputs that lacks one entry, and any table that this empties."""
+    """Return a copy of the nested inputs `data` with the entry at `path` removed.
+
+    A section that is left empty by the removal is removed too.
+    """
     first, rest = path[0].lower(), path[1:]
     if isinstance(data, list) and rest:
         return [without(x, rest) if str(n) == first else x for n, x in enumerate(data, start=1)]
@@ -125,7 +143,11 @@ def without_defaults(
     paths: Iterable[KeyPath],
     tolerance: float = 1e-12,
 ) -> dict[str, Any]:
-    """Leave out each of the inputs at `paths` whose default would give the same case."""
+    """Return a copy of the inputs in `given` without those that only repeat a default.
+
+    Only the inputs listed in `paths` are considered. Each is removed if the validated values of all
+    inputs stay the same, to within `tolerance`.
+    """
     kept, values = dict(given), values_of(schema, given)
     for path in paths if values is not None else ():
         fewer = without(kept, path)
@@ -136,10 +158,11 @@ def without_defaults(
 
 
 def single_changes(schema: type[Inputs]) -> Iterator[tuple[str, Any]]:
-    """Yield each change to a single input that might alter the default of another input.
+    """Yield trial (key, value) pairs, used to find out which defaults depend on other inputs.
 
-    The changes are every other choice, each switch reversed, each count raised and lowered by one,
-    and a low, a middle and a high value for each optional number.
+    Each pair changes one input from its default. A multiple-choice input takes each of its other
+    choices, a switch is reversed, and a whole number is raised and lowered by one. An optional
+    number takes a low, a middle and a high value.
     """
     defaults = flatten(schema.read({}).as_data())
     for key, about, choices in describe(schema):
@@ -159,7 +182,10 @@ def single_changes(schema: type[Inputs]) -> Iterator[tuple[str, Any]]:
 
 
 def _is_entry_of_table(schema: type[Inputs], key: str) -> bool:
-    """Tell whether a key names one gas of a table, which cannot be given without the others."""
+    """Return whether a key names one gas's entry in a composition or another per-gas input.
+
+    Such an entry cannot be given without the entries of the other gases.
+    """
     return locate(schema, key)[1].kind in ("per_gas", "composition")
 
 

@@ -29,14 +29,19 @@ def flatten(data: Any, prefix: str = "") -> dict[str, Any]:
 
 
 class Unstated(float):
-    """A number that appears among the given inputs but that the user did not choose.
+    """A float that marks an input value as supplied by oxysep and not chosen by the user.
 
-    Results still list such a number as an assumption.
+    The value is passed along with the user's own inputs, but results still list it as an
+    assumption.
     """
 
 
 def unstated(data: Any, keys: Container[str] | None = None, prefix: str = "") -> Any:
-    """Return nested inputs with the numbers at `keys` (or all numbers) marked as `Unstated`."""
+    """Return a copy of nested inputs in which numbers are marked as not chosen by the user.
+
+    Each float whose dotted key is in `keys` becomes an `Unstated`. If `keys` is None, every float
+    does.
+    """
     if isinstance(data, Mapping):
         return {key: unstated(entry, keys, f"{prefix}{key}.") for key, entry in data.items()}
     is_marked = isinstance(data, float) and (keys is None or prefix[:-1] in keys)
@@ -44,7 +49,10 @@ def unstated(data: Any, keys: Container[str] | None = None, prefix: str = "") ->
 
 
 def stated_keys(data: Any, prefix: str = "") -> set[str]:
-    """Return the dotted keys to which unvalidated inputs give a value, not looking inside lists."""
+    """Return the dotted keys of the inputs that the user set in the nested dictionary `data`.
+
+    The inputs need not be validated yet. The entries of a list are not reported separately.
+    """
     if isinstance(data, Section):
         data = {name: getattr(data, name) for name in data.model_fields_set}
     if not isinstance(data, Mapping):
@@ -54,10 +62,10 @@ def stated_keys(data: Any, prefix: str = "") -> set[str]:
 
 
 def section_table(section: Section) -> dict[str, Any]:
-    """Return a `Section` object as a table of given inputs that describes the same section.
+    """Convert a `Section` object to a dictionary of inputs from which it can be rebuilt.
 
-    The defaults that the section derived from its other values are left out, so that they follow
-    a later change.
+    Defaults that the section calculated from its other inputs are left out, so that they are
+    recalculated if those inputs are changed later.
     """
     table = section.model_dump(exclude_none=True)
     for name in list(table):
@@ -92,7 +100,11 @@ def _copy(data: Any) -> Any:
 
 
 def list_key(kind: type[Section], key: str) -> str | None:
-    """Return the name of the top-level list that a dotted key points into, or None."""
+    """Return the name of the list input that a dotted key refers into, or None if there is none.
+
+    For example, `steps.2.duration` gives `steps`. Only lists at the top level of the input class
+    `kind` count.
+    """
     first, *rest = _parts(key)
     name = field_name(kind, first)
     return name if rest and is_list(kind, name) else None
@@ -101,9 +113,10 @@ def list_key(kind: type[Section], key: str) -> str | None:
 def with_changes(
     kind: type[Section], data: Mapping[str, Any], changes: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Return a copy of `data` with values set by dotted key.
+    """Return a copy of the nested inputs `data` with `changes`, given by dotted key, applied.
 
-    A table given for a section is merged into it. A table of gases replaces the previous table.
+    A dictionary given for a section is merged with that section's existing inputs. A dictionary of
+    values by gas, such as a composition, replaces the previous one entirely.
     """
     changed = _copy(data)
     for key, entry in changes.items():
@@ -167,7 +180,11 @@ def _position(entries: Any, label: str, prefix: str) -> int:
 
 
 def locate(kind: type[Section], key: str) -> tuple[str, About]:
-    """Return a key in the spelling that `flatten` uses, and the declaration of its input."""
+    """Look up a dotted key in the input class `kind`, and raise `InputError` if it is unknown.
+
+    Return the key in its standard spelling, and the `About` object with the input's unit, range and
+    description.
+    """
     parts, spelt = _parts(key), ""
     while parts:
         name = field_name(kind, parts.pop(0), spelt)

@@ -56,9 +56,10 @@ Factors = list[tuple[str, int]]
 
 
 class Typed(float):
-    """A number that remembers the text it was read from, such as `3 barg`.
+    """A float that also stores the text from which it was converted, such as `3 barg`.
 
-    Each case converts the text again, using its own site pressure or gas composition.
+    The text is kept because its SI value can depend on the site pressure or the gas composition. It
+    is converted again for each case that uses it.
     """
 
     text: str
@@ -95,14 +96,21 @@ def _product(named: Factors) -> Any:
 
 
 def _readings(factors: Factors) -> Iterator[Factors]:
-    """Yield each possible interpretation of the factors, with words replaced by pint's names."""
+    """Yield each possible interpretation of a unit whose abbreviations may be ambiguous.
+
+    `factors` is a list of (word, exponent) pairs. Each interpretation is the same list with the
+    words replaced by unit names of the pint library.
+    """
     for names in product(*(meanings(word) for word, _ in factors)):
         yield [(name, power) for name, (_, power) in zip(names, factors, strict=True)]
 
 
 @cache
 def _unit(text: str) -> Any:
-    """Return the pint unit for a unit that a model declares, which may be any that pint knows."""
+    """Return the pint unit object for a unit string that is declared in a model's code.
+
+    Unlike the units that users type, the string may be any unit that the pint library knows.
+    """
     factors = unit_factors(text)
     return _product(next(_readings(factors), factors))
 
@@ -161,7 +169,11 @@ def to_si(
 def _from_text(
     text: str, unit: str, difference: bool, molar_mass: float | None
 ) -> tuple[float, str]:
-    """Return the converted number and its pressure mark, such as `g` (gauge) or `a` (absolute)."""
+    """Convert text such as `3 barg` to a number in `unit`, and return it with a pressure suffix.
+
+    The suffix is, for example, `g` for a gauge pressure or `a` for an absolute pressure. It is
+    empty for other quantities.
+    """
     if (parts := split_quantity(text)) is None:
         raise InputError(f"{_shown(text)} is not a number; write one like {_example(unit)}.")
     number, given = parts
@@ -213,7 +225,10 @@ def _temperature(number: float, given: str) -> float:
 def _equivalents(
     unit: str, named: Factors, standard: bool, molar_mass: float | None
 ) -> Iterator[tuple[Any, float]]:
-    """Yield the units in which a quantity in `unit` may be given, with their conversion factors."""
+    """Yield each kind of unit that is accepted in place of `unit`, with its conversion factor.
+
+    For example, a molar flow may also be given as a standard volume flow or as a mass flow.
+    """
     units, wanted = registry(), _unit(unit)
     yield wanted, 1.0
     size = wanted.dimensionality

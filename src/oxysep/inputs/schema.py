@@ -165,9 +165,10 @@ class Economics(Section):
 
 
 class Quote(Section):
-    """A price, mass or life that replaces the estimate for one item or one kind of equipment.
+    """A price, mass or service life that the user supplies in place of oxysep's estimate.
 
-    Prices are costs to the maker, before markup, in money of `economics.cost_year`.
+    A quote applies to one item or to one kind of equipment. Prices are the manufacturer's costs
+    before markup, in the currency value of the year `economics.cost_year`.
     """
 
     item: str = setting(
@@ -289,7 +290,10 @@ class Inputs(Section):
         return str(getattr(getattr(self, "product", None), "gas", None) or "O2")
 
     def second_choice(self) -> dict[str, Any]:
-        """Return the inputs that select other equipment, to try if an automatic choice cannot work.
+        """Return input changes that select alternative equipment, for use if the solve fails.
+
+        A flowsheet that chooses its equipment automatically overrides this method to name a
+        fallback.
 
         Returns:
             The changes by dotted key. The default is empty, which means that there is no
@@ -366,9 +370,10 @@ def abouts(kind: type[Section]) -> dict[str, About | None]:
 
 @cache
 def _presets(kind: type[Section]) -> dict[str, tuple[type[Section], dict[str, Any]]]:
-    """Return the values by which each default section differs from its class's own defaults.
+    """Return the values that the class `kind` sets in the defaults of its nested sections.
 
-    For example, the default `Feed(pressure=8e5)` has the preset `{"pressure": 8e5}`.
+    For example, if a section's default is `Feed(pressure=8e5)`, its preset is `{"pressure": 8e5}`.
+    Values that equal the `Feed` class's own defaults are left out.
     """
     defaults = {name: field.default for name, field in kind.model_fields.items()}
     return {
@@ -384,7 +389,10 @@ def _differences(section: Section, plain: Section) -> dict[str, Any]:
 
 
 def as_table(kind: type[Section], given: Any) -> Any:
-    """Convert a section that was given as a list of values into a dictionary, using `in_order`."""
+    """Convert a section that was given as a list of values into a dictionary.
+
+    The keys are taken from the `in_order` attribute of the section's class, `kind`.
+    """
     if not kind.in_order or isinstance(given, Mapping):
         return given
     if not isinstance(given, list | tuple) or len(given) != len(kind.in_order):
@@ -412,7 +420,10 @@ def _types_in(annotation: Any) -> Iterator[Any]:
 
 @cache
 def section_of(kind: type[Section], name: str) -> type[Section] | None:
-    """Return the `Section` class that a field holds, alone or in a list, or None."""
+    """Return the `Section` class of the field `name` in the class `kind`.
+
+    The field may hold one section or a list of sections. Return None for any other field.
+    """
     types = _types_in(kind.model_fields[name].annotation)
     return next((t for t in types if isinstance(t, type) and issubclass(t, Section)), None)
 
@@ -439,7 +450,10 @@ def describe(kind: type[Section], prefix: str = "") -> Iterator[tuple[str, About
 
 @cache
 def assumed_defaults(kind: type[Inputs]) -> dict[str, tuple[float, str]]:
-    """Return the default and the unit of each number whose default is an assumption, by key."""
+    """Return the numeric inputs whose defaults are assumptions and have no published source.
+
+    The dictionary maps each input's dotted key to its default value and its unit.
+    """
     found = {}
     defaults = kind.read({}).as_data()
     for key, about, _ in describe(kind):

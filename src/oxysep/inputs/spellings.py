@@ -255,7 +255,10 @@ def _in_full(word: str) -> str | None:
 
 @cache
 def meanings(word: str) -> tuple[str, ...]:
-    """Return the pint units that a word may mean, with the match in the same letter case first."""
+    """Return the names of the pint units that an abbreviation may stand for.
+
+    A unit whose spelling matches `word` in upper and lower case comes first.
+    """
     for pattern, doubt in _AMBIGUOUS.items():
         if re.fullmatch(pattern, word):
             raise InputError(doubt)

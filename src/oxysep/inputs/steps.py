@@ -116,7 +116,7 @@ class End(Section):
 
     @property
     def takes_all(self) -> bool:
-        """Whether this end receives all the gas that leaves its source step."""
+        """Whether this end of the bed is fed with all the gas that leaves the step supplying it."""
         return bool(self.source and not (self.pressure or self.inflow or self.steady))
 
 
@@ -175,9 +175,10 @@ class Step(Section):
 
 
 class Plumbing:
-    """Traces where the gas at each end of each step comes from and goes to.
+    """Traces the gas connections between the steps of an adsorption cycle.
 
-    An end is identified by a pair of the step's index and `"bottom"` or `"top"`.
+    In each step, gas may enter or leave either end of the bed. The methods identify such an end by
+    the step's index `s` and by `name`, which is `"bottom"` or `"top"`.
     """
 
     def __init__(self, steps: Sequence[Step], product: str) -> None:
@@ -195,7 +196,10 @@ class Plumbing:
         return end.to or ("product" if name == product_end and end.source != "feed" else "waste")
 
     def provider(self, s: int, name: str) -> tuple[int, str] | None:
-        """Return the end of another step whose gas enters this end, or None if there is none."""
+        """Return the step and bed end whose outflow enters the end `name` during step `s`.
+
+        Return None if that end is not supplied by another step.
+        """
         source = self.steps[s].end(name).source
         if source is None or source in POOLS:
             return None
@@ -208,20 +212,20 @@ class Plumbing:
         return [(r, n) for r, n, _ in self.ends() if self.provider(r, n) == (s, name)]
 
     def origin(self, s: int, name: str) -> str | None:
-        """Return the stream (feed, product or waste) that supplies the gas entering this end."""
+        """Return the stream (feed, product or waste) that enters the bed end `name` in step `s`."""
         provider = self.provider(s, name)
         return self.destination(*provider) if provider else self.steps[s].end(name).source
 
     @property
     def returns_product(self) -> bool:
-        """Whether some step takes product back, as a purge or a rinse does."""
+        """Whether any step feeds product gas back into the bed, as a purge or a rinse does."""
         return any(self.origin(s, name) == "product" for s, name, _ in self.ends())
 
     def outlets(self, stream: str) -> list[tuple[int, str]]:
-        """Return the ends whose gas, averaged, gives the composition of the product or waste
-        stream.
+        """Return the steps and bed ends through which the product or the waste stream leaves.
 
-        Ends that supply another step are omitted, unless the stream has no other outlet.
+        The stream's composition is the average over these outlets. An outlet that supplies another
+        step is omitted, unless the stream has no other outlet.
         """
         every: list[tuple[int, str]] = [
             (s, n)
@@ -231,7 +235,7 @@ class Plumbing:
         return [outlet for outlet in every if not self.receivers(*outlet)] or every
 
     def check(self, *, periodic: bool) -> None:
-        """Raise `InputError` if the steps cannot run, or cannot repeat."""
+        """Raise `InputError` if the steps cannot run or, if `periodic` is true, repeat."""
         if not 1 <= len(self.steps) <= MOST_STEPS:
             raise InputError(f"step: give 1 to {MOST_STEPS} steps.")
         if len({name.lower() for name in self.index}) < len(self.steps) or "product" in self.index:
@@ -287,7 +291,7 @@ class Plumbing:
             )
 
     def _check_net_product(self) -> None:
-        """Refuse a cycle whose fixed flows take back at least as much product as they make."""
+        """Raise `InputError` if a cycle's fixed flows return all of its product to the beds."""
         made = drawn = 0.0
         for s, name, end in self.ends():
             taken_whole = any(self.steps[r].end(n).takes_all for r, n in self.receivers(s, name))

@@ -57,7 +57,7 @@ class Row:
 
 
 class Rows(list[Row]):
-    """The rows of a table, together with the other things that the reader found in the file.
+    """The data rows of a CSV or xlsx table, with a record of what else the file contained.
 
     Attributes:
         notes: Messages that say what was left out.
@@ -75,11 +75,15 @@ class Rows(list[Row]):
 def read_rows(
     path: Path, column: Callable[[str], str], texts: Iterable[str] = (), known: str = ""
 ) -> Rows:
-    """Read the rows below the header, which is the line that names the most known columns.
+    """Read the data rows of a table from a CSV or xlsx file.
+
+    The header need not be the first line. It is taken to be the line with the most recognised
+    column names.
 
     Args:
         path: A CSV or xlsx file.
-        column: Returns a heading's proper name or `LEFT_OUT`, or raises `InputError`.
+        column: A function that returns the standard name for a heading, or `LEFT_OUT` for a
+            column to ignore. It may raise `InputError`.
         texts: The columns whose cells are kept as they were typed.
         known: A list of the known headings, for the message if the table has none of them.
 
@@ -154,7 +158,11 @@ def _rows(
 
 
 def _with_unit(text: str, unit: str) -> str:
-    """Complete a cell with its column's unit, or with the rest of its time as hh:mm:ss."""
+    """Append the column's unit to a cell that holds a bare number.
+
+    If the unit is a time format and the cell has two parts, such as `05:30`, the cell is expanded
+    to hh:mm:ss instead.
+    """
     if (form := _TIME_FORMS.get(unit.lower())) and (time := _TWO_PART_TIME.fullmatch(text)):
         return time.expand(form)
     return f"{text} {unit}" if unit and _BARE.fullmatch(text) else text
@@ -181,7 +189,11 @@ def split_heading(text: str) -> tuple[str, str]:
 def _headings(
     path: Path, header: list[str], column: Callable[[str], str]
 ) -> dict[int, tuple[str, str]]:
-    """Return each column's name and unit, keeping only one column of remarks as the label."""
+    """Parse a table's header row, and return each column's name and unit by column index.
+
+    `column` converts a heading to its standard name. If several columns could label the rows, only
+    one is used, preferably the one headed `label`. Any other repeated name raises `InputError`.
+    """
     found = {n: _heading(path, text, column) for n, text in enumerate(header) if text}
     labels = [n for n, (name, _) in found.items() if name == LABEL]
     for n in sorted(labels, key=lambda n: header[n].lower() != LABEL)[1:]:
@@ -193,7 +205,11 @@ def _headings(
 
 
 def _body(grid: list[list[str]], start: int, notes: list[str]) -> dict[int, list[str]]:
-    """Return the data rows by line number, without repeated headers and rows of totals."""
+    """Return the data rows below the header row `start`, keyed by their line numbers.
+
+    Empty rows, repeats of the header and rows of totals are skipped. A remark on any skipped totals
+    is appended to `notes`.
+    """
     body = {n: r for n, r in enumerate(grid[start + 1 :], start + 2) if r and r != grid[start]}
     totals = [n for n, row in body.items() if _TOTAL.fullmatch(next(filter(None, row)))]
     if totals:
@@ -209,7 +225,11 @@ def _body(grid: list[list[str]], start: int, notes: list[str]) -> dict[int, list
 def _take_units_row(
     path: Path, body: dict[int, list[str]], headings: dict[int, tuple[str, str]], numeric: set[int]
 ) -> None:
-    """If the first row holds units and no number, move them from `body` to `headings`."""
+    """Handle a table that gives its units in a separate row below the header.
+
+    If the first row of `body` holds units instead of numbers, it is removed and its units are
+    stored in `headings`. `numeric` holds the indices of the numeric columns.
+    """
     line, row = next(iter(body.items()), (0, []))
     units = {
         n: text[1:-1].strip() if text[0] + text[-1] in ("[]", "()") else text
@@ -248,7 +268,10 @@ def _heading(path: Path, text: str, column: Callable[[str], str]) -> tuple[str, 
 
 
 def _name_and_unit(text: str, column: Callable[[str], str]) -> tuple[str, str]:
-    """Read a heading such as `p [kPa]`, or else one such as `p / kPa`, `p, kPa` or `p in kPa`."""
+    """Split a column heading into the column's standard name and its unit.
+
+    The forms `p [kPa]`, `p / kPa`, `p, kPa` and `p in kPa` are accepted.
+    """
     name, unit = split_heading(text)
     other = None if _is_known(name, column) else _UNIT_AFTER_NAME.fullmatch(text[:200])
     if other and is_unit(other[2]) and _is_known(first := "_".join(other[1].split()), column):
@@ -283,7 +306,10 @@ def _plain(text: str) -> str:
 
 
 def _ungrouped(text: str) -> str:
-    """Write a number with ordinary digits, and without separators that can only mean thousands."""
+    """Remove unambiguous thousands separators from a number's text.
+
+    Full-width digits, as used in East Asian text, are also replaced by ASCII digits.
+    """
     text = text.translate(_FULL_WIDTH)
     match = next(filter(None, (pattern.fullmatch(text) for pattern in _THOUSANDS)), None)
     return text.replace(match[1], "") if match else text
@@ -328,7 +354,11 @@ def _csv(path: Path, text: str, column: Callable[[str], str]) -> list[list[str]]
 def _decimal_marks(
     path: Path, body: dict[int, list[str]], numeric: set[int]
 ) -> Callable[[str], str]:
-    """Return a function that rewrites this table's numbers with decimal points."""
+    """Return a function that converts a table's decimal commas, if it has any, to points.
+
+    Raise `InputError` if a comma or point in a number could be either a decimal mark or a thousands
+    separator.
+    """
     cells = [
         (line, _ungrouped(text))
         for line, row in body.items()

@@ -51,7 +51,11 @@ def _first_sheet(raw: bytes, values: bool, notes: list[str]) -> Any:
 
 
 def _merged(path: Path, archive: zipfile.ZipFile, sheet: Any) -> dict[int, list[tuple[int, int]]]:
-    """Return, for each row, the column and top row of every vertically merged cell in it."""
+    """Find the cells of an xlsx sheet that are merged vertically across several rows.
+
+    The dictionary maps a row number to the (column, top row) pair of each merged cell that covers
+    that row.
+    """
     from openpyxl.utils import range_boundaries
 
     found: dict[int, list[tuple[int, int]]] = {}
@@ -67,7 +71,7 @@ def _merged(path: Path, archive: zipfile.ZipFile, sheet: Any) -> dict[int, list[
 
 
 def _shown(cell: Any) -> Any:
-    """Return a cell's value, writing a number with the per cent sign or unit of its format."""
+    """Return a cell's value, with any per cent sign or unit that its number format displays."""
     number = cell.value
     if isinstance(number, bool) or not isinstance(number, int | float):
         return number

@@ -44,7 +44,11 @@ def flowsheet_interface(name: str) -> FlowsheetInterface:
 
 
 class _Mirror:
-    """Keeps a `Simulation`, and a Pyomo variable for each of its real inputs and results."""
+    """An adapter between a `Simulation` and the IDAES Flowsheet Processor.
+
+    The processor reads and writes Pyomo variables. This class therefore keeps a small Pyomo model,
+    the mirror, with one variable for each real-valued input and result of the simulation.
+    """
 
     def __init__(self, name: str) -> None:
         self.name, self.schema = name, registry.find(name).inputs
@@ -67,7 +71,10 @@ class _Mirror:
         return found
 
     def build(self, build_options: dict[str, ModelOption] | None = None, **_: Any) -> ConcreteModel:
-        """Build the flowsheet with the chosen options, and return the model that mirrors it."""
+        """Build the flowsheet, and return a small Pyomo model that holds its inputs and results.
+
+        `build_options` holds the choices that the user made in the Flowsheet Processor.
+        """
         chosen = {key: str(option.value) for key, option in (build_options or self.options).items()}
         given: dict[str, Any] = {k: _SWITCH.get(x, x) for k, x in chosen.items() if x != _AUTOMATIC}
         self.simulation = Simulation(self.name, **given)
@@ -87,7 +94,7 @@ class _Mirror:
         return {key: entry for key, entry in values.items() if isinstance(entry, float)}
 
     def export(self, exports: FlowsheetExport, **_: Any) -> None:
-        """Describe each input and result to the processor, in SI units."""
+        """Register each input and result with the IDAES Flowsheet Processor, in SI units."""
         fs: Any = exports.obj
         plain = {"ui_units": units.dimensionless, "rounding": 6}
         for key, variable in fs.inputs.items():
@@ -114,7 +121,7 @@ class _Mirror:
             )
 
     def solve(self, flowsheet: Block, **_: Any) -> SolverResults:
-        """Solve with the inputs that were changed, and copy the results into the mirror.
+        """Solve with the inputs that the user changed, and copy the results to the Pyomo variables.
 
         Raises:
             InputError: An input is not valid, or was unfixed.
@@ -138,7 +145,10 @@ class _Mirror:
         return outcome
 
     def _with_whole_compositions(self, changes: dict[str, float], fs: Block) -> dict[str, float]:
-        """Add the other fractions of each composition that was changed, as they must sum to one."""
+        """Extend the changed inputs so that a changed gas composition lists all its mole fractions.
+
+        A composition is validated as a whole, because its fractions must sum to one.
+        """
         mixtures = tuple(
             f"{key.rpartition('.')[0]}."
             for key in changes

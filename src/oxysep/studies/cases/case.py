@@ -32,7 +32,7 @@ _MOST_PINS_SHOWN = 8
 
 
 class _Stampable(Protocol):
-    """The fields of a `Result` that its case reads or fills in."""
+    """A typing protocol for the attributes of a `Result` that `Case.stamped` reads or sets."""
 
     inputs: dict[str, Any]
     warnings: list[str]
@@ -76,7 +76,11 @@ class Case:
 
     @cached_property
     def _recorded(self) -> dict[str, Any]:
-        """The inputs to record as given, without redundant defaults copied from an older file."""
+        """The user's inputs, as they are to be stored in a result's `given` attribute.
+
+        Files from older releases list the defaults along with the user's values. Such defaults are
+        left out wherever that does not change the case.
+        """
         schema, chosen = self.entry.inputs, _as_given(self.given).chosen
         if chosen is None:
             return self.given
@@ -86,7 +90,11 @@ class Case:
 
     @cached_property
     def pin_warnings(self) -> list[str]:
-        """Warnings about defaults that an older file keeps fixed when they should change."""
+        """Warnings that a file from an older release has kept outdated default values.
+
+        Such a file does not say which values the user chose, so all of them are kept. A default
+        that depends on another input is then not recalculated when the user changes that input.
+        """
         origin = _as_given(self.given)
         fresh = None if origin.chosen is None else values_of(self.entry.inputs, origin.chosen)
         keys = differing_keys(self.values, fresh, WRITTEN_PRECISION) if fresh else []
@@ -113,7 +121,10 @@ class Case:
 
 
 def read(case: CaseLike, changes: Mapping[str, Any] | None = None) -> Case:
-    """Return the validated case for a name, file, dict or class, with `changes` applied."""
+    """Read and validate a case, after applying the input values in `changes`.
+
+    `case` may be a flowsheet's name, a file, a dict of inputs or a `Flowsheet` class.
+    """
     if isinstance(case, Case):
         return case.changed(changes or {})
     return checked(*_open(case), changes or {})
@@ -153,7 +164,7 @@ def _as_given(data: dict[str, Any]) -> Given:
 
 
 def checked(entry: registry.Entry, given: dict[str, Any], changes: Mapping[str, Any]) -> Case:
-    """Apply changes to given inputs, and validate them.
+    """Apply `changes` to the user's inputs for the flowsheet `entry`, and return a valid `Case`.
 
     Raises:
         InputError: An input is unknown, out of range or at odds with another.
@@ -201,10 +212,10 @@ def _with_materials(given: dict[str, Any], from_files: set[str]) -> dict[str, An
 def _without_old_materials(
     before: Given, changes: Mapping[str, Any]
 ) -> tuple[dict[str, Any], set[str]]:
-    """Drop the numbers that came from a material file if the changes name another material.
+    """Remove the properties read from a material file when `changes` selects another material.
 
     Returns:
-        The remaining inputs, and the keys among them that are still a material file's.
+        The remaining inputs, and the keys of those that still come from a material file.
     """
     given, from_files = dict(before), set(before.material_keys)
     if not from_files:

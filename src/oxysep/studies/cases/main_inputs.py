@@ -36,7 +36,10 @@ def main_keys(schema: type[Inputs]) -> list[str]:
 
 
 def _unit_for(key: str, about: About, number: float, system: str) -> Unit:
-    """Return a readable unit for an input's value, among those that a case file accepts."""
+    """Choose a convenient unit in which to display an input's value, such as bar for a pressure.
+
+    The unit is always one that a case file accepts.
+    """
     measures = Measures(system, coldest=number if about.unit == "K" else 300)
     if about.molar_mass and number > 1 and system != "si":
         return measures.unit(key, "oxygen", number)

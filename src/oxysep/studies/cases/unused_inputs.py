@@ -1,9 +1,12 @@
-"""Names the inputs that the user gave, and that have no effect in the present configuration.
+"""Finds the inputs that the user set but that have no effect, so that a result can warn of them.
 
-An input has no effect if it is in none of the model's equations, and if the flowsheet read it
-neither while it was built nor while its result was collected. `flowsheets/core/input_reads.py`
-keeps that record. Because an input may also decide the default of another one, the case is read
-once more without the inputs in question, and every input that then changes must be unused too.
+An input has no effect if it appears in none of the model's equations, and the flowsheet did not
+read it while building the model or collecting the result. The reads are recorded by
+`flowsheets/core/input_reads.py`.
+
+An input may also act indirectly, by deciding the default of another input. To detect this, the case
+is read again without the apparently unused inputs. They are reported only if every input that
+changes as a consequence is also unused.
 """
 
 from collections.abc import Container, Iterator
@@ -48,7 +51,10 @@ def inputs_without_effect(warnings: list[str]) -> list[str]:
 
 
 class UnusedInputs:
-    """Finds the unused inputs of one solved case. Collect the result inside `watching`."""
+    """Finds the inputs that the user set for one solved case but that have no effect.
+
+    Collect the case's result inside a `with` block of `watching`, and then call `messages`.
+    """
 
     def __init__(self, flowsheet: "Flowsheet", case: Case | None, stated: Container[str]) -> None:
         from oxysep.flowsheets.core.input_reads import is_within
@@ -67,7 +73,10 @@ class UnusedInputs:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Record which inputs are read inside the `with` block, if any might still be unused."""
+        """Record which inputs the flowsheet reads inside a `with` block.
+
+        Recording is skipped if every input that the user set is already known to be used.
+        """
         if self.unread:
             self._record_equations()
             with self.flowsheet.recording_reads():
@@ -76,7 +85,11 @@ class UnusedInputs:
             yield
 
     def messages(self) -> tuple[list[str], list[str]]:
-        """Return the warning that needs action and the note, each in a list that may be empty."""
+        """Return two lists of messages about unused inputs, each with at most one entry.
+
+        The first warns of inputs that have no effect at all. The second notes the inputs that would
+        matter only in an optimisation.
+        """
         unread = [key for key in self.unread if key not in self.flowsheet.input_reads]
         if not (unread and self.case and (unused := self._removable(self.case, unread))):
             return [], []
@@ -101,7 +114,7 @@ class UnusedInputs:
         sheet.input_reads.keys.update(key for key, v in variables if id(v) in problem.column)
 
     def _removable(self, case: Case, keys: list[str]) -> list[str]:
-        """Return those of these inputs that can be left out with no change to an input in use."""
+        """Return the inputs in `keys` whose omission changes no input that the model uses."""
         changed = self._changed_without(case, keys)
         if changed is None:
             changed, removed = set(), list[str]()
@@ -127,7 +140,11 @@ class UnusedInputs:
 
 @cache
 def _values_nobody_chose(schema: type[Inputs]) -> dict[str, list[Any]]:
-    """Return each input's plain default, and any value that oxysep gives it for another solver."""
+    """Return, for each input, a list of the values that oxysep itself may have assigned to it.
+
+    These are the input's default, and any value that is set automatically when the user selects an
+    external solver.
+    """
     found = {key: [entry] for key, entry in flatten(schema.for_any_solver).items()}
     with suppress(InputError):  # a user's flowsheet may have an input that must be given
         for key, entry in flatten(schema.read({}).as_data()).items():

@@ -15,7 +15,11 @@ GASES = {"liquid tank": "liquid oxygen", "cylinders": "cylinder oxygen"}
 
 
 class Price(TypedDict):
-    """A price on which a candidate's cost of oxygen depends."""
+    """A price that affects a technology's cost of oxygen, such as the price of electricity.
+
+    `value` is the price, `slope` is the derivative of the cost of oxygen with respect to it, and
+    `given` says whether the user supplied it.
+    """
 
     value: float
     slope: float  # the derivative of the candidate's cost, in USD/t, by this price
@@ -24,7 +28,10 @@ class Price(TypedDict):
 
 @dataclass(frozen=True)
 class BreakEven:
-    """The price at which two candidates cost the same, with their designs unchanged."""
+    """A price, such as that of electricity, at which two technologies make equally cheap oxygen.
+
+    Their designs are not optimised again for that price.
+    """
 
     cheaper_below: str
     cheaper_above: str
@@ -61,26 +68,34 @@ def _gap(first: Candidate, second: Candidate, by: str) -> float:
 
 
 def gap_spread(first: Candidate, second: Candidate, by: str) -> dict[str, float]:
-    """Return how far each assumption moves the gap between two candidates' figures."""
+    """Return how much each uncertain assumption shifts the difference between two technologies.
+
+    The difference is `second` minus `first`, in the ranking criterion `by` (energy, mass or cost).
+    """
     ours, theirs = first["spreads"][by], second["spreads"][by]
     return {key: theirs.get(key, 0.0) - ours.get(key, 0.0) for key in ours | theirs}
 
 
 def is_close(first: Candidate, second: Candidate, by: str) -> bool:
-    """Tell whether the gap between two candidates is within its own uncertainty."""
+    """Return whether two technologies are too close in energy, mass or cost to be ranked.
+
+    They are too close if their difference in the criterion `by` does not exceed the uncertainty of
+    that difference.
+    """
     return _gap(first, second, by) <= combined(gap_spread(first, second, by))
 
 
 def has_default_price(entry: Candidate) -> bool:
-    """Tell whether a candidate is bought oxygen at a price that the user did not give."""
+    """Return whether a supply option is purchased oxygen, costed at oxysep's default price."""
     return "oxygen" in entry["prices"] and not entry["prices"]["oxygen"]["given"]
 
 
 def break_even(first: Candidate, second: Candidate) -> BreakEven | None:
-    """Return the price at which `second` becomes as cheap as `first`, if a positive one exists.
+    """Find a price at which the technologies `first` and `second` have the same cost of oxygen.
 
-    The price is that of bought oxygen if possible, and preferably one that the user did not give.
-    Between two plants it is the installed price of one of them, or else that of electricity.
+    One price is varied. The price of purchased oxygen is tried first, preferably one that the user
+    did not give, then the installed price of either plant, and then the price of electricity.
+    Return None if none of these gives a positive break-even price.
     """
     pair = sorted((first, second), key=lambda entry: not has_default_price(entry))
     levers: list[tuple[str, str, Price, float]] = []  # each ends with the gap's derivative
@@ -101,9 +116,12 @@ def break_even(first: Candidate, second: Candidate) -> BreakEven | None:
 
 
 def verdict(candidates: list[Candidate], by: str) -> tuple[str, Candidate | None]:
-    """Return a comparison's verdict, and the main rival of the best commercial candidate.
+    """Decide whether a comparison has a clear winner among the commercial technologies.
 
-    The verdict is `none`, `depends on price`, `too close to call` or `choice`.
+    Return the verdict and the winner's main rival, which may be None. The verdict is `choice` for a
+    clear winner, `too close to call` if the lead is within the uncertainty, `depends on price` if
+    the winner is oxygen purchased at a default price, or `none` if no commercial technology meets
+    the demand.
     """
     if not (sold := on_sale(candidates)):
         return "none", None
@@ -117,7 +135,11 @@ def verdict(candidates: list[Candidate], by: str) -> tuple[str, Candidate | None
 
 
 def break_evens(candidates: list[Candidate], by: str) -> list[BreakEven]:
-    """Return the break-even prices between the best candidate on sale and each that may beat it."""
+    """Return the break-even prices between the cheapest commercial technology and its rivals.
+
+    A rival is included if the uncertainty, or a different price of purchased oxygen, could make it
+    cheaper. The list is empty unless the ranking criterion `by` is cost.
+    """
     if by != "cost" or not (sold := on_sale(candidates)):
         return []
     (first, *others), (kind, rival) = sold, verdict(candidates, by)
@@ -135,7 +157,10 @@ def _sentence(text: str) -> str:
 
 
 def answer(candidates: list[Candidate], by: str) -> str:
-    """Return a comparison's conclusion, which names a choice only if the uncertainty allows it."""
+    """Return the conclusion of a comparison of technologies, in words.
+
+    A single technology is recommended only if its lead is larger than the uncertainty.
+    """
     kind, rival = verdict(candidates, by)
     if kind == "none":
         return "Nothing that is sold gave a design for this demand."
@@ -172,7 +197,11 @@ def answer(candidates: list[Candidate], by: str) -> str:
 
 
 def certainty(candidates: list[Candidate], by: str) -> list[str]:
-    """Return sentences on whether the leading commercial candidates differ beyond uncertainty."""
+    """Return sentences that say how certain the ranking of the commercial technologies is.
+
+    Each sentence gives the difference between two technologies, its uncertainty, and the largest
+    source of that uncertainty.
+    """
     sold, found = on_sale(candidates), []
     pairs = [(sold[0], entry) for entry in sold[1:]] + list(pairwise(sold[1:]))
     for n, (first, second) in enumerate(pairs):
@@ -190,14 +219,18 @@ def certainty(candidates: list[Candidate], by: str) -> list[str]:
 
 
 def other_break_evens(candidates: list[Candidate], by: str) -> list[str]:
-    """Return a sentence for each break-even price that the answer does not give."""
+    """Return a sentence for each break-even price not mentioned in a comparison's conclusion."""
     said = answer(candidates, by).lower()
     evens = map(str, break_evens(candidates, by))
     return [_sentence(even) for even in evens if even.lower() not in said]
 
 
 def sold_like(technology: str, tonnes: float) -> dict[str, Any] | None:
-    """Return what sold machines of this technology and size achieve, if any are on record."""
+    """Look up the performance of commercial machines of a given technology and capacity.
+
+    `tonnes` is the capacity in tonnes of oxygen per day. Return the matching entry of oxysep's
+    table of commercial machines, or None if there is none.
+    """
     for entry in read_table("sold")["sold"]:
         if entry["technology"] == technology and entry["tonnes"][0] <= tonnes < entry["tonnes"][1]:
             return {key: x for key, x in entry.items() if key not in ("technology", "tonnes")}
@@ -209,9 +242,11 @@ def span(ends: list[float]) -> str:
 
 
 def beyond_record(entry: Candidate) -> str:
-    """Warn if a candidate takes far less energy than sold machines, or else return "".
+    """Return a warning if a design uses far less energy than comparable commercial machines.
 
-    Machines are rated at full flow and per tonne of added oxygen, so that figure is compared.
+    Return "" otherwise. To match the ratings of commercial machines, the energy is taken at full
+    flow and per tonne of added oxygen. Added oxygen is the pure oxygen that would have to be mixed
+    with air to give the same product.
     """
     sold, energy = entry.get("sold"), entry["per_added_oxygen"]["rated_energy"]
     if not sold or energy >= _FAR_BETTER * sold["energy"][0]:

@@ -37,12 +37,18 @@ Settings = dict[str, Any]  # inputs by dotted key
 
 
 def file_stem(name: str) -> str:
-    """Return a technology's name as it is written in a file's name or before an input's key."""
+    """Convert a technology's name to lower case with underscores, such as `liquid_tank`.
+
+    This form is used in file names and as a prefix of input keys.
+    """
     return re.sub(r"[^a-z]+", "_", name.strip().lower())
 
 
 def _is_input(schema: type[Inputs], key: str) -> bool:
-    """Tell whether a dotted key names an input, a section, or an entry of a list or gas table."""
+    """Return whether a dotted key refers to anything in the input class `schema`.
+
+    The key may name an input, a whole section, an entry of a list, or one gas of a per-gas input.
+    """
     parts = key.lower().split(".")
     for known, about, _ in describe(schema):
         pattern = known.split(".") + ["*"] * (about.kind in ("per_gas", "composition"))
@@ -55,7 +61,7 @@ def _is_input(schema: type[Inputs], key: str) -> bool:
 def share_out(
     settings: Mapping[str, Any], flowsheets: Mapping[str, str], names: Iterable[str]
 ) -> dict[str, Settings]:
-    """Give each of the user's settings to the technologies that it is for.
+    """Distribute the user's input settings among the technologies that are being compared.
 
     A key that starts with a technology's name is for that technology alone, and overrules the
     same key without a name. Any other key is for every technology that has such an input.
@@ -106,7 +112,10 @@ def _mend(key: str, known: list[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """One design of a technology, with the task that optimises it."""
+    """One design to be tried in a comparison, with the `Task` that a worker solves for it.
+
+    A technology may have several trials, such as one for each membrane polymer.
+    """
 
     technology: Technology
     design: Design
@@ -122,7 +131,7 @@ class Trial:
 def trials_of(
     technology: Technology, demand: Demand, settings: Settings, by: str
 ) -> list[Trial] | str:
-    """Return the designs to try for a technology, or a sentence on why it cannot serve.
+    """Return the designs to try for a technology, or a sentence on why it cannot meet the demand.
 
     Raises:
         InputError: One of the user's `settings` has a value that this technology cannot take.
@@ -142,7 +151,11 @@ def trials_of(
 
 
 def _membranes(technology: Technology, settings: Settings) -> list[dict[str, Any]]:
-    """Return the `membrane` inputs to try: the user's polymer if there is one, or else several."""
+    """Return a list of `membrane` input sections, one for each polymer to try in a comparison.
+
+    If the user's `settings` specify a polymer, only that polymer is tried. A technology that has no
+    polymer membrane gets one empty section.
+    """
     from oxysep.studies.comparing.technologies import MEMBRANES  # importing it loads IDAES
 
     if not technology.has_polymer:
@@ -163,7 +176,11 @@ def _keys(settings: Settings) -> set[str]:
 
 
 def _task(design: Design, demand: Demand, settings: Settings, by: str) -> Task:
-    """Return the optimisation of a design, in which the inputs that the user set stay fixed."""
+    """Return the `Task` that optimises a design for least energy, mass or cost, as `by` selects.
+
+    The inputs in the user's `settings` are held fixed. If that leaves nothing to vary, the task is
+    a plain simulation.
+    """
     # Every candidate's money is of one year. It keeps its other economic terms, unless given.
     economics = demand.economics
     terms = {name: getattr(economics, name) for name in {*economics.model_fields_set, "cost_year"}}
@@ -194,7 +211,11 @@ def _task(design: Design, demand: Demand, settings: Settings, by: str) -> Task:
 
 
 def _delivered(outcome: Outcome, machines: int) -> dict[str, float]:
-    """Return the flow, purity and pressure at which a result's product reaches its user."""
+    """Return the flow, purity and pressure of the gas that a solved design delivers to the user.
+
+    The flow is the total from `machines` identical machines. Flow and purity include any dilution
+    with air.
+    """
     results, streams = outcome["results"], outcome["streams"]
     last = next(name for name in ("delivered", "discharge", "product") if name in streams)
     diluted = outcome["inputs"].get("supply", {}).get("purity", 1.0)
@@ -206,7 +227,7 @@ def _delivered(outcome: Outcome, machines: int) -> dict[str, float]:
 
 
 def shortfalls(outcome: Outcome, machines: int, demand: Demand) -> list[str]:
-    """Return a phrase for each way in which a converged result misses the demand."""
+    """Check a solved design against the demand, and describe each requirement that it misses."""
     wanted = {"flow": demand.flow, "purity": demand.purity}
     wanted["pressure"] = demand.delivery_pressure or demand.ambient
     units = {"flow": " mol/s", "purity": "", "pressure": " Pa"}
@@ -222,7 +243,11 @@ def shortfalls(outcome: Outcome, machines: int, demand: Demand) -> list[str]:
 
 
 def candidate_of(trial: Trial, outcome: Outcome, demand: Demand) -> advice.Candidate:
-    """Return a trial's outcome with its figures, or a failure if it misses the demand."""
+    """Convert the solver's outcome for one design into an entry of the comparison.
+
+    If the design meets the demand, its energy, mass and cost figures are added. If it converged but
+    misses the demand, it is recorded as a failure.
+    """
     design = trial.design
     if outcome["status"] == "converged":
         if missed := shortfalls(outcome, design.machines, demand):
@@ -298,7 +323,11 @@ def _prices(
     surplus: float,
     spreads: dict[str, dict[str, float]],
 ) -> dict[str, advice.Price]:
-    """Return the prices that a candidate's cost rests on, with the cost's derivative by each."""
+    """Return the prices of oxygen, equipment and electricity that affect a design's oxygen cost.
+
+    Each price comes with the derivative of that cost with respect to the price, from which
+    break-even prices are calculated.
+    """
     results, inputs, stated = outcome["results"], outcome["inputs"], stated_keys(trial.task.given)
     found: dict[str, advice.Price] = {}
     if trial.design.flowsheet == "bought":
@@ -326,6 +355,10 @@ def _prices(
 
 
 def _named(key: str, owner: str) -> str:
-    """Add the technology's name to an uncertain input's label, unless all candidates share it."""
+    """Return the label of a source of uncertainty, in the form "`key` in `owner`".
+
+    `owner` is a technology's name. It is omitted for an assumption that is common to all
+    technologies, such as the electricity price.
+    """
     is_shared = key.startswith(("economics.", "the ")) and key != "economics.life"
     return key if is_shared else f"{key} in {owner}"

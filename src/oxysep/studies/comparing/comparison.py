@@ -1,4 +1,4 @@
-"""Compares every technology that can meet a demand, each at its own optimum, on one basis."""
+"""Optimises every technology that can meet an oxygen demand, and ranks them on equal terms."""
 
 import json
 import shlex
@@ -52,21 +52,29 @@ _FREE_EQUIPMENT = (
 
 @dataclass(repr=False)
 class Comparison:
-    """The outcome of `compare`.
+    """The ranking of oxygen technologies for one demand, as `compare` returns it.
 
     Attributes:
-        demand: The demand, the site and the prices, in SI.
-        by: What the candidates are ranked by: `energy`, `mass` or `cost`.
-        minimum_energy: The thermodynamic minimum for the demand, in kWh/t.
-        candidates: A result's JSON object for each technology, the best first, with its
-            `technology`, `maturity` and `rank`. A `status` of `unsuitable` means that the
-            technology cannot serve, and `failed` that no design was found that meets the demand.
-            A ranked candidate also has `figures` and their `ranges`, for all its `machines`; the
-            same `per_added_oxygen`; the flow, purity and pressure that are `delivered`, and
-            whether the product is `diluted`; the `spreads` that each assumption causes in the
-            figures; the `prices` that its cost rests on; what is `sold` of its kind; and its
-            `case` and `goal`.
-        given: The keys of the demand that the user gave, and `only` if it was given.
+        demand: The required oxygen supply, the site conditions and the prices, in SI units.
+        by: The ranking criterion: `energy`, `mass` or `cost`.
+        minimum_energy: The thermodynamic minimum energy to meet the demand, in kWh/t.
+        candidates: A dict for each technology, the best first. Each has the keys of
+            `Result.as_dict`, and `technology`, `maturity` and `rank`. Its `status` is `unsuitable`
+            if the technology cannot meet such a demand, and `failed` if no design was found.
+            A ranked technology also has these keys:
+
+            - `machines`: the number of identical machines that meet the demand together.
+            - `figures` and `ranges`: the figures, such as energy, mass and cost, for all the
+              machines, and their uncertainty ranges.
+            - `per_added_oxygen`: energy and cost per tonne of added oxygen, the pure oxygen
+              that would have to be mixed with air to give the same product.
+            - `delivered`: the flow, purity and pressure that reach the user.
+            - `diluted`: whether the product is blended with air.
+            - `spreads`: the change in the figures that each uncertain assumption causes.
+            - `prices`: the prices on which the cost of oxygen depends.
+            - `sold`: the performance of comparable commercial machines, if it is known.
+            - `case` and `goal`: the design's inputs, and the optimisation that was run.
+        given: The names of the demand's arguments that the user set, including `only`.
         settings: The inputs that the user set, by technology.
     """
 
@@ -79,12 +87,19 @@ class Comparison:
 
     @property
     def choice(self) -> dict[str, Any] | None:
-        """The best-ranked commercial candidate, or None. `verdict` says if its lead is certain."""
+        """The best-ranked commercially available technology, or None if there is none.
+
+        `verdict` says whether its lead over the others is certain.
+        """
         return next(iter(advice.on_sale(self.candidates)), None)
 
     @property
     def verdict(self) -> str:
-        """How the comparison ended: "choice", "too close to call", "depends on price" or "none"."""
+        """Whether the comparison found a clear winner among the commercial technologies.
+
+        The value is "choice" (a clear winner), "too close to call", "depends on price" (of
+        purchased oxygen) or "none" (no commercial technology meets the demand).
+        """
         return advice.verdict(self.candidates, self.by)[0]
 
     @property
@@ -94,12 +109,15 @@ class Comparison:
 
     @property
     def break_even(self) -> list[dict[str, Any]]:
-        """The prices at which another candidate costs the same as `choice`, if ranked by cost."""
+        """The prices at which another technology would cost the same as the best commercial one.
+
+        The list is empty unless the comparison is ranked by cost.
+        """
         return [asdict(even) for even in advice.break_evens(self.candidates, self.by)]
 
     @property
     def question(self) -> list[str]:
-        """The demand, site, prices and assumptions that the answer holds for, in words."""
+        """A description in words of the comparison's demand, site, prices and assumptions."""
         return question(Demand.read(self.demand), self.candidates, self.given, self.settings)
 
     def as_dict(self) -> dict[str, Any]:
@@ -394,7 +412,7 @@ def _flowsheet(technology: Technology, demand: Demand) -> str:
 
 
 def _announced(trials: list[Trial]) -> Iterator[tuple[Trial, Task]]:
-    """Yield each trial with its task, and report progress as a worker takes it."""
+    """Yield each design to be tried with its `Task`, and log a progress message as it starts."""
     for number, trial in enumerate(trials, start=1):
         announce(f"design {number} of {len(trials)}: {trial.title}")
         yield trial, trial.task

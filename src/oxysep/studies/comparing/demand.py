@@ -1,4 +1,4 @@
-"""The demand that a comparison is made for, and the design that a technology offers for it."""
+"""Defines the oxygen demand in a comparison, and the technologies and designs that may meet it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,7 +15,10 @@ LEAST_UNDILUTED = 0.9
 
 
 class Demand(Inputs):
-    """The flow, purity and pressure that every candidate must deliver, with the site and prices."""
+    """The oxygen supply that the user needs, for which technologies are compared.
+
+    It holds the required flow, purity and pressure, the site conditions and the prices.
+    """
 
     site_input = "altitude"
 
@@ -58,7 +61,11 @@ class Demand(Inputs):
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
-        """Validate a demand, in which a mass flow such as t/day is that of the contained O2."""
+        """Validate the user's description of an oxygen demand, and return it as a `Demand`.
+
+        A mass flow, such as t/day, is taken as the flow of the oxygen in the product, not of the
+        whole product.
+        """
         demand, flow = cls.read(given), locate(cls, "flow")[1]
         is_mass = flow.in_si(given.get("flow") or 1.0, 1.0) != demand.flow
         return (
@@ -87,28 +94,36 @@ class Demand(Inputs):
         return {key: getattr(self, key) for key in ("altitude", "temperature", "humidity")}
 
     def undiluted(self, purity: float) -> float:
-        """Return the flow of gas of this purity that meets the demand, after any dilution."""
+        """Return the flow that a plant must produce at `purity` to meet the demand.
+
+        This is less than the demanded flow if the product is afterwards diluted with air.
+        """
         if not self.dilutes:
             return self.flow
         return self.flow * (self.purity - AIR["O2"]) / (purity - AIR["O2"])
 
     @property
     def air_flow(self) -> float:
-        """A first guess of the air flow, for a recovery of one half."""
+        """An initial guess of the feed air flow, assuming that half its oxygen is recovered."""
         return 2 * self.flow * self.purity / AIR["O2"]
 
 
 def added_share(purity: float) -> float:
-    """Return the share of a gas's oxygen that counts as added oxygen.
+    """Return the fraction of the oxygen in an enriched gas that did not come with plain air.
 
-    The gas is taken as a mixture of air and pure oxygen, and the pure oxygen is what was added.
+    A gas with the oxygen mole fraction `purity` is regarded as a mixture of air and pure oxygen.
+    The pure oxygen is called the added oxygen. The fraction is 0 for air and 1 for pure oxygen.
     """
     return (purity - AIR["O2"]) / (1 - AIR["O2"]) / purity
 
 
 @dataclass(frozen=True)
 class Design:
-    """The inputs of one technology's flowsheet, with its optimisation's bounds and requirements."""
+    """The starting design of one technology for a demand, ready to be optimised.
+
+    It holds the flowsheet's inputs, the bounds of the inputs to vary, and the requirements on the
+    results.
+    """
 
     inputs: dict[str, Any]
     require: list[str] = field(default_factory=list)
@@ -121,10 +136,11 @@ class Design:
 
 @dataclass(frozen=True)
 class Technology:
-    """One way to supply oxygen.
+    """One way of supplying oxygen that a comparison can include.
 
-    `plan` takes a demand and returns a design, or a sentence on why there can be none. If
-    `has_polymer` is true, it also takes the inputs of the `membrane` section.
+    `plan` is a function that takes a `Demand` and returns a `Design`, or a sentence that explains
+    why the technology cannot meet the demand. If `has_polymer` is true, the function also takes the
+    inputs of the `membrane` section.
     """
 
     name: str
@@ -138,7 +154,11 @@ class Technology:
         return self.maturity == "commercial"
 
     def design(self, demand: Demand, membrane: Mapping[str, Any] | None = None) -> Design | str:
-        """Return the plan for a demand, with the `supply` inputs that all candidates share."""
+        """Return this technology's `Design` for a demand, or a sentence on why there is none.
+
+        The design's `supply` inputs, such as utilisation and delivery pressure, are filled in from
+        the demand in the same way for every technology.
+        """
         design = self.plan(demand, membrane or {}) if self.has_polymer else self.plan(demand)
         if isinstance(design, str):
             return design

@@ -1,4 +1,4 @@
-"""Screens each technology against the mass, volume and purity limits of in-flight collection."""
+"""Screens technologies for collecting oxygen on an aircraft, by their mass, volume and purity."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -53,7 +53,10 @@ class _Candidate:
     inputs: dict[str, Any]
 
     def variants(self, base: cases.Case) -> list[dict[str, Any]]:
-        """Return the inputs of each variant to try, keeping any choice that the user has made."""
+        """Return a set of inputs for each variant of this technology that is to be screened.
+
+        A choice that the user has already made in the inputs `base` is not varied.
+        """
         case = base.changed(self.inputs)
         key, choices = _VARIANTS.get(self.inputs["technology"], ("", ()))
         if not key or key in flatten(base.given):
@@ -80,15 +83,15 @@ def _candidates() -> Iterator[_Candidate]:
 
 @dataclass(repr=False)
 class Screening:
-    """The outcome of `screen_flight`.
+    """The result of `screen_flight`: how close each technology comes to an aircraft's limits.
 
     Attributes:
         requirement: The limits that each technology was judged against, in SI units.
-        verdicts: A dict for each technology, the closest to meeting the limits first. It has the
-            `technology`, its `family` and `source`, and the `design` as a result's dict. `misses`
-            maps each limit that was missed to the factor by which it was missed, and `factor` is
-            the largest factor of all. If no design was found, `factor` is None and the technology
-            is not ruled out.
+        verdicts: A dict for each technology, the closest to meeting the limits first. Each has
+            the keys `technology`, `family`, `source` and `design`, which is the best design's
+            result as a dict. `misses` maps each limit that was missed to the factor by which it
+            was missed. `factor` is the largest such factor over all the limits. If no design was
+            found, `factor` is None and the technology is not ruled out.
     """
 
     requirement: dict[str, float]
@@ -103,7 +106,7 @@ class Screening:
         return {"format": RESULT_FORMAT, **vars(self)}
 
     def table(self) -> Table:
-        """Tabulate the verdicts.
+        """Tabulate how each technology compares with the limits for use on an aircraft.
 
         Returns:
             A table with each technology's verdict, purity, mass, volume, hydrogen use and mass on

@@ -12,7 +12,7 @@ _SURPLUS = 1.002  # the least ratio of delivered to demanded oxygen that is wort
 
 
 def headline(demand: Demand) -> str:
-    """Return the demand's flow and purity, and the oxygen that they come to."""
+    """Describe a demand in one phrase, with its flow, purity and flow of contained oxygen."""
     measures = Measures()
     flow = measures.text("", "mol/s", demand.flow)
     oxygen = measures.text("", "oxygen", demand.flow * demand.purity)

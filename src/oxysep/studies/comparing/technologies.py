@@ -62,7 +62,11 @@ def _selectivity(membrane: Mapping[str, Any]) -> float:
 
 
 def _membrane_requirements(demand: Demand) -> list[str]:
-    """Return the requirements on a membrane, whose purity is left to the optimiser."""
+    """Return the purity and flow constraints for optimising a membrane plant for a demand.
+
+    The flow must equal the demand. The purity has only a lower limit, so the optimiser may choose a
+    higher one.
+    """
     flow = "supplied_flow" if demand.dilutes else "product_flow"
     return [f"purity>={demand.purity}", f"{flow}=={demand.flow}"]
 

@@ -49,7 +49,7 @@ class Parameter:
 
 @dataclass(repr=False)
 class Fit:
-    """The outcome of `fit` or `fit_isotherm`.
+    """The parameters that `fit` or `fit_isotherm` estimated, with their confidence intervals.
 
     Look up a fitted value by the parameter's name, as in `fit["site.1.capacity.N2"]`.
 

@@ -75,9 +75,10 @@ def _unit_of_place(path: Path) -> str:
 
 
 def _check_one_isotherm(path: Path, rows: Rows) -> None:
-    """Reject a file that mixes adsorbents, or whose unread columns show that it mixes data.
+    """Raise `InputError` if a file seems to mix data that do not belong to one isotherm.
 
-    For example, an unread column may name several gases or mark the desorption points.
+    The file may name several adsorbents. Or a column that is otherwise ignored may name several
+    gases, or mark some points as desorption.
     """
     if len({row.cells.get("material") for row in rows} - {None}) > 1:
         raise InputError(f"{path} has several adsorbents; give each a file of its own.")
@@ -131,7 +132,11 @@ def _pressure(cells: dict[str, str], species: Gas, kelvin: float, notes: list[st
 
 
 def _saturation_pressure(given: str, species: Gas, kelvin: float, notes: list[str]) -> float:
-    """Return the p0 of a relative pressure in Pa: the file's own, or else the handbook's."""
+    """Return the saturation pressure p0 in Pa, which converts a relative pressure p/p0.
+
+    The file's value, `given`, is used if its unit is stated or can be inferred. Otherwise the
+    vapour pressure from Perry's Handbook is used. Any such assumption is appended to `notes`.
+    """
     number, unit = split_quantity(given) or (0.0, "")
     if unit:
         with suppress(InputError):
@@ -156,7 +161,7 @@ def _saturation_pressure(given: str, species: Gas, kelvin: float, notes: list[st
 
 @lru_cache(maxsize=64)
 def _vapour_pressure(species: Gas, kelvin: float) -> float:
-    """Return the vapour pressure of Perry's Handbook in Pa, or zero where it gives none."""
+    """Return a gas's vapour pressure in Pa from Perry's Handbook, or zero if it has none listed."""
     from chemicals import vapor_pressure
     from chemicals.dippr import EQ101
 

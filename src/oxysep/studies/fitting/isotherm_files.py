@@ -67,13 +67,16 @@ def read_isotherm(path: Path) -> Rows:
 
 @cache
 def gas_words() -> dict[str, str]:
-    """Return the formulas of the common gases, by the lower-case words that a table may use."""
+    """Return a dictionary from the lower-case names of common gases to their chemical formulas."""
     names = {"nitrogen": "N2", "oxygen": "O2", "argon": "Ar", "water": "H2O", "methane": "CH4"}
     return {formula.lower(): formula for formula in read_table("gases")} | names
 
 
 def is_pure(fractions: Iterable[object], whole: float = 1.0) -> bool:
-    """Return whether every entry of a column of compositions says that the gas is pure."""
+    """Return whether all the composition values in `fractions` indicate a pure gas.
+
+    A value indicates a pure gas if it equals `whole`, or is 100 %. Unknown values are ignored.
+    """
     parts = (split_quantity(str(x).replace(",", ".")) for x in fractions if str(x) not in _UNKNOWN)
     return all(part and part[0] == (100 if part[1] == "%" else whole) for part in parts)
 
@@ -83,7 +86,11 @@ def _mixture(path: Path, sign: str) -> InputError:
 
 
 def _loading_notes(path: Path, kind: object) -> list[str]:
-    """Check whether the loadings are absolute, excess or net. A bed's model needs absolute ones."""
+    """Check the kind of adsorbed amount that a file reports, and return a list of any notes.
+
+    The bed model needs absolute loadings. Excess loadings are treated as absolute, with a note, and
+    net loadings raise `InputError`.
+    """
     kind = str(kind).strip().lower()
     if kind == "net":
         raise InputError(
@@ -94,7 +101,11 @@ def _loading_notes(path: Path, kind: object) -> list[str]:
 
 
 def _column(heading: str) -> str:
-    """Return a column's name, which is like `loading N2` if the heading names a gas as well."""
+    """Return the standard name for a column heading of an isotherm table.
+
+    If the heading also names a gas, the name includes it, as in `loading N2`. An unrecognised
+    heading gives `LEFT_OUT`.
+    """
     name = heading.lower().translate(_SUBSCRIPTS).strip("._:")
     if name in _COLUMNS or name in LABEL_HEADINGS:
         return _COLUMNS.get(name, LEFT_OUT)
@@ -106,7 +117,7 @@ def _column(heading: str) -> str:
 
 
 def _split_by_gas(path: Path, rows: Rows) -> None:
-    """Give each gas its own rows, in a table that has columns for each gas side by side."""
+    """Reshape a table with separate columns for each gas into rows that each describe one gas."""
     columns = dict.fromkeys(name for row in rows for name in row.cells)
     gases = dict.fromkeys(name.split()[1] for name in columns if " " in name)
     if not gases:
@@ -297,9 +308,10 @@ def _check_pure(path: Path, columns: Mapping[str, list[str]]) -> None:
 
 
 def _per_gram(path: Path, header: dict[str, str], units: dict[str, str]) -> list[str]:
-    """Treat an AIF loading in cc as cm3(STP)/g, and return a note if that was done.
+    """Correct the loading unit `cc` of an adsorption information file (AIF) to cm3(STP)/g.
 
-    The format's own converter divides the volume by the sample's mass, but still labels it cc.
+    The AIF project's converter divides the volume by the sample's mass but still labels it `cc`. If
+    the file gives a sample mass, `units` is corrected in place and a note is returned in a list.
     """
     has_mass = header.get("_adsnt_sample_mass") or header.get("_exptl_sample_mass")
     if units["loading"] != "cc" or not has_mass:

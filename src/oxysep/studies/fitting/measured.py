@@ -17,7 +17,7 @@ _LARGEST_RATIO = 10  # assumed; between a column's measured and fitted means
 
 
 def read_measured(inputs: Inputs, name: str, unit: str, text: str) -> float:
-    """Convert one cell of a measured result to the result's own unit."""
+    """Convert the text of a measured value to a number in the unit of the model's result `name`."""
     try:
         number = result_in_si(inputs, name, unit, text)
     except InputError as fault:
@@ -34,7 +34,11 @@ def read_measured(inputs: Inputs, name: str, unit: str, text: str) -> float:
 def check_magnitudes(
     path: Path, parity: Mapping[str, tuple[list[float], list[float]]], units: Mapping[str, str]
 ) -> None:
-    """Refuse a fit that misses a whole column by the kind of factor that a wrong unit gives."""
+    """Raise `InputError` if measured and fitted values differ so much that a unit must be wrong.
+
+    `parity` holds the measured and the fitted values of each quantity. Their mean magnitudes are
+    compared.
+    """
     for name, columns in parity.items():
         measured, fitted = (float(np.abs(column).mean()) for column in columns)
         if 0 < _LARGEST_RATIO * min(measured, fitted) < max(measured, fitted):

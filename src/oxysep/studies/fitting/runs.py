@@ -116,9 +116,10 @@ def fit(
 
 
 class _Runs:
-    """A table of steady-state runs to fit.
+    """The measured steady-state runs to which a flowsheet's inputs are fitted.
 
-    `names` and `observed` hold the result's name and the measured value for each measurement.
+    The lists `names` and `observed` have one entry for each measurement: the name of the measured
+    result, and its value.
     """
 
     def __init__(

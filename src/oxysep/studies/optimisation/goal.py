@@ -27,10 +27,10 @@ _DIFFERENCES = ("approach", "drop", "margin", "rise", "difference")
 
 
 def result_in_si(inputs: Inputs, name: str, unit: str, given: Any) -> float:
-    """Convert a value such as "5 L/min" to a result's `unit`, in which bare numbers already are.
+    """Convert a value such as "5 L/min" to `unit`, the unit of the result called `name`.
 
-    The case's inputs supply the molar mass for a mass flow and the site pressure for a gauge
-    pressure.
+    A number without a unit is assumed to be in `unit` already. The case's `inputs` supply the molar
+    mass for a mass flow and the site pressure for a gauge pressure.
     """
     feed = inputs.as_data().get("feed", {}) if name.startswith("feed") else None
     return to_si(
@@ -77,7 +77,12 @@ class Goal:
     requirements: list[Requirement]
 
     def completed_by(self, flowsheet: "Flowsheet", hold: Iterable[str]) -> "Goal":
-        """Add the flowsheet's design limits, and its defaults for whatever the user left out."""
+        """Return a copy of this optimisation goal with the flowsheet's defaults and limits added.
+
+        If the user named no inputs to vary, the flowsheet's design variables are used, except those
+        in `hold`. The flowsheet's usual requirements are added for results that the goal does not
+        mention, and its design limits are always added.
+        """
         priced = flowsheet.market_variables() if self.objective == "npw" else {}
         free, held = flowsheet.design_variables() | priced, set(hold)
         ranges = self.ranges or {key: bounds for key, bounds in free.items() if key not in held}
@@ -161,7 +166,10 @@ def _range(case: Case, key: str, bounds: Any) -> tuple[str, tuple[float, float]]
 
 
 def share_unit(values: list[Any]) -> list[Any]:
-    """Give the last value's unit to values that have none, so that `2:5 bar` starts at 2 bar."""
+    """Append the unit of the last value in a list to the values that have no unit.
+
+    For example, the range `2:5 bar` then runs from 2 bar to 5 bar.
+    """
     if not all(isinstance(entry, str) for entry in values):
         return values
     bare = re.compile(r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*")

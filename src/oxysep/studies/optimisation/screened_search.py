@@ -61,7 +61,11 @@ class ScreenedSearch(Search):
             raise SolveError("The starting design has no solution on this mesh.")
 
     def _screen(self, starts: int) -> tuple[list[End], Any]:
-        """Return the coarse-mesh optima, best first, and the curvature axes of the best one."""
+        """Optimise from `starts` starting points on the coarse mesh.
+
+        Return the local optima, best first, and the principal directions of curvature at the best
+        optimum.
+        """
         origins = self._origins(starts)
         with self._opened() as block:
             ends = sorted(self._ends(block, origins, **_ROUGHLY), key=lambda end: end.cost)

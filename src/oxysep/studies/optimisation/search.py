@@ -1,4 +1,4 @@
-"""Optimises a solved flowsheet, and reports the limits responsible if no optimum is found."""
+"""Optimises a solved flowsheet and, if that fails, reports which constraints could not be met."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -45,7 +45,10 @@ _ONTO_EQUALITIES = _ATTEMPTS[0] | {"max_iter": 50}
 
 @dataclass
 class End:
-    """The local optimum reached from one starting point. `cost` is the scaled objective."""
+    """A record of the local optimum that the optimiser reached from one starting point.
+
+    `cost` is the scaled value of the objective, not a cost in money.
+    """
 
     cost: float
     optimum: Optimum
@@ -53,7 +56,10 @@ class End:
 
 
 def _distinct(objectives: list[float], best: float) -> list[float]:
-    """Return the distinct objective values other than the best, the closest to the best first."""
+    """Return the objective values of the other local optima, the closest to `best` first.
+
+    Values that are nearly equal are counted once, and values nearly equal to `best` are left out.
+    """
     found = [best]
     for objective in sorted(objectives, key=lambda objective: abs(objective - best)):
         if not math.isclose(objective, found[-1], rel_tol=_SAME_OPTIMUM):
@@ -62,7 +68,10 @@ def _distinct(objectives: list[float], best: float) -> list[float]:
 
 
 def _place(variable: Any, low: float, high: float) -> Any:
-    """Return an expression that maps a variable's bounds to 0 and 1, on a log scale if positive."""
+    """Return a Pyomo expression that rescales a variable so that `low` is 0 and `high` is 1.
+
+    The scale is logarithmic if `low` is positive, and linear otherwise.
+    """
     if low > 0:
         return log(variable / low) / math.log(high / low)
     return (variable - low) / (high - low)
@@ -91,7 +100,11 @@ class Search:
         return self.flowsheet.results[name][0]
 
     def _value(self, name: str) -> float:
-        """Evaluate a result with compiled code, because Pyomo takes seconds to evaluate `npw`."""
+        """Return the current value of the result `name`, evaluated with compiled code.
+
+        Pyomo's own evaluation takes seconds for a large expression such as the net present worth,
+        `npw`.
+        """
         return self.flowsheet.evaluate_results()[name]
 
     def _cost(self) -> float:
@@ -121,11 +134,14 @@ class Search:
         return ends or [self._descend_by_way_of_the_requirements(block)]
 
     def _onto_equalities(self, block: Any, origins: list[Snapshot]) -> list[Snapshot]:
-        """Move each starting point to the nearest design that meets an equality requirement.
+        """Move each starting point to the nearest design that satisfies the equality requirements.
 
-        No scattered point meets an equality, and Ipopt's first steps towards one can cross the
-        whole range. All the starts may then reach the same local optimum, and seem to confirm it.
-        SLSQP is left alone, as it starts with a short step that meets the linearised limits.
+        Randomly placed starting points do not satisfy an equality, and Ipopt's first steps towards
+        it can cross the whole design range. All the starts may then reach the same local optimum,
+        which would wrongly suggest that it is the only one.
+
+        The points are not moved for the SLSQP optimiser, because its first step is short and
+        satisfies the linearised constraints.
         """
         uses_slsqp = self.flowsheet.has_few_decisions and self.solver.in_process
         has_equality = any(r.sense == "==" for r in self.goal.requirements)
@@ -146,9 +162,10 @@ class Search:
         return moved
 
     def _best(self, ends: list[End], starts: int, others: Iterable[End] = ()) -> Optimum:
-        """Set the model to the best of `ends` and return that optimum.
+        """Set the model to the best of the local optima in `ends`, and return it as an `Optimum`.
 
-        The optima in `others` cannot be chosen, but are listed in the result's `other_optima`.
+        The local optima in `others` are never selected, but are listed in the result's
+        `other_optima`.
         """
         least = min(end.cost for end in ends)
         best = next(end for end in ends if end.cost <= least + _ROUNDING * abs(least))
@@ -165,7 +182,7 @@ class Search:
         return End(self._cost(), self._optimum(block), snapshot(self.model))
 
     def _keep(self, cost: float, design: dict[int, float]) -> None:
-        """Remember a feasible design, in case the search is interrupted."""
+        """Store a feasible design if it is the best so far, to report after an interruption."""
         if self.model.search.objective.active and (
             not self.best_so_far or cost < self.best_so_far[0]
         ):
@@ -187,7 +204,11 @@ class Search:
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
-        """Free the design variables and add the objective and constraints, for a `with` block."""
+        """Turn the simulation model into an optimisation problem inside a `with` block.
+
+        The design variables are unfixed, and a Pyomo block with the objective and the constraints
+        is added and yielded. Both changes are undone on exit.
+        """
         model, goal = self.model, self.goal
         initialization.scale_variables(self.flowsheet)
         initialization.scale_constraints(self.flowsheet)
@@ -268,7 +289,11 @@ class Search:
         return None if slope < STATIONARY * size else "the objective still has a slope there"
 
     def _meet_requirements(self, block: Any) -> None:
-        """Move to a design that meets the requirements, or raise `SolveError` with the closest."""
+        """Find a feasible design by minimising the violation of the optimisation's requirements.
+
+        If some requirements still cannot be met, raise `SolveError` with the closest values that
+        were reached.
+        """
         block.objective.deactivate()
         block.shortfall = Objective(expr=sum(block.below.values()) + sum(block.above.values()))
         block.below.unfix()

@@ -29,10 +29,11 @@ def restore(values: Snapshot) -> None:
 def scattered_starts(
     flowsheet: Flowsheet, ranges: Mapping[str, tuple[float, float]], count: int
 ) -> list[Snapshot]:
-    """Return up to `count` solved designs at the points of a seeded Latin hypercube.
+    """Return up to `count` solved designs, spread over `ranges`, to start an optimisation from.
 
-    Where continuation cannot reach a point, a design on the way to that point is used. The
-    flowsheet must already be solved, and is restored afterwards.
+    The designs are the points of a Latin hypercube sample with a fixed seed. Each is reached by
+    continuation, which changes the inputs in small steps. If a point cannot be reached, a design
+    part of the way to it is used. The flowsheet must already be solved, and is restored afterwards.
     """
     home, found = snapshot(flowsheet.model), []
     origin = [(flowsheet.input(key), flowsheet.input(key).value) for key in ranges]

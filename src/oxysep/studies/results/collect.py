@@ -23,7 +23,7 @@ _ROUNDING = 1e-16
 
 
 class ImbalanceError(SolveError):
-    """The equations were solved, but the overall balance of a gas does not close."""
+    """Raised when a converged solution fails the overall mole balance of a gas."""
 
 
 def collect(flowsheet: Flowsheet, case: Case | None = None) -> Result:

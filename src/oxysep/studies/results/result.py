@@ -60,7 +60,7 @@ class Optimum:
     other_optima: list[float] = field(default_factory=list)
 
     def bound_warnings(self, chosen: set[str], reasons: dict[tuple[str, float], str]) -> list[str]:
-        """Return a warning for each default bound that is active at the optimum.
+        """Return a warning for each input whose optimal value lies on one of its default bounds.
 
         Args:
             chosen: The inputs whose bounds the user gave. These get no warning.

@@ -61,7 +61,7 @@ def _rule_ranges(costing: Any) -> dict[str, float]:
 
 
 def _machine_shares(flowsheet: "Flowsheet") -> dict[str, float]:
-    """Return the relative uncertainty in the plant's power due to each kind of machine."""
+    """Return the relative uncertainty in the plant's power from each kind of compressor or pump."""
     from pyomo.environ import value
 
     from oxysep.unit_models import CompressorTrain
@@ -83,10 +83,11 @@ def spreads(
     certain: Container[str] = (),
     optimum: "Optimum | None" = None,
 ) -> dict[str, Spread]:
-    """Return how much each uncertain input changes each named result of a solved flowsheet.
+    """Return how much each uncertain input changes each result in `names`, for a solved flowsheet.
 
-    Inputs listed in `certain` are treated as exact. If `optimum` is given, the design variables are
-    adjusted by the smallest amount that keeps the active requirements met.
+    Inputs listed in `certain` are treated as exact. If the flowsheet was optimised, pass its
+    `optimum`. Each input's effect then includes the smallest adjustment of the design variables
+    that keeps the active requirements satisfied.
     """
     import numpy as np
 
@@ -133,10 +134,10 @@ def spreads(
 
 
 class LaterInfluences:
-    """Finds, on first use, the three assumed inputs that affect the main result most.
+    """A callable that finds the three assumed inputs with the most effect on the main result.
 
-    The calculation needs derivatives, so it is put off to keep repeated solves fast. A call returns
-    None if the model has been changed in the meantime.
+    The calculation needs derivatives, so it is deferred until the first call to keep repeated
+    solves fast. The call returns None if the model has changed since the result was collected.
     """
 
     def __init__(self, flowsheet: "Flowsheet", certain: Container[str]) -> None:

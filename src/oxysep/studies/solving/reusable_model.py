@@ -14,7 +14,10 @@ _RESCALE_FACTOR = 5.0
 
 
 class KeptModel:
-    """Holds a built flowsheet, and rebuilds it only for a case with a different structure."""
+    """A cache for one built flowsheet model, so that successive cases can reuse it.
+
+    The model is rebuilt only when a case needs a different structure of equations.
+    """
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -22,7 +25,10 @@ class KeptModel:
         self._scaled_at: dict[str, Any] = {}  # empty until it is solved
 
     def _changes(self, case: Case) -> dict[str, float] | None:
-        """Return the inputs that differ from the model's, or None if it must be rebuilt."""
+        """Return the input values of `case` that differ from those in the cached model.
+
+        Return None if there is no cached model, or if it must be rebuilt to take these values.
+        """
         flowsheet = self.flowsheet
         if flowsheet is None or flowsheet.values.keys() != case.values.keys():
             return None
@@ -40,21 +46,28 @@ class KeptModel:
     def as_built(self, case: Case) -> Flowsheet:
         """Return a flowsheet that was built for exactly this case, and has never been solved.
 
-        Default bounds and requirements are read from such a flowsheet. The kept one still holds
-        the inputs and the solution of the previous case, so it is used only if it is untouched.
+        An optimisation reads its default bounds and requirements from this flowsheet, so they must
+        not depend on earlier cases. The cached flowsheet is returned only if it is unsolved and has
+        the same inputs. Otherwise a new flowsheet is built.
         """
         kept = self.built(case)
         is_untouched = not self._scaled_at and self._changes(case) == {}
         return kept if is_untouched else case.entry.load()(case.inputs)
 
     def solved(self, case: Case, *, walk: bool = False) -> Flowsheet:
-        """Solve a case by continuation from the last solution, or else from initial guesses."""
+        """Solve a case and return the flowsheet, starting from the previous solution if possible.
+
+        Otherwise the solve starts from fresh initial guesses. If `walk` is true, the inputs are
+        moved in small steps (continuation) even when the user selected an external solver.
+        """
         return self.continued(case, walk=walk) or self.from_cold(case)
 
     def continued(self, case: Case, *, walk: bool = False) -> Flowsheet | None:
-        """Solve a case by continuation from the last solution, or return None if that fails.
+        """Solve a case from the previous solution, and return the flowsheet or None on failure.
 
-        With `walk`, oxysep's own method does the continuation, whatever the solver.
+        oxysep's built-in solver moves the inputs to their new values in small steps (continuation).
+        An external solver is given the new values at once, unless `walk` is true, in which case the
+        built-in solver is used instead.
         """
         return self.flowsheet if self._scaled_at and self.moved(case, walk=walk) else None
 
@@ -71,7 +84,7 @@ class KeptModel:
         return None
 
     def from_cold(self, case: Case) -> Flowsheet:
-        """Solve a case from the initial guesses of a model that has not been solved before."""
+        """Solve a case from fresh initial guesses, without using any previous solution."""
         if self._scaled_at or self._changes(case) != {}:
             self.flowsheet = None
         check_time()
@@ -85,14 +98,21 @@ class KeptModel:
         return flowsheet
 
     def _confirm(self, flowsheet: Flowsheet) -> None:
-        """Have the user's solver, if it is not oxysep's own, confirm the solution."""
+        """Solve an already solved flowsheet again with the external solver, if the user chose one.
+
+        Raise `SolveError` if that solver does not converge.
+        """
         if not self.solver.in_process:
             initialization.scale_constraints(flowsheet)
             if reason := self.solver.solve(flowsheet.model):
                 raise SolveError(f"{self.solver.name} did not converge: {reason}")
 
     def moved(self, case: Case, *, walk: bool = False) -> bool:
-        """Try to solve a case by continuation from the last solution, and return whether it did."""
+        """Solve the cached model with the inputs of `case`, and return True on success.
+
+        The solve starts from the previous solution. If `walk` is true, the inputs are moved in
+        small steps (continuation) even when the user selected an external solver.
+        """
         flowsheet, changes = self.flowsheet, self._changes(case)
         if flowsheet is None or changes is None:
             return False

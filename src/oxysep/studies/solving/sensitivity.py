@@ -13,10 +13,15 @@ _USUAL = ("purity", "recovery", "specific_energy", "oxygen_cost", "mass")
 
 
 class Sensitivities(Table):
-    """The table that `sensitivities` returns, with a row for each pair of result and input."""
+    """A table of the derivatives of results with respect to inputs, as `sensitivities` returns.
+
+    It has one row for each pair of a result and an input.
+    """
 
     def plot(self) -> Any:
-        """Plot the twelve largest elasticities of each result as bars.
+        """Plot a bar chart of the twelve inputs that affect each result most.
+
+        Each bar is an elasticity: the percentage change in the result for a 1 % rise in the input.
 
         Returns:
             A matplotlib figure, which a notebook displays and `savefig` writes to a file.

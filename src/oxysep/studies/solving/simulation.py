@@ -117,7 +117,7 @@ class Simulation:
         self._case = new
 
     def _for_solver(self, case: cases.Case) -> cases.Case:
-        """Return a case with the settings that a solver other than oxysep's own needs."""
+        """Return `case` with any input changes that the selected external solver needs."""
         return case if self._solver.in_process else case.changed(case.entry.inputs.for_any_solver)
 
     def _using_options(self) -> AbstractContextManager[None]:
@@ -126,7 +126,12 @@ class Simulation:
         return using_options(self._options)
 
     def _solve(self, *, walk: bool = False, may_change_equipment: bool = False) -> "Solution":
-        """Solve the present case by the list of strategies. The case itself stays as it is."""
+        """Solve the current case by trying each solution strategy in turn.
+
+        `walk` makes oxysep's built-in solver move the inputs in small steps even if an external
+        solver was selected. `may_change_equipment` allows alternative equipment to be tried if an
+        automatic choice fails.
+        """
         from oxysep.studies.solving.strategies import SAME_EQUIPMENT, STRATEGIES, Attempt, solve
 
         attempt = Attempt(self._model, self._for_solver(self._case), walk)
@@ -242,7 +247,11 @@ class Simulation:
     def _completed(
         self, goal: Goal, hold: Iterable[str]
     ) -> tuple[Goal, dict[tuple[str, float], str]]:
-        """Return the goal with this case's defaults added, and the reasons for its bounds."""
+        """Add the flowsheet's default variables and requirements to an optimisation goal.
+
+        Return the completed goal, and the flowsheet's explanations of its default bounds. The
+        inputs in `hold` are not added as variables.
+        """
         unsolved = self._model.as_built(self._for_solver(self._case))
         goal = goal.completed_by(unsolved, hold)
         goal.check_results(self._model.built(self._for_solver(self._case)))
@@ -311,7 +320,11 @@ class Simulation:
         return self._completed(goal, hold)[0].ranges
 
     def _solved_within(self, ranges: Mapping[str, tuple[float, float]]) -> "Flowsheet":
-        """Solve a starting point: the present inputs if possible, or else others in range."""
+        """Solve the flowsheet at a point within the bounds `ranges`, to start an optimisation from.
+
+        The current inputs are tried first, clipped to the bounds. If that solve fails, a few other
+        points between the bounds are tried.
+        """
         from oxysep.numerics.algebraic.newton import between
 
         start, now = self._case, self._case.values
@@ -363,7 +376,10 @@ class Simulation:
 
 
 def _only_free(case: cases.Case, start: Mapping[str, Any], goal: Goal) -> Mapping[str, Any]:
-    """Return `start`, after checking that it sets only inputs that the optimiser varies."""
+    """Check that the starting values in `start` are all for inputs that the optimiser varies.
+
+    Return `start` unchanged, or raise `InputError`.
+    """
     for key in start:
         if locate(case.entry.inputs, key)[0] not in goal.ranges:
             raise InputError(

@@ -1,7 +1,8 @@
-"""The ordered list of strategies by which a case is solved.
+"""Defines the strategies for solving a case, which are tried in order until one succeeds.
 
-A strategy returns a solution, returns None if it does not apply or has nothing to report, or
-raises `SolveError`. It decides from the `Cause` of the earlier failures, never from their text.
+Each strategy is a function of an `Attempt`. It returns a `Solution`, raises `SolveError`, or
+returns None if it does not apply or has no new failure to report. A strategy judges whether it
+applies from the `Cause` of the earlier failures, never from their messages.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,7 +19,7 @@ from oxysep.studies.solving.reusable_model import KeptModel
 
 @dataclass(frozen=True)
 class Solution:
-    """A solved flowsheet, and its result, which has passed the checks."""
+    """A solved flowsheet model, paired with the checked `Result` that was read from it."""
 
     flowsheet: Flowsheet
     result: Result
@@ -29,9 +30,10 @@ class Attempt:
     """The state of one case while the solution strategies are tried on it in turn.
 
     Attributes:
-        model: Holds the built flowsheet and its last solution.
-        case: The inputs to solve, on the present mesh.
-        walk: Whether oxysep's own method does any continuation, whatever the solver.
+        model: The cache that holds the built flowsheet and its last solution.
+        case: The inputs to solve, including the current mesh size.
+        walk: If true, oxysep's built-in solver moves the inputs from the last solution in small
+            steps (continuation), even if the user selected an external solver.
         is_refinement: Whether `model` holds the solution of this case on a coarser mesh.
         was_solved: Whether the equations were solved, so that another initial guess cannot help.
         failures: The errors of the strategies tried so far, with the most informative first.
@@ -45,7 +47,11 @@ class Attempt:
     failures: list[SolveError] = field(default_factory=list)
 
     def finish(self, flowsheet: Flowsheet | None) -> Solution | None:
-        """Refine the mesh of a solved flowsheet if it asks for that, and check the result."""
+        """Check a solved flowsheet and return its `Solution`, or None if `flowsheet` is None.
+
+        If the flowsheet reports that its mesh is too coarse, the case is first solved again on a
+        finer mesh.
+        """
         if flowsheet is None:
             return None
         self.was_solved = True
@@ -55,7 +61,11 @@ class Attempt:
 
 
 def from_last_solution(attempt: Attempt) -> Solution | None:
-    """Start from the solution on a coarser mesh, or by continuation from the previous case."""
+    """Solve a case by starting from the solution that the model already holds.
+
+    That solution is either of the previous case, or of the same case on a coarser mesh. Return None
+    if there is no such solution or if the solve fails.
+    """
     model, case = attempt.model, attempt.case
     if attempt.is_refinement and not model.can_take(case):
         return attempt.finish(model.interpolated(case))
@@ -63,7 +73,11 @@ def from_last_solution(attempt: Attempt) -> Solution | None:
 
 
 def from_cold(attempt: Attempt) -> Solution | None:
-    """Initialise each unit in the order of flow, and close the recycles by continuation."""
+    """Solve a case from scratch, without using any previous solution.
+
+    The units are initialised in the order of flow, and the recycle loops are then closed gradually,
+    by continuation.
+    """
     return None if attempt.was_solved else attempt.finish(attempt.model.from_cold(attempt.case))
 
 
@@ -81,7 +95,11 @@ def on_finer_mesh(attempt: Attempt) -> Solution | None:
 
 
 def with_second_choice(attempt: Attempt) -> Solution | None:
-    """Solve with the other equipment that an automatic choice, such as `cycle="auto"`, allows."""
+    """Retry a failed case with alternative equipment, if oxysep chose the equipment itself.
+
+    This applies to inputs such as `cycle="auto"`. Return the solution with a warning about the
+    change, or None if there is no alternative or it also fails.
+    """
     if not (changes := attempt.case.inputs.second_choice()):
         return None
     attempt.model.flowsheet = None
@@ -117,7 +135,10 @@ def solve(attempt: Attempt, strategies: Sequence[Strategy] = STRATEGIES) -> Solu
 
 
 def second_choice_warning(changes: dict[str, Any], reason: str) -> str:
-    """Return the warning that a result uses the second choice of equipment, and why."""
+    """Return the warning that a result uses alternative equipment because the first choice failed.
+
+    `changes` holds the inputs that select the alternative, and `reason` describes the failure.
+    """
     settings = " and ".join(f"{key}={entry}" for key, entry in changes.items())
     return (
         f"This result uses {settings}, because the automatic first choice, which is usually "
@@ -126,7 +147,10 @@ def second_choice_warning(changes: dict[str, Any], reason: str) -> str:
 
 
 def _finer(case: Case, flowsheet: Flowsheet) -> Case | None:
-    """Return the case on the finer mesh that its flowsheet asks for, if that mesh is allowed."""
+    """Return a copy of the case with the finer mesh that the solved flowsheet recommends.
+
+    Return None if no finer mesh is recommended or allowed.
+    """
     changes = flowsheet.refinement()
     try:
         return case.changed(changes) if changes else None

@@ -36,9 +36,9 @@ MOST_WORKERS = 1024
 
 @dataclass(frozen=True)
 class Task:
-    """One run for a worker to solve, or one optimisation if `goal` is given.
+    """A job for a worker process: one simulation, or one optimisation if `goal` is given.
 
-    `flowsheet` is the reference that `address_of` returns.
+    `flowsheet` identifies the flowsheet to load, in the form that `address_of` returns.
     """
 
     flowsheet: Any
@@ -64,14 +64,15 @@ def address_of(entry: registry.Entry) -> Any:
 
 
 def failure(message: str, *, interrupted: bool = False) -> Outcome:
-    """Return the outcome of a task that failed with this message."""
+    """Return the dictionary form of a failed `Result`, with `message` as the reason."""
     return Result("", "failed", message, {}).as_dict() | {"interrupted": interrupted}
 
 
 class Bench:
-    """Solves tasks one after another, reusing one model.
+    """A solver of successive `Task` objects that reuses one model between them.
 
-    Each task starts from the previous solution, and from fresh initial guesses if that fails.
+    Each task starts from the previous task's solution, and from fresh initial guesses if that
+    fails.
     """
 
     def __init__(self) -> None:
@@ -122,7 +123,7 @@ def _send(pipe: Any, message: Any) -> None:
 
 
 class Worker:
-    """Runs a `Bench` in a subprocess, and restarts the process after a crash or a timeout."""
+    """Manages one subprocess that solves tasks, and restarts it after a crash or a timeout."""
 
     def __init__(self, time_limit: float) -> None:
         self.time_limit, self.closed = time_limit, False

@@ -73,10 +73,12 @@ def locked(folder: Path) -> Iterator[None]:
 def check_folder(
     folder: Path, asked: dict[str, Any], schema: type[Inputs], given: Any = None
 ) -> dict[str, Any] | None:
-    """Return the request stored in a folder if it is for the same sweep, or None if there is none.
+    """Check that a sweep may write to `folder`, and return the stored request if it is resuming.
 
-    `given` holds the inputs as the user wrote them, so that the sweep is still recognised after a
-    change of defaults. A folder that holds other work raises `InputError`.
+    Return None if the folder holds no sweep yet. Raise `InputError` if it holds a sweep that
+    differs from the request `asked`, or files that would be overwritten. `given` holds the inputs
+    as the user wrote them, so that the same sweep is still recognised after oxysep's defaults have
+    changed.
     """
     stored = stored_request(folder)
     if stored is None:
@@ -234,16 +236,20 @@ class Sweep:
 
     @property
     def notes(self) -> list[str]:
-        """Remarks on data skipped in the tables of cases, and on any restart of the sweep."""
+        """Messages about data skipped in the sweep's input tables, and about any restart."""
         return list(self.request.get("notes", []))
 
     def _swept(self) -> list[str]:
-        """Return the swept inputs, or the limited result of a Pareto front."""
+        """Return the names of the quantities that the sweep steps through.
+
+        These are the swept inputs or, for a Pareto front, the second objective, whose limit changes
+        from point to point.
+        """
         front = self.request["asked"]["pareto"]
         return [front[1]] if front else list(self.request["columns"])
 
     def _main_results(self) -> list[str]:
-        """Return the objective and the main results that the points have."""
+        """Return the names of the sweep's most important results, including any objective."""
         goal, swept = self.request["asked"]["goal"] or {}, self._swept()
         results = [f"result.{k}" if f"result.{k}" in self.units else k for k in self._summary[1]]
         wanted = dict.fromkeys((goal.get("minimize"), goal.get("maximize"), *_MAIN_RESULTS))

@@ -15,9 +15,9 @@ Record = dict[str, Any]  # one point, as a `Sweep` gives it
 
 @dataclass(frozen=True)
 class Front:
-    """The two results that a Pareto front trades off against each other.
+    """The two objectives of a Pareto front, and the direction in which each one improves.
 
-    Each sign is 1 if a smaller value of that result is better, and -1 if a larger value is better.
+    The sign of an objective is 1 if smaller values are better, and -1 if larger values are better.
     """
 
     objective: str

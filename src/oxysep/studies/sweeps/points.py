@@ -23,7 +23,11 @@ Vary = Mapping[str, Any] | Iterable[str]
 
 @dataclass(frozen=True)
 class Points:
-    """The combinations of a sweep's axes, generated on demand. The last axis varies fastest."""
+    """The sequence of points in a sweep, each of which is a dictionary of input values.
+
+    An axis is a list of alternative input values, and the points are all combinations of one entry
+    from each axis. They are generated on demand, with the last axis varying fastest.
+    """
 
     axes: list[Axis]
 
@@ -102,9 +106,11 @@ def _spaced(case: Case, key: str, text: str) -> list[Any]:
 
 
 def _typed_like(low: float, high: float, number: float) -> float:
-    """Return a value between two bounds, keeping their unit if its conversion varies by point.
+    """Attach the unit in which the user wrote the bounds `low` and `high` to a sampled `number`.
 
-    For example, a gauge pressure must be converted with each point's own site pressure.
+    This matters only for a unit whose conversion differs between the points of a sweep. For
+    example, a gauge pressure must be converted with each point's own site pressure. Otherwise
+    `number` is returned unchanged.
     """
     first, last = (split_quantity(getattr(end, "text", "")) for end in (low, high))
     if not (first and last and first[1] == last[1]):
@@ -178,7 +184,10 @@ def _latin(case: Case, ranges: list[tuple[str, Any]], count: int, seed: int) -> 
 
 
 def input_column(case: Case, heading: str) -> str:
-    """Return the key of the input that a column heading names, or `label` for a label column."""
+    """Return the dotted key of the input that a column heading in a table of cases refers to.
+
+    Return `label` for a column that only names the rows.
+    """
     try:
         return locate(case.entry.inputs, heading)[0]
     except InputError:
@@ -207,9 +216,11 @@ def read_axes(
     seed: int,
     notes: list[str] | None = None,
 ) -> list[Axis]:
-    """Return the axes of a sweep: one for each table, listed input and Latin hypercube sample.
+    """Return the axes of a sweep, which are the lists of input values that it combines.
 
-    Remarks on any rows or columns that were skipped in the tables are appended to `notes`.
+    There is one axis for each file in `tables`, one for each list of values in `vary`, and one for
+    the Latin hypercube sample if `latin` is given. Remarks on any rows or columns that were skipped
+    in the tables are appended to `notes`.
     """
     entries = _entries(case, vary)
     ranges = [] if latin is None else [entry for entry in entries if _is_range(entry[1])]

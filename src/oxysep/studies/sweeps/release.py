@@ -61,10 +61,11 @@ def _is_users(thing: object) -> bool:
 
 
 def _described(thing: Any, seen: dict[int, object]) -> Iterator[str]:
-    """Yield text that describes an object as it is in memory, and is the same in every process.
+    """Yield strings that describe a Python object, to be hashed so that code changes are detected.
 
-    A class in a notebook has no source file. Its description is the compiled code of its methods,
-    with the constants, functions and classes of the user's that they refer to.
+    The strings are the same in every process. They do not rely on source files, because a class
+    defined in a notebook has none. A class is described by the compiled code of its methods, and by
+    the user's constants, functions and classes that those methods refer to.
     """
     if isinstance(thing, str | bytes | int | float | complex | None):
         yield repr(thing)

@@ -159,7 +159,7 @@ def sweep(
         done = Sweep(folder).finished()
 
         def solve(aims: dict[int, Any]) -> Iterator[tuple[int, Outcome]]:
-            """Solve the points with these indices, each for its own goal."""
+            """Solve some points of the sweep. `aims` maps each point's index to its goal."""
             tasks = (
                 (index, _task(address, base, points[index], aim, front, solver))
                 for index, aim in aims.items()
@@ -188,7 +188,11 @@ def _same_model(stored: dict[str, Any], request: dict[str, Any]) -> bool:
 
 
 def _store_request(folder: Path, stored: dict[str, Any] | None, request: dict[str, Any]) -> int:
-    """Write `sweep.json` if it is new or outdated, and return the generation for new points."""
+    """Write the sweep's request to `sweep.json` if needed, and return its generation number.
+
+    The generation number rises by one when a sweep is resumed after the model has changed. Points
+    from earlier generations are then ignored.
+    """
     generation = int(stored.get("generation", 0)) if stored else 0
     if stored and _same_model(stored, request):
         return generation
@@ -236,7 +240,11 @@ def _read_pareto(text: str) -> tuple[str, str, int]:
 def _limits(
     base: cases.Case, goal: dict[str, Any], front: tuple[str, str, int], solver: str | None
 ) -> Axis:
-    """Optimise each objective alone, and return evenly spaced limits between the two optima."""
+    """Return the limits on the second objective at which a Pareto front is to be calculated.
+
+    Each of the two objectives is first optimised alone. The limits are evenly spaced between the
+    values of the second objective at those two optima.
+    """
     sense, name, count = front
     simulation = Simulation(base, solver=solver)
     # The default free inputs depend on the objective, and both ends need those of the points.

@@ -23,7 +23,11 @@ def _near(row: dict[str, Any], name: str, found: float) -> bool:
 
 
 def flaw(row: dict[str, Any]) -> str:
-    """Return why a validation row is incomplete or too loose to be a test, or "" if it is sound."""
+    """Check the definition of one comparison (a row) in a validation study.
+
+    Return a message if the row is incomplete or its tolerance is too wide to test anything, and ""
+    otherwise.
+    """
     if row.get("kind") not in KINDS:
         return f"its kind is not one of {', '.join(KINDS)}"
     if "pinned" not in row or "pinned_tolerance" not in row:
@@ -41,9 +45,11 @@ def flaw(row: dict[str, Any]) -> str:
 
 
 def evidence(row: dict[str, Any], found: float) -> tuple[str, str]:
-    """Compare a value with a row's references, and return the status and any reason for failure.
+    """Compare the computed value `found` with the reference values in a validation study's row.
 
-    Unlike `verdict`, this function ignores the row's pinned regression value.
+    Return the status, such as "agrees", and the reason for any failure. Unlike `verdict`, this
+    function does not check the row's `pinned` value, which is an earlier oxysep result kept to
+    detect regressions.
     """
     if "independent" in row and not _near(row, "independent", found):
         return "failed", "it misses the independent value"
@@ -58,7 +64,12 @@ def evidence(row: dict[str, Any], found: float) -> tuple[str, str]:
 
 
 def verdict(row: dict[str, Any], found: float | None) -> tuple[str, str]:
-    """Return a validation row's status for a computed value, and the reason if the row failed."""
+    """Judge the computed value `found` against a validation study's row.
+
+    Return the status, such as "agrees" or "failed", and the reason for any failure. The value is
+    checked against the row's reference values and against an earlier oxysep result that is kept to
+    detect regressions.
+    """
     if found is None:
         return "failed", "it was not solved"
     if why := flaw(row):
