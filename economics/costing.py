@@ -48,7 +48,7 @@ _MEASURE_UNITS = {
     "stored_energy": units.J,
     "conductance": units.W / units.K,
 }
-BEYOND_RANGE = "Priced beyond the range of its rule: "
+BEYOND_RANGE = "These items are beyond the range of their cost correlations: "
 # A smaller count is not bought; `auto` gives every kind of machine a small share.
 _NEXT_TO_NONE = 0.01
 _WORTH_A_WORD = 0.02  # least fraction of the total cost that merits a warning
@@ -291,13 +291,16 @@ class PlantCostingData(FlowsheetCostingBlockData):
         total = sum(cost for _, _, cost, _, _ in used) or 1.0
         assumed: dict[str, float] = {}
         beyond = {}
-        for item, _, cost, rule, size in used:
+        for item, kind, cost, rule, size in used:
             low, high = rule.get("range", (0, float("inf")))
             if "source" not in rule:
                 assumed[item] = assumed.get(item, 0.0) + cost / total
             elif not low <= abs(size) <= high and cost > _WORTH_A_WORD * total:
                 unit = SIZE_UNITS[rule["size"]]
-                beyond[item] = f"{item} ({abs(size):.3g} {unit}, for {low:.3g} to {high:.3g})"
+                beyond[item] = (
+                    f"{item} ({abs(size):.3g} {unit}; the {kind} correlation covers {low:.3g} to "
+                    f"{high:.3g} {unit})"
+                )
         found = [f"{BEYOND_RANGE}{', '.join(beyond.values())}."] if beyond else []
         if main := [item for item, share in assumed.items() if share > _WORTH_A_WORD]:
             found.append(

@@ -43,6 +43,7 @@ def question(
     money = demand.economics
     prices = [
         f"electricity {money.electricity_price:g} USD/kWh{default('economics.electricity_price')}",
+        f"an operator's wage {money.wage:,.0f} USD a year{default('economics.wage')}",
         *(_bought(entry) for entry in ranked if "oxygen" in entry["prices"]),
         *[f"a home concentrator {figure(demand.concentrator_price or 0)} USD"]
         * (demand.concentrator_price is not None),

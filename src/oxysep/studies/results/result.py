@@ -70,7 +70,9 @@ class Optimum:
             Warnings that give each bound's reason, or say that the bound can be widened.
         """
         return [
-            f"The optimum rests on {limit.name} {limit.sense} {limit.value:.4g}, which is "
+            f"The optimum rests on {limit.name} {limit.sense} {limit.value:.4g}"
+            + (f" {limit.unit}" if limit.unit else "")
+            + ", which is "
             + (
                 f"a real limit: {why}."
                 if (why := reasons.get((limit.name, limit.value)))
