@@ -344,12 +344,12 @@ class SteadyUnitData(Checked, UnitModelBlockData):
         )
 
     def market_features(self) -> dict[str, Any]:
-        """Return the unit's contributions to the features by which buyers value a device.
+        """Return what this unit adds to the features that buyers value, such as battery run time.
 
         A market model uses these features to estimate what the device is worth.
 
         Returns:
-            Unitless expressions of SI values, keyed by the market model's feature names.
+            For each feature's name, an expression of its value in SI, without Pyomo units.
         """
         return {}
 

@@ -17,7 +17,7 @@ _SWEEPS = 12
 
 @dataclass(eq=False)
 class Box:
-    """A rectangle in a column. `arrange` sets `x` and `y`, which are its centre."""
+    """A rectangle in one column of a diagram. `arrange` sets its centre, `x` and `y`."""
 
     column: int
     width: float = 0.0

@@ -1,4 +1,4 @@
-"""Solves a translated problem with the copy of Ipopt that comes with CasADi."""
+"""Solves a Pyomo model, once translated to CasADi, with the copy of Ipopt that CasADi includes."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
