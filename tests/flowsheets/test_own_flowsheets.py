@@ -166,7 +166,7 @@ def test_a_cycle_behind_a_modular_feed(own_product):
 
 def test_a_package_in_other_units_is_refused():
     model = modular("FTPx", amount=units.kmol)
-    with pytest.raises(ConfigurationError, match="amount in mol"):
+    with pytest.raises(ConfigurationError, match="unit of amount to mol"):
         model.fs.unit = Permeator(property_package=model.fs.gas)
 
 

@@ -286,7 +286,7 @@ class TestRefrigeratedDryer(UnitContract):
     def build(self, size):
         model = new_flowsheet([*AIR, "H2O"])
         unit = model.fs.unit = RefrigeratedDryer(property_package=model.fs.gas)
-        humid = {"N2": 0.776, "O2": 0.21, "Ar": 0.01, "H2O": 0.004}
+        humid = {"N2": 0.786, "O2": 0.21, "H2O": 0.004}
         fix_stream(unit.inlet, size, humid, pressure=7e5)
         unit.dew_point.fix(278.15)
         unit.cop.fix(2)

@@ -147,3 +147,21 @@ class Measures:
         if name.endswith("year") and not si:
             return f"{number:.0f}"
         return self.unit(name, si, number, difference=difference).text(number)
+
+
+def in_readable_units(
+    rows: list[dict[str, Any]], units: dict[str, str]
+) -> tuple[list[dict[str, Any]], dict[str, str]]:
+    """Return a sweep's rows with each column in a unit that suits its size, and those units."""
+    chosen = {}
+    for name in rows[0] if rows else ():
+        if numbers := [abs(row[name]) for row in rows if type(row.get(name)) is float]:
+            chosen[name] = Measures().unit(name, units.get(name, ""), max(numbers))
+    converted = [
+        {
+            k: float(f"{chosen[k](x):.10g}") if k in chosen and type(x) in (int, float) else x
+            for k, x in row.items()
+        }
+        for row in rows
+    ]
+    return converted, units | {name: unit.name for name, unit in chosen.items()}

@@ -1,4 +1,4 @@
-"""Draws the bar charts, and converts the tables, that results of studies show in a notebook."""
+"""Draws the bar charts that results of studies show in a notebook."""
 
 from typing import Any
 
@@ -62,24 +62,3 @@ def plot_elasticities(rows: list[dict[str, Any]]) -> NotebookFigure:
     label = "change in the result [%] for a 1 % rise in the input"
     names = dict.fromkeys(row["result"] for row in rows)
     return _bar_charts([(by_result[name], name, label) for name in names])
-
-
-def in_readable_units(
-    rows: list[dict[str, Any]], units: dict[str, str]
-) -> tuple[list[dict[str, Any]], dict[str, str]]:
-    """Convert each numeric column to a unit that suits its size, and return rows and units."""
-    chosen = {
-        name: Measures().unit(name, si, max(sizes))
-        for name, si in units.items()
-        if (sizes := [abs(row[name]) for row in rows if type(row.get(name)) in (int, float)])
-    }
-    converted = [
-        {
-            name: float(f"{chosen[name](x):.10g}")
-            if name in chosen and type(x) in (int, float)
-            else x
-            for name, x in row.items()
-        }
-        for row in rows
-    ]
-    return converted, units | {name: unit.name for name, unit in chosen.items()}

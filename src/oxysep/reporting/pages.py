@@ -9,7 +9,7 @@ from typing import Any
 
 from oxysep.reporting import figures, mccabe_thiele, summary, sweep_figures, text, wording
 from oxysep.reporting.diagram import flow_diagram
-from oxysep.reporting.measures import Measures
+from oxysep.reporting.measures import Measures, in_readable_units
 from oxysep.reporting.measures import figures as rounded
 from oxysep.reporting.rig_diagram import rig_diagram
 
@@ -242,24 +242,6 @@ def result_page(
     return page(title, wording.result_opening(result, measures), sections)
 
 
-def _in_readable_units(
-    rows: list[dict[str, Any]], units: dict[str, str]
-) -> tuple[list[dict[str, Any]], dict[str, str]]:
-    """Return a sweep's rows with each column in a unit that suits its size, and those units."""
-    chosen = {}
-    for name in rows[0] if rows else ():
-        if numbers := [abs(row[name]) for row in rows if type(row[name]) is float]:
-            chosen[name] = Measures().unit(name, units.get(name, ""), max(numbers))
-    converted = [
-        {
-            k: float(f"{chosen[k](x):.10g}") if k in chosen and type(x) in (int, float) else x
-            for k, x in row.items()
-        }
-        for row in rows
-    ]
-    return converted, units | {name: unit.name for name, unit in chosen.items()}
-
-
 def _case_bars(rows: list[dict[str, Any]], names: list[str], result: str, unit: str) -> str:
     """Return a bar chart of one result by case. It is HTML, so labels in any script display."""
     most = max((abs(row[result] or 0) for row in rows), default=0) or 1
@@ -311,7 +293,7 @@ def sweep_page(
             kept.append({name: row.get(name) for name in (*swept, *shown, "status")})
     varying = [name for name in shown if len({row[name] for row in kept} - {None}) > 1]
     shown = varying or shown
-    kept, units = _in_readable_units(kept, units)
+    kept, units = in_readable_units(kept, units)
     # Each result has its own chart, so that a phone shows them one under another.
     if names := sweep_figures.case_names(kept, swept):
         charts = "".join(_case_bars(kept, names, name, units[name]) for name in shown)

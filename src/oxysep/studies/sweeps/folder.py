@@ -272,7 +272,7 @@ class Sweep:
             SolveError: No point has converged.
             KeyError: A name is not a column of the sweep.
         """
-        from oxysep.reporting.notebook import in_readable_units
+        from oxysep.reporting.measures import in_readable_units
 
         if not self.counts["converged"]:
             raise SolveError("No point of the sweep converged; see the messages in its table().")
@@ -293,7 +293,7 @@ class Sweep:
         return figures.plot_sweep(rows, swept, shown, units)
 
     def _repr_html_(self) -> str:
-        from oxysep.reporting.notebook import in_readable_units
+        from oxysep.reporting.measures import in_readable_units
 
         columns = [*self._swept(), *self._summary[0], *self._main_results(), "status"]
         columns += ["message"] * bool(self.counts["failed"])
