@@ -178,6 +178,7 @@ def test_another_solver_gets_the_simultaneous_form():
     assert other["purity"] == pytest.approx(oxysep.run(SKARSTROM, **grid)["purity"], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_concentrator_at_a_site():
     machine = oxysep.Simulation("concentrator", **COARSE)
     low = machine.run()

@@ -13,6 +13,7 @@ def plant():
     return oxysep.run("asu")
 
 
+@pytest.mark.slow
 def test_a_large_plant(plant):
     assert 180 < plant["specific_energy"] < 250
     assert plant["recovery"] > 0.9
@@ -51,6 +52,7 @@ def test_cold_starts(purity, oxygen, tonnes):
     assert max(result["energy_error"], result["balance_error"]) < 1e-6
 
 
+@pytest.mark.slow
 def test_a_purity_that_the_stages_cannot_give(cli):
     run = cli("run", "asu", "--set", "column.low_stages=6", "--set", "product.purity=0.999")
     assert run.status == 1

@@ -60,6 +60,7 @@ def test_the_ideal_hospital_plant_is_a_lower_bound_on_its_default_mesh():
     assert ideal["specific_energy"] < real["specific_energy"]
 
 
+@pytest.mark.slow
 def test_a_small_cold_box_takes_the_cheaper_cycle_where_it_can_be_built():
     def plant(tonnes, **inputs):
         return run("asu", product__flow=f"{tonnes} t/day", **inputs)

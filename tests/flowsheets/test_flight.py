@@ -89,6 +89,7 @@ def test_bounds_can_be_compared():
     assert all(row["energy [kWh/t]"] > found.minimum_energy for row in found.table())
 
 
+@pytest.mark.slow
 def test_verdicts():
     screening = oxysep.screen_flight(only=["flash", "barium_oxide", "differential"], workers=1)
     passed, heavy, lean = screening.verdicts
@@ -101,6 +102,7 @@ def test_verdicts():
     assert len(screening.plot().axes) == 2
 
 
+@pytest.mark.slow
 def test_a_search_that_fails_rules_nothing_out():
     (verdict,) = oxysep.screen_flight(only="silver", time_limit=0.001).verdicts
     assert (verdict["factor"], verdict["misses"]) == (None, {})

@@ -74,6 +74,7 @@ def test_the_named_layout_is_the_written_machine(bench):
     assert figures(named) == pytest.approx(figures(spelt), rel=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cycles", [None, pytest.param(2, marks=pytest.mark.slow)])
 def test_gradients_match_finite_differences(cycles):
     given = {"resolution": {"cells": 6, "time_steps": 6}, "cycles": cycles}
@@ -361,6 +362,7 @@ def test_the_validation_study_is_of_the_example():
     assert {"flowsheet": "psa_rig", **case} == written()
 
 
+@pytest.mark.slow
 def test_the_data_sheet_gives_less_purity_at_more_flow_and_height(tmp_path):
     grid = {"product.flow": ["6 L/min", "8 L/min"], "ambient.altitude": [1500, 3000]}
     sheet = EXAMPLES / "rig_data_sheet.toml"

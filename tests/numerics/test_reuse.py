@@ -41,6 +41,7 @@ def test_a_like_system_takes_few_directions_and_an_unlike_one_is_still_right():
         solved(krylov, matrix, rights[:, 0], shift=shift)
 
 
+@pytest.mark.slow
 def test_a_jacobian_joined_from_the_units_is_that_of_the_whole():
     problem = problem_of(oxysep.run("cascade").model)
     values = problem.read().values

@@ -137,6 +137,7 @@ def test_show_fits_a_terminal(cli, name):
     assert lines.index("Main inputs") < lines.index("Other inputs")
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_feasible_design(cli, monkeypatch, tmp_path):
     steps = iter(range(3))
 

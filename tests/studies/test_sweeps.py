@@ -135,6 +135,7 @@ def test_a_point_past_its_time_is_tried_again_on_resuming(tmp_path):
     assert oxysep.sweep("hybrid", **ask).counts == {"converged": 1, "failed": 0}
 
 
+@pytest.mark.slow
 def test_a_latin_hypercube_of_a_users_flowsheet_fills_each_stratum(tmp_path):
     vary = {"vacuum": "0.1:0.5 bar", "cut": (0.05, 0.25)}
     table = oxysep.sweep(EXAMPLES / "my_flowsheet.py", vary=vary, latin=8, out=tmp_path).table()
@@ -142,6 +143,7 @@ def test_a_latin_hypercube_of_a_users_flowsheet_fills_each_stratum(tmp_path):
     assert set(table["status"]) == {"converged"}
 
 
+@pytest.mark.slow
 def test_each_point_is_optimised_with_the_swept_input_held(tmp_path):
     vary = {"pressure_ratio": [3, 5]}
     found = oxysep.sweep("hybrid", vary=vary, minimize="specific_energy", out=tmp_path, workers=1)
@@ -155,6 +157,7 @@ def test_each_point_is_optimised_with_the_swept_input_held(tmp_path):
     assert found.table()["specific_energy"][1] == pytest.approx(alone["specific_energy"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_pareto_front_trades_one_result_for_the_other(tmp_path):
     front = oxysep.sweep("hybrid", minimize="specific_energy", pareto="min:area:4", out=tmp_path)
     table = front.table()

@@ -37,6 +37,8 @@ class BufferTankData(SteadyUnitData):
     1.65
     """
 
+    only_warns = False  # whether a negative margin is a warning, and not a fault
+
     def build(self) -> None:
         super().build()
         inlet, outlet = self.add_stream("inlet", inlet=True), self.add_stream("outlet")
@@ -50,6 +52,13 @@ class BufferTankData(SteadyUnitData):
         self.add_heat_balance()
 
     def faults(self) -> list[str]:
+        return [] if self.only_warns else self._shortfall()
+
+    def cautions(self) -> list[str]:
+        found = self._shortfall() if self.only_warns else []
+        return [f"A real machine could not work this way: {reason}." for reason in found]
+
+    def _shortfall(self) -> list[str]:
         delivery, margin = self.state("outlet").pressure.value, value(self.margin)
         if margin >= -_PRESSURE_TOLERANCE * delivery:
             return []

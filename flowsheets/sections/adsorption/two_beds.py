@@ -115,6 +115,8 @@ class TwoBedAdsorber(PlantSection[SettingsT]):
 
     def _add_tank(self, bed_product: Port) -> Port:
         tank = self.add("tank", BufferTank())
+        # The paper models the beds alone, so its cases are shown even if no tank could deliver.
+        tank.only_warns = bool(self.values.get("as_published"))
         self.connect("bed_product", bed_product, tank.inlet)
         self.specify(tank.gap, self.fs.beds.cycle_time / _BEDS + self._extra_gap)
         self.specify(tank.swing, self.input("tank.swing"))
