@@ -36,37 +36,33 @@ class Flowsheet(Gathering[InputsT], ABC):
         solver_state: What the solver remembers about this model.
 
     Example:
-        This flowsheet compresses crude oxygen and purifies it in a membrane column.
+        This flowsheet joins two plant sections to compress a stream of oxygen.
 
         ```python
         import oxysep
         from oxysep.flowsheets import Flowsheet
-        from oxysep.flowsheets.sections import Compression, GasFeed, MembraneColumn
+        from oxysep.flowsheets.sections import Compression, GasFeed
         from oxysep.inputs import Inputs
 
-        class PolisherInputs(Inputs):
-            crude: GasFeed.Inputs = GasFeed.Inputs(
-                composition={"O2": 0.95, "Ar": 0.05}, flow="10 sccm"
+        class BoosterInputs(Inputs):
+            oxygen: GasFeed.Inputs = GasFeed.Inputs(
+                composition={"O2": 0.95, "Ar": 0.05}, flow="5 L/min"
             )
-            booster: Compression.Inputs = Compression.Inputs(pressure="2.6 bar")
-            column: MembraneColumn.Inputs = MembraneColumn.Inputs()
+            booster: Compression.Inputs = Compression.Inputs(pressure="3 bar")
 
-        class Polisher(Flowsheet[PolisherInputs]):
-            name = "polisher"
-            Inputs = PolisherInputs
+        class OxygenBooster(Flowsheet[BoosterInputs]):
+            name = "oxygen_booster"
+            Inputs = BoosterInputs
 
             def build(self):
-                crude = self.add_section(GasFeed("crude"))
+                oxygen = self.add_section(GasFeed("oxygen"))
                 booster = self.add_section(Compression("booster"))
-                column = self.add_section(MembraneColumn("column"))
-                self.connect("feed", crude.product, booster.feed)
-                self.connect("compressed", booster.product, column.feed)
-                self.add_outlet("product", column.product)
-                self.add_outlet("waste", column.waste)
+                self.connect("feed", oxygen.product, booster.feed)
+                self.add_outlet("product", booster.product)
                 self.add_plant_results()
 
-        result = oxysep.run(Polisher, column__stage_cut=0.2)
-        print(result["purity"], result["column_area"])
+        result = oxysep.run(OxygenBooster, booster__pressure="4 bar")
+        print(result["power"])
         ```
     """
 
