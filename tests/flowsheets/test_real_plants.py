@@ -105,7 +105,7 @@ def test_the_rig_confirms_the_design(goal, tmp_path):
     design.save(tmp_path)
     confirmed(design, tmp_path / "rig.toml")
     if goal:
-        assert "cycle.time <= 30, which is a real limit" in design.warnings[0]
+        assert "cycle.time <= 30 s, which is a real limit" in design.warnings[0]
         assert not any("only a bound of the search" in warning for warning in design.warnings)
 
 
