@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     from oxysep.studies.synthesis.search import synthesize
     from oxysep.studies.validating.validation import validate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Comparison",
     "DataSheet",
