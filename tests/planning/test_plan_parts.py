@@ -152,3 +152,39 @@ def test_a_source_below_the_purity_or_the_pressure_is_not_used():
 def test_a_range_is_decided_in_the_unit_in_which_it_is_written():
     store = STORE | {"size": "0:600 cylinders", "price": "200 USD per cylinder"}
     assert system(store=[store]).stores[0].asset.size.unit == near(7 * NM3)
+
+
+def changed(changes, **tables):
+    return read_plan_case({"demand": {"flow": "200 L/min"}, "source": [BOUGHT]} | tables, changes)
+
+
+@pytest.mark.parametrize(
+    ("before", "key", "value", "after"),
+    [
+        ({}, "cycle.time", "90 s", {"cycle": {"time": "90 s"}}),
+        ({"Cycle": {"beds": 2}}, "cycle.time", 9, {"Cycle": {"beds": 2, "time": 9}}),
+        ({"cycle.time": 5}, "Cycle.Time", 9, {"cycle.time": 9}),
+        ({"cycle": {"time": 5}, "ideal": True}, "cycle.time", None, {"ideal": True}),
+    ],
+)
+def test_a_dotted_key_changes_one_input_of_a_modelled_source(before, key, value, after):
+    plant = {"name": "p", "type": "psa_plant", "flow": "200 L/min", "inputs": before}
+    case = changed({f"source.p.inputs.{key}": value}, source=[plant])
+    assert case.inputs.source[0].inputs == after
+
+
+def test_a_dotted_key_changes_one_entry_of_a_series():
+    demand = {"flow": {"daily": [["00:00", 6]], "unit": "L/min"}}
+    case = changed({"demand.flow.unit": "Nm3/h"}, demand=demand)
+    assert system_of(case).mean_demand == near(6 * NM3)
+    with pytest.raises(InputError, match=r"demand\.flow.*unti is not an input"):
+        system_of(changed({"demand.flow.unti": "Nm3/h"}, demand=demand))
+    with pytest.raises(InputError, match=r"demand\.flow is a single value"):
+        changed({"demand.flow.unit": "Nm3/h"})
+
+
+def test_a_fault_names_its_source_and_suggests_a_percentage():
+    with pytest.raises(InputError, match=r'^source\.m\.purity: 93 is .* percentage as "93 %"'):
+        system(BOUGHT, MACHINE | {"purity": 93})
+    with pytest.raises(InputError, match=r"^source\.2\.purity: 930 is .* to 1\.$"):
+        system(MACHINE, MACHINE | {"purity": 930})

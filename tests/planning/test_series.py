@@ -148,6 +148,30 @@ def test_quarter_hours_are_averaged_and_amounts_are_summed(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("header", "unit", "litres"),
+    [
+        ("date,flow", "cylinders", 7000),
+        ("date,flow [cylinders]", None, 7000),
+        ("date,flow", "cylinders/day", 7000),
+        ("date,flow", "cylinders of 6 Nm3", 6000),
+    ],
+)
+def test_a_daily_count_of_cylinders(tmp_path, header, unit, litres):
+    counts = np.random.default_rng(2).integers(0, 40, 365)
+    lines = rows(times(365, step=24 * HOUR), counts, "%Y-%m-%d")
+    found = read(tmp_path, lines, header, unit=unit)
+    expected = np.repeat(counts * litres / 1440 * LITRE_A_MINUTE, 24)
+    assert found.demand == pytest.approx(expected, rel=1e-5)
+    assert any("economics.cylinder_size, 7 Nm3" in note for note in found.notes)
+
+
+def test_a_constant_demand_in_cylinders():
+    demand, economics = {"flow": "12 cylinders a day"}, {"cylinder_size": "6 Nm3"}
+    found = conditions(demand=demand, economics=economics)
+    assert found.demand == pytest.approx(50 * LITRE_A_MINUTE, rel=1e-5)
+
+
+@pytest.mark.parametrize(
     ("header", "lines", "options"),
     [
         ("time,flow", lambda: rows(in_berlin()), {}),

@@ -114,6 +114,14 @@ def test_what_a_rating_cannot_take_is_refused_with_a_remedy(changes, words):
         oxysep.rate(coarse_result("psa_plant"), **changes)
 
 
+@pytest.mark.slow
+def test_a_failure_at_a_flow_with_no_unit_says_how_that_flow_was_read():
+    rated = oxysep.rate(coarse_result("psa_plant"), product__flow=200)
+    assert not rated.converged
+    # The design flow is 500 L/min, or 0.372 mol/s.
+    assert "200 mol/s, which is 538 times the design flow" in rated.message
+
+
 def test_a_failed_result_describes_no_plant():
     with pytest.raises(InputError, match="describes no plant"):
         oxysep.rate(oxysep.Result("permeator", "failed", "No.", {}))

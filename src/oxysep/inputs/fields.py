@@ -34,6 +34,7 @@ class About:
     gauge: bool = False
     in_kelvin: bool = False
     price_kind: str = ""
+    has_own_keys: bool = False
 
     @property
     def is_money(self) -> bool:
@@ -94,6 +95,9 @@ class About:
         if limits and not limits[0] <= number <= limits[1]:
             unit = f" {currency.label(self.unit)}" if self.unit else ""
             hint = " (a bare number is SI)" if unit and not isinstance(given, str) else ""
+            is_percentage = not unit and limits[1] <= 1 and limits[0] <= number / 100 <= limits[1]
+            if is_percentage and number > 1 and "%" not in str(given):
+                hint = f', or write a percentage as "{number:g} %"'
             span = f"{limits[0]:g} to {limits[1]:g}{unit}"
             raise InputError(f"{number:g}{unit} is out of range; give {span}{hint}.")
         return number
@@ -183,6 +187,14 @@ def setting(default: Any, meaning: str, source: str = "") -> Any:
         The field, to be assigned to an attribute of a `Section`.
     """
     return _field(default, About(meaning, source=source))
+
+
+def open_table(default: Any, meaning: str) -> Any:
+    """Declare an input that may be a table whose keys are validated later, by its reader.
+
+    A dotted key, as in `--set`, can change one entry of that table.
+    """
+    return _field(default, About(meaning, has_own_keys=True))
 
 
 def per_gas(

@@ -166,6 +166,14 @@ def _assign(kind: type[Section], data: Any, parts: list[str], entry: Any, prefix
     if not rest and not (inner and isinstance(entry, Mapping) and isinstance(data.get(key), dict)):
         data[key] = entry
         return
+    if inner is None and getattr(abouts(kind)[name], "has_own_keys", False):
+        if data.get(key) is not None and not isinstance(data[key], dict):
+            raise InputError(
+                f"{prefix[:-1]} is a single value in this case, so it has no {rest[0][:60]}; set "
+                f"{prefix[:-1]} itself."
+            )
+        data[key] = _with_entry(data.get(key), rest, entry)
+        return
     if inner is None:
         _assign_gas(kind, name, data, key, rest, entry, prefix)
         return
@@ -191,6 +199,18 @@ def _assign(kind: type[Section], data: Any, parts: list[str], entry: Any, prefix
             _assign(inner, data[key], _parts(str(child)), part, prefix)
     else:
         raise InputError(f"{prefix[:-1]} is a table; set one of its keys.")
+
+
+def _with_entry(table: Any, parts: list[str], entry: Any) -> dict[str, Any]:
+    """Return a table with one entry set, or removed if it is None. Its keys may contain dots."""
+    table, wanted = dict(table) if isinstance(table, dict) else {}, [x.lower() for x in parts]
+    own = {key: _parts(str(key).lower()) for key in table}
+    key = next((key for key, start in own.items() if start == wanted[: len(start)]), wanted[0])
+    rest = parts[len(own.get(key, [key])) :]
+    table[key] = _with_entry(table.get(key), rest, entry) if rest else entry
+    if table[key] is None or (rest and not table[key]):
+        del table[key]
+    return table
 
 
 def _assign_gas(
@@ -236,7 +256,7 @@ def locate(kind: type[Section], key: str) -> tuple[str, About]:
             about = about or About("")
             if len(parts) == 1 and about.kind in ("per_gas", "composition"):
                 return spelt + gas(parts[0]).name, about
-            if parts and about.kind == "per_name":
+            if parts and (about.kind == "per_name" or about.has_own_keys):
                 return spelt + ".".join(parts).lower(), about
             if parts:
                 raise InputError(f"{key} is not an input; did you mean {spelt[:-1]}?")

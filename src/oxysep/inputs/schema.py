@@ -1,5 +1,6 @@
 """Defines `Section`, which validates one table of inputs and describes it to the commands."""
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from types import UnionType
@@ -25,6 +26,7 @@ __getattr__ = moved_from(__name__)
 SectionT = TypeVar("SectionT", bound="Section")
 MOST_GASES, MOST_IN_SERIES, MOST_NAMES = 20, 50, 500
 _LAST = ("economics", "quote", "choice", "tie")
+_PLAIN_NAME = re.compile(r"[^\W\d][\w -]{0,39}")
 _SUM_TOLERANCE = 1e-4  # fractions rounded to five places still pass
 
 
@@ -147,12 +149,32 @@ def validated(
     except ValidationError as faults:
         fault = faults.errors()[0]
         is_arrangement = isinstance(fault.get("ctx", {}).get("error"), ArrangementError)
-        raise (ArrangementError if is_arrangement else InputError)(_sentence(fault, key)) from None
+        place = ".".join(filter(None, (key, *_labels_along(given, fault["loc"]))))
+        raise (ArrangementError if is_arrangement else InputError)(
+            _sentence(fault, place)
+        ) from None
 
 
-def _sentence(fault: Any, section: str) -> str:
-    parts = (str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
-    key = ".".join(filter(None, (section, *parts)))
+def _entry(table: Any, name: str) -> Any:
+    entries = table.items() if isinstance(table, Mapping) else ()
+    return next((entry for key, entry in entries if str(key).strip().lower() == name), None)
+
+
+def _labels_along(given: Any, location: tuple[int | str, ...]) -> Iterator[str]:
+    """Yield the parts of a fault's key. An entry of a list has its name, or else its number."""
+    for part in location:
+        if isinstance(part, str):
+            given = _entry(given, part)
+            yield part
+            continue
+        entries = given if isinstance(given, list) and part < len(given) else [None] * (part + 1)
+        given, names = entries[part], [_entry(entry, "name") for entry in entries]
+        name = names[part]
+        is_clear = isinstance(name, str) and _PLAIN_NAME.fullmatch(name) and names.count(name) == 1
+        yield name if is_clear else str(part + 1)
+
+
+def _sentence(fault: Any, key: str) -> str:
     cause = fault.get("ctx", {}).get("error")
     text = str(cause) if cause else f"{fault['msg'][0].lower()}{fault['msg'][1:]}."
     if fault["type"] == "list_type" and isinstance(fault["input"], Mapping):

@@ -26,6 +26,11 @@ _DASHED_RANGE = re.compile(r" *([\d.]+) ?(?:[-\u2013]|to) ?(\d.*)")
 _PER = re.compile(r"(?i)/(?!-)|\bper\b")
 
 
+def is_in_cylinders(given: Any) -> bool:
+    """Return whether an amount, a flow or a price is written in cylinders."""
+    return isinstance(given, str) and bool(_CYLINDER.search(given))
+
+
 @dataclass(frozen=True)
 class Measure:
     """How to read one kind of size.
@@ -60,7 +65,7 @@ class Measure:
                 f"{text} is an apparent power; multiply it by the power factor on the nameplate, "
                 "and give the result in kW."
             )
-        if self.cylinder and _CYLINDER.search(text):
+        if self.cylinder and is_in_cylinders(text):
             return self._of_cylinders(text, self.cylinder), False
         if self.unit == "mol" and (liquid := _LIQUID.fullmatch(text)):
             return to_si(liquid[1], "m3") / LIQUID_OXYGEN_VOLUME, True
@@ -156,7 +161,7 @@ def read_equipment_price(given: Any, measure: Measure, currency: Currency) -> tu
 def read_oxygen_price(given: Any, measure: Measure, currency: Currency) -> float:
     """Return the price of bought oxygen per mol on the demand's basis."""
     text = given.text if isinstance(given, Typed) else given
-    if isinstance(text, str) and _CYLINDER.search(text) and _PER.search(text):
+    if is_in_cylinders(text) and _PER.search(text):
         return read_equipment_price(text, measure, currency)[1]
     per_mol = float(OXYGEN_PRICE.number(given, currency=currency)) * OXYGEN_MOLAR_MASS
     is_of_gas = is_by_volume(text) and not _LIQUID.fullmatch(text.strip())

@@ -1,6 +1,7 @@
 """Solves many operating points of one rated plant, and searches for the ends of its range."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -110,6 +111,18 @@ class Operation:
         return {self.flow_key: share * self.design_flow} | (
             {"product.basis": basis} if basis else {}
         )
+
+    def unusual_flow(self) -> str:
+        """Return a sentence that questions a flow far from the design's, or else nothing."""
+        with suppress(InputError, SolveError, KeyError):  # the design itself may have failed
+            flow = self.case.values[self.flow_key]
+            if not 1 / _WIDEST <= flow / self.design_flow <= _WIDEST:
+                return (
+                    f"The input {self.flow_key} is {flow:.3g} mol/s, which is "
+                    f"{flow / self.design_flow:.3g} times the design flow. A number without a unit "
+                    'is read in mol/s, so check that it has its unit, as in "200 L/min".'
+                )
+        return ""
 
     def result(self, changes: Mapping[str, Any]) -> Result:
         """Return the full result of the rated case after some changes."""

@@ -114,5 +114,7 @@ def rate(
     result = operation.result(found.point.changes if found else {})
     if found and result.converged:
         result.message = f"Converged at the greatest flow, which is limited by {found.limit}."
+    if not (found or result.converged):
+        result.message = f"{result.message} {operation.unusual_flow()}".strip()
     result.warnings += _drift(_stored(design)[1], result)
     return result

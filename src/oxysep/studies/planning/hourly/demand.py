@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from oxysep.data.constants import OXYGEN_MOLAR_MASS, SCCM
+from oxysep.data.constants import OXYGEN_MOLAR_MASS, SCCM, STANDARD_MOLAR_VOLUME
 from oxysep.data.loader import named, read_table
 from oxysep.errors import InputError
-from oxysep.inputs.quantities import to_si
+from oxysep.inputs.quantities import Typed, to_si
+from oxysep.studies.planning import amounts
 from oxysep.studies.planning.conditions import Array, Sampler
 from oxysep.studies.planning.hourly.clock import LEAP_YEAR, MONTHS, Calendar, position_of
 from oxysep.studies.planning.hourly.values import Measure, Reader, about, monthly_factors
@@ -139,8 +140,13 @@ class _Surge:
         return 1 + happens * np.roll(self.extra, start if self.start is None else self.start)
 
 
-def read_demand(demand: Demand, reader: Reader) -> Callable[[Calendar], HourlyDemand]:
-    """Read a plan's demand, and return a function that lays it on the plan's calendar."""
+def read_demand(
+    demand: Demand, reader: Reader, cylinder: float
+) -> Callable[[Calendar], HourlyDemand]:
+    """Read a plan's demand, and return a function that lays it on the plan's calendar.
+
+    `cylinder` is the gas in one cylinder, in mol.
+    """
     if demand.flow is None and not demand.ward and demand.filled_for_others is None:
         raise InputError(
             'demand.flow: give the flow that is needed, such as "250 L/min", or add a '
@@ -148,11 +154,20 @@ def read_demand(demand: Demand, reader: Reader) -> Callable[[Calendar], HourlyDe
         )
     # A mass is that of the oxygen in the gas.
     molar_mass = OXYGEN_MOLAR_MASS * (demand.purity if demand.basis == "gas" else 1)
-    measure = Measure(
-        lambda given: to_si(given, "mol/s", molar_mass=molar_mass),
-        *(0, 1e5, "a flow from 0 to 100,000 mol/s", "L/min"),
-        is_rate=True,
-    )
+    of_gas = amounts.Measure("mol/s", 1.0, cylinder=cylinder)
+
+    def in_si(given: Any) -> float:
+        text = given.text if isinstance(given, Typed) else given
+        if not amounts.is_in_cylinders(text):
+            return to_si(given, "mol/s", molar_mass=molar_mass)
+        reader.notes.append(
+            "A cylinder in the demand counts as the whole of economics.cylinder_size, "
+            f"{cylinder * STANDARD_MOLAR_VOLUME:.3g} Nm3, unless it is written with its own size. "
+            "Lower that size if cylinders are returned with gas left in them."
+        )
+        return of_gas.in_si(text)[0]
+
+    measure = Measure(in_si, 0, 1e5, "a flow from 0 to 100,000 mol/s", "L/min", is_rate=True)
     flow, others = (
         reader.varying(f"demand.{name}", 0 if given is None else given, measure)
         for name, given in (("flow", demand.flow), ("filled_for_others", demand.filled_for_others))

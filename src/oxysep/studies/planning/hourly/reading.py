@@ -81,7 +81,7 @@ def read_conditions(inputs: PlanInputs, folder: Path, currency: Currency) -> Con
         weekend = _weekend(site.weekend)
     # The calendar follows the first log of a real year, so prices are read first.
     price = _price(inputs, currency, reader)
-    demand = read_demand(inputs.demand, reader)
+    demand = read_demand(inputs.demand, reader, inputs.economics.cylinder_size)
     grid = read_outages(inputs.grid.outages or Outages(), reader) if inputs.grid else None
     given_yield = getattr(solar, "yield", None)
     weather, temperature, stated = None, None, None

@@ -7,7 +7,7 @@ from pydantic import field_validator, model_validator
 
 from oxysep.errors import InputError
 from oxysep.inputs import ASSUMED, Section, quantity, setting
-from oxysep.inputs.fields import price_of_oxygen, yearly_amount
+from oxysep.inputs.fields import open_table, price_of_oxygen, yearly_amount
 
 HOUR, DAY = 3600.0, 86400.0
 _NAME = re.compile(r"[^\W\d][\w -]{0,39}")
@@ -72,7 +72,7 @@ class Source(Failing):
         "name of a flowsheet, such as `psa_plant`",
     )
     design: str | None = setting(None, "A saved result or a case file that describes the plant")
-    inputs: dict[str, Any] = setting(
+    inputs: dict[str, Any] = open_table(
         {}, "Inputs of that flowsheet, or changes to the conditions of that design"
     )
     control: str | None = setting(None, "How such a plant follows a lower demand, as for `rate`")

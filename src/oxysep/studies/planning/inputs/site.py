@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from oxysep.errors import InputError
 from oxysep.inputs import ASSUMED, Section, count, quantity, setting
+from oxysep.inputs.fields import open_table
 from oxysep.studies.planning.inputs.parts import DAY, HOUR, Part
 
 MOST_WARDS, MOST_BEDS, MOST_SURGES = 40, 5000, 10
@@ -105,11 +106,11 @@ class Demand(Section):
     )
     purity: float = quantity(0.9, "", "Least purity", (0.21, 0.99999))
     pressure: float | None = quantity(None, "Pa", "Least absolute pressure", (4e4, 3e7))
-    flow: Any = setting(None, f"The flow, besides that of any wards: {_VARYING}")
+    flow: Any = open_table(None, f"The flow, besides that of any wards: {_VARYING}")
     ward: list[Ward] = setting([], "Wards, whose patients arrive at random")
     seasons: Any = setting(None, "Twelve factors on the flow and the wards, from January")
     surge: list[Surge] = setting([], "Periods in which the flow and the wards need more")
-    filled_for_others: Any = setting(None, f"Flow into cylinders for other clinics: {_VARYING}")
+    filled_for_others: Any = open_table(None, f"Flow into cylinders for other clinics: {_VARYING}")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -130,8 +131,8 @@ class Site(Section):
     longitude: float | None = quantity(None, "", "Longitude in degrees, east positive", (-180, 180))
     time_zone: str | None = setting(None, 'Time zone, such as "Europe/Berlin" or "UTC+5:30"')
     weekend: Any = setting(None, "Days of the weekend; by default Saturday and Sunday")
-    weather: Any = setting(None, "An EPW, TMY2, TMY3 or CSV file of a year's weather")
-    temperature: Any = setting(None, f"Ambient temperature: {_VARYING}")
+    weather: Any = open_table(None, "An EPW, TMY2, TMY3 or CSV file of a year's weather")
+    temperature: Any = open_table(None, f"Ambient temperature: {_VARYING}")
 
 
 class Outages(DataFile):
@@ -146,7 +147,7 @@ class Outages(DataFile):
     period: Any = setting(None, "First and last day that a list of starts and ends covers")
     rate: float | None = quantity(None, "1/day", "Mean number of random outages a day", (0, 100))
     duration: float | None = quantity(None, "s", "Mean length of a random outage", (60, 30 * DAY))
-    availability: Any = setting(None, f"Chance that the grid is on: 24 values, or {_VARYING}")
+    availability: Any = open_table(None, f"Chance that the grid is on: 24 values, or {_VARYING}")
 
     @classmethod
     def complete(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -171,7 +172,7 @@ class Outages(DataFile):
 class Grid(Section):
     """The public electricity supply."""
 
-    price: Any = setting(None, f"Price of electricity: {_VARYING}")
+    price: Any = open_table(None, f"Price of electricity: {_VARYING}")
     demand_charge: float = quantity(
         0.0, "USD/kW", "Monthly charge on the highest hourly power of that month", (0, 1e4)
     )
@@ -197,7 +198,7 @@ class Solar(Part):
         ASSUMED,
     )
     # `yield` is a keyword of Python, so this input cannot be declared as the others are.
-    locals()["yield"] = setting(
+    locals()["yield"] = open_table(
         None,
         'Power over peak power: a mean such as "4.5 kWh/kWp/day", a table, or a column of a file. '
         "By default it is calculated from site.weather",
