@@ -51,7 +51,7 @@ def flow_gives_way(hardware: Hardware, key: str, names: Iterable[str] | None = N
     hardware.equate(either_zero(least, 1 - actual / wanted), 0)
     hardware.limit(
         f"{min(margins, key=len).removeprefix(prefix)}_capacity" if len(names) == 1 else "capacity",
-        actual / wanted - 1,
+        least + actual / wanted - 1,  # the spare capacity, or else minus the flow that is lost
         lambda: (
             f"{min(margins, key=lambda x: value(margins[x]))} is at its capacity, so the plant "
             f"runs at {value(actual / wanted):.1%} of {full}"

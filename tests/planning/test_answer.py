@@ -72,6 +72,17 @@ def test_the_purchase_names_the_flow_that_the_plan_counts_on(found):
     assert "Ask for" not in words(found)
     parts = [x | {"output_ratio": 1.4} for x in found.equipment]
     assert "Ask for machines that each give 14 L/min" in words(replace(found, equipment=parts))
+    aged = [x | {"ageing": 0.3} for x in found.equipment]
+    assert "give 10 L/min at this site after 30 % ageing" in words(replace(found, equipment=aged))
+    assert "Ask for" not in words(replace(found, equipment=[x | {"owned": True} for x in parts]))
+
+
+def test_one_random_year_is_not_called_certain(found):
+    failing = CASE["source"][0] | {"mtbf": "3000 h", "repair_time": "1 day"}
+    once = oxysep.plan(CASE | {"source": [failing, CYLINDERS], "years": 1})
+    assert "Nothing in this case breaks down" in words(found)
+    assert "Nothing in this case breaks down" not in words(once)
+    assert "one simulated year says little" in words(once)
 
 
 def test_the_cost_per_tonne_counts_the_purity_of_each_source(found):

@@ -165,6 +165,25 @@ def test_a_daily_count_of_cylinders(tmp_path, header, unit, litres):
     assert any("economics.cylinder_size, 7 Nm3" in note for note in found.notes)
 
 
+@pytest.mark.parametrize("size", ["6", "6.8 m3", "47 L"])
+def test_a_cylinder_whose_size_is_not_an_amount_of_gas_is_refused(tmp_path, size):
+    with pytest.raises(InputError, match=r"is not an amount of gas.*6\.8 Nm3"):
+        read(tmp_path, rows(times()), unit=f"cylinders of {size}")
+
+
+def test_a_stray_peak_and_a_coarse_log_draw_warnings(tmp_path):
+    assert not read(tmp_path, rows(times())).warnings
+    counts = [20] * 40 + [2020] + [20] * 50
+    stray, coarse = read(tmp_path, rows(times(91, step=24 * HOUR), counts)).warnings
+    assert "row 42: this value is at least 101 times" in stray
+    assert "one row for every 24 h" in coarse
+
+
+def test_a_wrong_heading_is_answered_with_the_header_and_not_the_title(tmp_path):
+    with pytest.raises(InputError, match="seem to be 'time', 'flow'"):
+        read(tmp_path, rows(times(48)), "Register,\ntime,flow", column="use")
+
+
 def test_a_constant_demand_in_cylinders():
     demand, economics = {"flow": "12 cylinders a day"}, {"cylinder_size": "6 Nm3"}
     found = conditions(demand=demand, economics=economics)

@@ -163,6 +163,28 @@ def test_gradients_are_doubted_where_a_machine_reaches_its_capacity():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("worst", "load"),
+    [("feed.temperature=40 degC", 298.15 / 313.15), ("rating.ageing=0.15", 1)],
+)
+def test_a_compressor_gets_only_the_spare_capacity_that_a_worst_case_needs(worst, load):
+    # A compressor draws a fixed volume, so warm air needs a larger one. An old membrane does not.
+    goal = {"minimize": "specific_energy", "vary": {"feed.pressure": ("2 bar", "10 bar")}}
+    goal |= {"require": "product_flow>=0.21", "starts": 1}
+    goal["vary"] |= {"module.stage_cut": (0.1, 0.4)}
+    best = oxysep.optimize(MEMBRANE, **goal, worst_cases=f"worst: {worst}")
+    assert best.inputs["compressor"]["load"] == pytest.approx(load, abs=0.015)
+    row = best.optimum.worst_cases[0]
+    spare = 1 - row["results"]["compressor_load"]
+    assert row["margins"]["compressor_capacity"] == pytest.approx(spare, abs=1e-3)
+
+
+def test_a_purity_above_one_is_refused_before_the_search():
+    with pytest.raises(oxysep.InputError, match=r'require purity: 45 is above 1.*"93 %"'):
+        oxysep.optimize(MEMBRANE, minimize="power", require="purity>=45")
+
+
+@pytest.mark.slow
 def test_an_optimum_meets_its_worst_case_or_fails():
     goal = {"minimize": "specific_energy", "vary": {"feed.pressure": ("2 bar", "10 bar")}}
     goal |= {"require": "purity>=0.5", "starts": 1}

@@ -122,6 +122,18 @@ def test_a_failure_at_a_flow_with_no_unit_says_how_that_flow_was_read():
     assert "200 mol/s, which is 538 times the design flow" in rated.message
 
 
+def test_a_purity_that_is_met_only_near_the_capacity_has_a_greatest_flow():
+    design, thin_air = coarse_result("permeator"), {"ambient.pressure": "0.845 bar"}
+    at_capacity = oxysep.rate(design, **thin_air)
+    found = oxysep.rate(design, greatest_flow_at=at_capacity["purity"] - 0.004, **thin_air)
+    assert found["product_flow"] == pytest.approx(at_capacity["product_flow"], rel=2e-3)
+
+
+def test_a_stated_power_with_no_unit_is_refused():
+    with pytest.raises(InputError, match=r'rating\.stated_power: 12 W .* "45 kW"'):
+        oxysep.rate(coarse_result("permeator"), rating__stated_power=12)
+
+
 def test_a_failed_result_describes_no_plant():
     with pytest.raises(InputError, match="describes no plant"):
         oxysep.rate(oxysep.Result("permeator", "failed", "No.", {}))

@@ -166,12 +166,16 @@ class PlanText:
                 lines.append(f"{part['name']} {when}")
         if lines[1:]:
             lines = [f"{lines[0]} Replace {', '.join(lines[1:])}."]
-        for part in self.plan["equipment"]:
-            if part["count"] and abs((ratio := part.get("output_ratio", 1.0)) - 1) > _SAME_FLOW:
+        for part in (x for x in self.plan["equipment"] if x["count"] and not x["owned"]):
+            ratio, ageing = part.get("output_ratio", 1.0), part.get("ageing", 0.0)
+            if ageing or abs(ratio - 1) > _SAME_FLOW:
                 flow = self.size({**part, "count": 1, "size": ratio * part["size"]})
+                aged = f" after {100 * ageing:g} % ageing, and therefore more when new" * (
+                    ageing > 0
+                )
                 lines.append(
                     f"The size of {part['name']} is its nominal flow. Ask for machines that each "
-                    f"give {flow} at this site, because the plan counts on that."
+                    f"give {flow} at this site{aged}, because the plan counts on that."
                 )
         if unused := [x["name"] for x in self.plan["equipment"] if not x["count"]]:
             lines.append(f"Left out of the plan: {', '.join(unused)}.")
@@ -196,7 +200,9 @@ class PlanText:
         hours, years = self["unmet_hours"], self.plan["years"]
         if not hours:
             sampled = f"in any of {years} simulated years" if years > 1 else "in the year"
-            known = " Nothing in this case breaks down or varies at random." * (years == 1)
+            # Only one year is simulated, of the several asked for, if nothing is random.
+            is_certain = years == 1 < self.plan["inputs"]["years"]
+            known = " Nothing in this case breaks down or varies at random." * is_certain
             return [f"No hour is short of oxygen {sampled}.{known}"]
         said = f"Oxygen is short for {_hours(hours)} a year"
         if interval := self.plan["intervals"].get("unmet_hours"):

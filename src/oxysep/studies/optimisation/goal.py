@@ -63,7 +63,13 @@ class Requirement:
         """Return the limit as a number in the unit of the result that it applies to."""
         try:
             unit = flowsheet.results[self.name][1]
-            return result_in_si(flowsheet.inputs, self.name, unit, self.text)
+            found = result_in_si(flowsheet.inputs, self.name, unit, self.text)
+            if self.name.endswith(("purity", "recovery")) and self.sign >= 0 and found > 1:
+                raise InputError(
+                    f"{found:g} is above 1, so it cannot be met; write a fraction, or a percentage "
+                    'with its sign, as in "93 %".'
+                )
+            return found
         except InputError as fault:
             raise InputError(f"require {self.name}: {fault}") from None
 

@@ -81,11 +81,23 @@ class Measure:
         amount = rate[1] if rate else text
         if sized := _SIZED_CYLINDER.fullmatch(amount):
             amount = f"1 cylinder of {sized[1]}"
-        if is_flow != bool(rate) or not (found := _CYLINDERS.fullmatch(amount)):
+        found = _CYLINDERS.fullmatch(amount)
+        each = _gas_in_cylinder(found["size"]) if found and found["size"] else usual
+        if is_flow != bool(rate) or not found:
             example = "20 cylinders/day" if is_flow else "30 cylinders"
             raise InputError(f'cannot read {text!r}; write it like "{example}".')
-        each = to_si(found["size"], "mol") if found["size"] else usual
         return to_si(found["count"], "") * each / (to_si(f"1 {rate[2]}", "s") if rate else 1)
+
+
+def _gas_in_cylinder(size: str) -> float:
+    """Return the mol in a cylinder whose size the user wrote, as in "6 Nm3"."""
+    if (split_quantity(size) or (0, ""))[1]:
+        with suppress(InputError):
+            return to_si(size, "mol")
+    raise InputError(
+        f"{size[:40]!r} is not an amount of gas; give the gas that a cylinder delivers, and not "
+        'its own volume, as in "cylinders of 6.8 Nm3".'
+    )
 
 
 POWER, ENERGY = Measure("W", 1e-3), Measure("J", 1 / 3.6e6)

@@ -159,6 +159,7 @@ class Assembly(PartReader):
     def system(self) -> System:
         """Return the system, with the notes and the warnings about its inputs."""
         self.notes += self.conditions.notes
+        self.warnings += self.conditions.warnings
         usable = [self._source(source) for source in self.inputs.source]
         machines = [each for each in usable if isinstance(each, Machine)]
         suppliers = [each for each in usable if isinstance(each, Supplier)]

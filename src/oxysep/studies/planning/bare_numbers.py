@@ -8,7 +8,7 @@ from oxysep.inputs.quantities import Typed
 
 _TIMES = ("mtbf", "repair_time", "start_time", "lead_time", "duration", "stay", "autonomy")
 _UNITS = dict.fromkeys(_TIMES, "seconds") | dict.fromkeys(("flow", "filled_for_others"), "mol/s")
-_UNITS |= {"power": "W", "limit": "W", "distance": "m", "load": "mol"}
+_UNITS |= {"power": "W", "limit": "W", "distance": "m", "load": "mol", "cylinder_size": "mol"}
 _SIZES = {"store": "mol", "generator": "W", "solar": "W", "battery": "J"}
 _NUMBERS = re.compile(r"[\d\s.,:eE+-]+")
 

@@ -28,6 +28,7 @@ class Conditions:
         temperature: The ambient temperature in K, or None if it is not known.
         altitude: The altitude in m.
         notes: Remarks for the result, such as the values that were assumed.
+        warnings: Remarks on the data that the user should act on.
         files: The SHA-256 checksum of each file that was read, by its path.
     """
 
@@ -43,6 +44,7 @@ class Conditions:
     filled_for_others: float = 0.0
     notes: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def hours(self) -> int:

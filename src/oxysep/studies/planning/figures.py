@@ -46,7 +46,8 @@ class Figures:
 def equipment(system: System, design: dict[str, float]) -> list[dict[str, Any]]:
     """Return a row for each asset of a design: its count, the size of one piece, and its costs.
 
-    A machine's `output_ratio` is its greatest flow in the site's median weather, over its size.
+    A machine's `output_ratio` is its greatest flow in the site's median weather, over its size,
+    after the `ageing` that was given for it.
     """
     rows = []
     ratios = {
@@ -54,6 +55,7 @@ def equipment(system: System, design: dict[str, float]) -> list[dict[str, Any]]:
         for machine in system.machines
         if machine.capacity_factor is not None
     }
+    ageing = {machine.name: machine.ageing for machine in system.machines}
     for asset in system.assets():
         total, (factor, unit) = asset.total(design), asset.shown
         count = int(design[f"{asset.name}.count"]) if total > 0 else 0
@@ -65,6 +67,7 @@ def equipment(system: System, design: dict[str, float]) -> list[dict[str, Any]]:
                 "size": factor * design[f"{asset.name}.size"] if count else 0.0,
                 "unit": unit,
                 "output_ratio": ratios.get(asset.name, 1.0),
+                "ageing": ageing.get(asset.name, 0.0),
                 "owned": asset.owned,
                 "capital": 0.0 if asset.owned else float(asset.price(count, total)),
                 "life": asset.life,

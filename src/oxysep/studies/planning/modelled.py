@@ -127,6 +127,7 @@ class _Plant:
             powers=np.array([max(powers[0] - slope * loads[0], 0.0), *powers]),
             least_load=max(source.least_load, loads[0] * found.has_least_load),
             start_time=start / HOUR,
+            ageing=self.duty.case.values.get("rating.ageing", 0.0),
             capacity_factor=self._hourly(
                 [self.flow(x) / nominal if x else 0.0 for x in found.greatest]
             ),

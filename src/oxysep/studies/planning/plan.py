@@ -22,6 +22,10 @@ _BOUND = (
     "With foresight = full, the system is run with knowledge of the whole year. Its cost is a "
     "lower bound, and its backup is too small for outages and failures that come without warning."
 )
+_ONE_YEAR = (
+    "This case has random failures, outages or demand, and one simulated year says little about "
+    "its reliability. Raise years to 50 or more."
+)
 
 
 def _shortfall(system: "System", outcome: "Outcome") -> str:
@@ -120,6 +124,7 @@ def _planned(case: PlanCase, system: "System", outcome: "Outcome") -> Plan:
         [
             *bare_numbers(case.given),
             *[_BOUND] * is_bound,
+            *[_ONE_YEAR] * (system.is_random and case.inputs.years == 1 and not is_bound),
             *case.changed_files(system.conditions.files),
             *system.warnings,
             *_at_upper_ends(system, chosen.design),

@@ -108,6 +108,7 @@ class Machine:
         powers: Its power at each of those loads, as a fraction of its full power.
         capacity_factor: The full flow in each hour's weather over the nominal one, or None.
         power_factor: The full power in each hour's weather over the nominal one, or None.
+        ageing: The fraction of a modelled plant's capacity that these figures take to be lost.
     """
 
     asset: Asset
@@ -122,6 +123,7 @@ class Machine:
     failures: Failures | None = None
     capacity_factor: Array | None = None
     power_factor: Array | None = None
+    ageing: float = 0.0
 
     @property
     def name(self) -> str:

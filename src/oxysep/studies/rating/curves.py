@@ -41,7 +41,8 @@ def _read(name: str, given: Iterable[Any] | str) -> list[float]:
         texts = share_unit([x for x in entries if x != ""]) if any(entries) else entries
         return sorted({_AXES[name].number(entry) for entry in texts if entry != ""})
     except InputError as fault:
-        raise InputError(f"{name}: {fault}") from None
+        hint = " Each flow is a fraction of the design flow, as in 0.5,1." * (name == "flows")
+        raise InputError(f"{name}: {fault}{hint}") from None
 
 
 def altitude_change(case: cases.Case, altitude: float) -> dict[str, float]:
@@ -194,15 +195,8 @@ def data_sheet(
         sheet.notes += [origin] * bool(origin)
     for name, values in sites.items():
         setattr(sheet, name, _derating(operation, least, name, values))
-    rows = [*sheet.altitude, *sheet.temperature]
-    is_short = any("pressure" in row["limit"] and row.get("share", 0) < 1 for row in rows)
-    if (
-        is_short
-        and "cycle.time" in operation.case.values
-        and "longer_cycle" not in controls.values()
-    ):
-        sheet.notes.append(
-            "The cycle's timer keeps its design setting at every site. A longer cycle gives the "
-            "compressor time to reach its pressure; set the control longer_cycle to see the gain."
-        )
+    sheet.flow_input = operation.flow_key
+    rows = [*filter(None, [sheet.greatest]), *sheet.altitude, *sheet.temperature]
+    advice = {operation.timer_advice(row.get("share", 0), row["limit"]) for row in rows}
+    sheet.notes[:0] = filter(None, advice)
     return sheet

@@ -55,6 +55,7 @@ class DataSheet:
         turndown: The row for the least flow that the plant makes, or None likewise.
         start_up_time: The time from a stop to the purity in s, or None if it is not known.
         notes: The method behind these figures, and the warnings of the rated plant.
+        flow_input: The input of which `share` is a fraction, such as `feed.flow` for a membrane.
 
     Example:
         ```python
@@ -73,6 +74,7 @@ class DataSheet:
     turndown: dict[str, Any] | None = None
     start_up_time: float | None = None
     notes: list[str] = field(default_factory=list)
+    flow_input: str = "product.flow"
 
     def table(self, curve: str = "flow") -> Table:
         """Tabulate one curve in SI units.
@@ -120,15 +122,17 @@ class DataSheet:
     def _headline(self) -> list[str]:
         found = [f"Control: {', '.join(f'{x} for {k}' for k, x in self.control.items())}."]
         found *= bool(self.control)
+        basis = "flow" if self.flow_input == "product.flow" else "feed flow"
         for label, row in (("Greatest flow", self.greatest), ("Turndown limit", self.turndown)):
             if row and "product_flow" in row:
                 flow = self._unit("product_flow").text(row["product_flow"])
-                share = f"{row['share']:.0%} of the design flow"
+                share = f"{row['share']:.0%} of the design {basis}"
                 found.append(f"{label}: {flow} ({share}), set by {row['limit']}.")
             elif row:
                 found.append(f"{label}: none. {row['limit']}")
         time = self.start_up_time
-        shown = "not known" if time is None else Measures().text("time", "s", time)
+        shown = "not known" if time is None else f"{figures(time / 60, 2)} min"
+        found += [f"Each share in the tables is that of {self.flow_input}."] * (basis != "flow")
         return [*found, f"Start-up time: {shown}."]
 
     def plot(self) -> "Figure":

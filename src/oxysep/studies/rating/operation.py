@@ -34,7 +34,8 @@ def read_purity(given: float | str) -> float:
     try:
         return About("", "", 0.01, 1.0).number(given)
     except InputError as fault:
-        raise InputError(f'purity: {fault} Write it like 0.93 or "93 %".') from None
+        example = "" if "percentage" in str(fault) else ' Write it like 0.93 or "93 %".'
+        raise InputError(f"purity: {fault}{example}") from None
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,23 @@ class Operation:
                 )
         return ""
 
+    def timer_advice(self, share: float, limit: str) -> str:
+        """Return advice if a fixed cycle time may be why the greatest flow is below the design's.
+
+        Args:
+            share: The greatest flow, as a fraction of the design flow.
+            limit: The phrase that names what limits that flow.
+        """
+        is_fixed = "longer_cycle" not in self.flowsheet.rating.frozen.controls.values()
+        if share < 1 and "pressure" in limit and "cycle.time" in self.case.values and is_fixed:
+            return (
+                "The greatest flow is limited by a pressure while the cycle keeps its design time, "
+                "so it may be far below that of a plant whose timer is adjusted for its site. A "
+                "longer cycle gives the compressor time to reach its pressure; set the control "
+                "longer_cycle to see the gain."
+            )
+        return ""
+
     def result(self, changes: Mapping[str, Any]) -> Result:
         """Return the full result of the rated case after some changes."""
         self._simulation.switch(self.case.changed(changes))
@@ -200,7 +218,21 @@ class _FlowSearch:
         for share in _FIRST_TRIALS:
             if self._is_within(share):
                 return share
+        running = {x: point.results["purity"] for x, point in self._running().items()}
+        if running and max(running, key=running.__getitem__) == max(running):
+            # A membrane's purity rises with its flow, so it is highest at the plant's own limit.
+            fullest = _FlowSearch(self._operation, None, self._changes)
+            fullest._points = self._points
+            fullest.end_from(max(running), _STEP)
+            if within := [x for x in self._points if self._is_within(x)]:
+                return max(within)
         raise SolveError(self._why_none(), Cause.PHYSICAL_LIMIT)
+
+    def _running(self) -> dict[float, OperatingPoint]:
+        """Return the points that were solved and are within the plant's limits."""
+        return {
+            x: point for x, point in self._points.items() if point.results and not point.message
+        }
 
     def _next(self, share: float, step: float) -> float:
         """Return the flow to try after `share`: the nearest that is known to be out of range."""
@@ -211,8 +243,7 @@ class _FlowSearch:
         return min(beyond, key=lambda x: abs(x - share), default=stepped)
 
     def _why_none(self) -> str:
-        running = [x for x in self._points.values() if x.results and not x.message]
-        if not running:
+        if not (running := self._running().values()):
             least = min(self._points)
             reason = self._at(least).message.partition("; lower the flow")[0]
             return (

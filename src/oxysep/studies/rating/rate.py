@@ -114,6 +114,8 @@ def rate(
     result = operation.result(found.point.changes if found else {})
     if found and result.converged:
         result.message = f"Converged at the greatest flow, which is limited by {found.limit}."
+        share = found.point.changes[operation.flow_key] / operation.design_flow
+        result.message = f"{result.message} {operation.timer_advice(share, found.limit)}".strip()
     if not (found or result.converged):
         result.message = f"{result.message} {operation.unusual_flow()}".strip()
     result.warnings += _drift(_stored(design)[1], result)

@@ -5,7 +5,7 @@ from collections.abc import Container
 from typing import Any
 
 from oxysep.data.currency import currency_of
-from oxysep.errors import Cause, SolveError
+from oxysep.errors import Cause, InputError, SolveError
 from oxysep.flowsheets.core.accounts import owner_returns
 from oxysep.flowsheets.core.base import Flowsheet
 from oxysep.flowsheets.core.diagnosis import faults, range_warnings
@@ -163,6 +163,11 @@ def _second_law_cautions(
     """
     if not beats_least_work(streams, flowsheet.boundary, results):
         return []
+    if flowsheet.rating and results.get("power_scale", 1) < 1:
+        raise InputError(
+            f"rating.stated_power: {flowsheet.values['rating.stated_power']:g} W is less than the "
+            'least work of separation allows; give the power with its unit, as in "45 kW".'
+        )
     if type(flowsheet).__module__.startswith("oxysep.") and not flowsheet.is_composed_by_user:
         raise SolveError(
             "The solution uses less energy than the least work of separation, which is "

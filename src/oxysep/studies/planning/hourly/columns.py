@@ -124,7 +124,7 @@ class Table:
                 raise self.fault(
                     row,
                     f"{text[:40]!r} is not a number, or not in the unit of the rows above; write a "
-                    "plain number, or leave the cell empty.",
+                    "plain number, such as 0 for none, or leave the cell empty if it is unknown.",
                 )
             read[text], unit = parts
         return np.array([read[text] for text in cells]), unit or ""
@@ -148,7 +148,7 @@ def read_columns(
     top = [[_plain(cell) for cell in row] for row in grid[:MOST_TITLE_ROWS]]
     start = _header_row(top, is_header)
     if start is None:
-        widest = max((row for row in top if not _is_comment(row)), key=len, default=[])
+        widest = max((row for row in top if not _is_comment(row)), key=_filled, default=[])
         raise InputError(
             f"{path} has no header with {wanted}. Its headings seem to be "
             f"{_listed(widest) or 'missing'}; correct the name, or add a header."
@@ -208,6 +208,10 @@ def _listed(headings: list[str]) -> str:
     return ", ".join(repr(text[:40]) for text in headings[:12] if text)
 
 
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
 def _is_comment(row: list[str]) -> bool:
     return bool(row) and row[0].lstrip().startswith("#") and len(row[0].strip()) > 1
 
@@ -215,7 +219,7 @@ def _is_comment(row: list[str]) -> bool:
 def _header_row(top: list[list[str]], is_header: Callable[[list[str]], bool]) -> int | None:
     """Return the index of the widest row that could be the header, preferring one with no `#`."""
     found = [n for n, row in enumerate(top) if any(row) and is_header(row)]
-    return max(found, key=lambda n: (not _is_comment(top[n]), sum(map(bool, top[n]))), default=None)
+    return max(found, key=lambda n: (not _is_comment(top[n]), _filled(top[n])), default=None)
 
 
 def _limited(path: Path, rows: Iterable[list[Any]]) -> list[list[str]]:

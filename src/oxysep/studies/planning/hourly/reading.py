@@ -125,4 +125,5 @@ def read_conditions(inputs: PlanInputs, folder: Path, currency: Currency) -> Con
         filled_for_others=needed.filled_for_others,
         notes=list(dict.fromkeys(reader.notes)),
         files=reader.files,
+        warnings=reader.warnings,
     )

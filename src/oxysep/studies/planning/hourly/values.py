@@ -25,6 +25,7 @@ from oxysep.studies.planning.inputs.site import DataFile, Varying
 
 # The calendar depends on every file, so each value is read first and laid on the calendar later.
 Hourly = Callable[[Calendar], Array]
+_STRAY_PEAK = 5.0  # assumed; a logged flow is questioned above this multiple of its 95th percentile
 _FORMS = ("value", "daily", "weekdays", "monthly", "file")
 
 
@@ -151,6 +152,24 @@ def _day(given: Any, measure: Measure, unit: str | None) -> Array:
     return np.where(np.ptp(hours, axis=1) == 0, hours[:, 0], hours.mean(axis=1))
 
 
+def _doubts_on_flow(timeline: Timeline, flows: Array) -> list[str]:
+    """Return warnings if a logged flow has a stray peak, or is too coarse to show its peaks."""
+    found, name = [], timeline.table.path.name
+    usual, row = np.nanquantile(flows, 0.95), int(np.nanargmax(flows))
+    if flows[row] > _STRAY_PEAK * usual > 0:
+        found.append(
+            f"{name}, row {timeline.table.lines[row]}: this value is at least "
+            f"{int(flows[row] / usual):,} times as high as 95 % of the values, and the plan counts "
+            "it in full. Check that it is not a typing error."
+        )
+    if timeline.step > HOUR:
+        found.append(
+            f"{name} has one row for every {timeline.step / HOUR:g} h, and the flow is taken to be "
+            "steady within each row. Allow for any peak in the daytime, or give an hourly log."
+        )
+    return found
+
+
 @dataclass
 class Reader:
     """Reads the values of one case, and records the files that they came from.
@@ -160,6 +179,7 @@ class Reader:
         zone: The site's time zone, if it is known.
         logs: Every series that was read from a file.
         notes: Remarks for the result.
+        warnings: Remarks that the user should act on.
         files: The SHA-256 checksum of each file, by its path as the case gives it.
     """
 
@@ -168,6 +188,7 @@ class Reader:
     logs: list[Log] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def path(self, options: DataFile) -> Path:
         """Return the path of a data file, and record its checksum."""
@@ -230,7 +251,9 @@ class Reader:
             rows, column, timeline = self.column(table, table.column)
             numbers, in_file = rows.numbers(column)
             values = measure.column(timeline, numbers, unit, in_file)
-            return self.logged(timeline.log(values, self.notes))
+            log = timeline.log(values, self.notes)
+            self.warnings += _doubts_on_flow(timeline, values) if measure.is_rate else []
+            return self.logged(log)
         if table.monthly is not None:
             with about("monthly"):
                 months = [
