@@ -79,6 +79,7 @@ print(next(row["quantity"] for row in validation._rows(study, None) if row["stat
 # With no pressure drop, a membrane's equations do not hold the gas constant.
 CONSTANTS = {"membrane_films": "BARRER", "membrane_column": "GPU"}
 CONSTANTS["machines"] = "AIR_HEAT_RATIO"  # nor does the work on a flow by volume
+CONSTANTS["bought_oxygen"] = "OXYGEN_MOLAR_MASS"  # nor does a price by mass
 
 
 @pytest.mark.release
