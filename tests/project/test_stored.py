@@ -11,6 +11,7 @@ import oxysep
 FORMAT_1 = ROOT / "tests" / "stored" / "format_1"  # written by release 0.1.0
 # The two largest reports are left out. The fit is of points on a Langmuir curve.
 RELEASE_2 = ROOT / "tests" / "stored" / "release_0.2.0"
+RELEASE_3 = ROOT / "tests" / "stored" / "release_0.3.0"  # only the files that are read back
 
 
 def test_a_result_opens_whole_and_runs_again():
@@ -57,6 +58,20 @@ def test_a_case_of_the_second_release_opens(name):
 
 def test_a_sweep_of_the_second_release_opens():
     assert oxysep.read_sweep(RELEASE_2 / "sweep").counts == {"converged": 2, "failed": 0}
+
+
+@pytest.mark.parametrize("name", ["network", "rating", "order"])
+def test_a_result_of_the_third_release_opens_whole_and_runs_again(name):
+    stored = json.loads((RELEASE_3 / name / "result.json").read_text("utf-8"))
+    result = oxysep.read_result(RELEASE_3 / name)
+    assert result.as_dict().items() >= stored.items()
+    assert result.profiles
+    again = oxysep.run(RELEASE_3 / name / "result.json")
+    assert again["purity"] == pytest.approx(result["purity"], rel=1e-4)  # guards against change
+
+
+def test_a_network_file_of_the_third_release_opens():
+    assert oxysep.show(RELEASE_3 / "network.toml")
 
 
 def test_a_key_from_a_later_release_is_passed_over(tmp_path):
