@@ -128,6 +128,7 @@ def test_doctor(cli):
     assert cli("doctor", "--solver", "nope").status == 1
 
 
+@pytest.mark.slow
 def test_help_list_and_show_do_not_import_idaes():
     shows = "".join(f"main(['show', '{name}']);" for name in registry.BUILT_IN)
     script = f"from oxysep.cli import main; import sys; main(['list']); {shows}"
@@ -137,6 +138,7 @@ def test_help_list_and_show_do_not_import_idaes():
     assert run.stdout.endswith("False\n")
 
 
+@pytest.mark.slow
 def test_an_ipopt_executable_is_used_when_asked(tmp_path):
     """POUNCE speaks Ipopt's protocol, and stands in for it."""
     executable = Path(_bundled_path())

@@ -122,6 +122,7 @@ def marked(names):
     return [pytest.param(n, marks=[pytest.mark.slow] if n in COSTLY else []) for n in names]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", marked(BUILT_IN))
 def test_each_input_in_the_model_changes_the_result_or_is_reported(name):
     found = survey(name)

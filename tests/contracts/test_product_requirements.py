@@ -41,6 +41,7 @@ def test_a_purity_above_the_plants_own_is_refused(name):
     assert result is None if own < 0.9997 else result["purity"] >= 0.9999
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", having("supply.purity"))
 def test_a_blend_has_the_purity_and_pressure_that_were_asked_for(name):
     purity = (coarse_result(name)["purity"] + 0.22) / 2

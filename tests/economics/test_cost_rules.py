@@ -89,6 +89,7 @@ def test_a_quote_that_would_do_nothing_is_refused(quote, words):
         oxysep.run("permeator", quote=[quote])
 
 
+@pytest.mark.slow
 def test_a_narrower_approach_needs_a_dearer_exchanger():
     plant = oxysep.Simulation("asu", column={"low_stages": 12, "high_stages": 8})
     wide, narrow = (plant.run(exchanger__warm_approach=kelvin) for kelvin in (6, 2))

@@ -200,6 +200,7 @@ def test_carbon_sieve_separates_by_kinetics_alone():
     assert oxysep.run("argon_removal", adsorbent__ldf_rate={"Ar": 0.078}, **COARSE)["purity"] < 0.96
 
 
+@pytest.mark.slow
 def test_air_to_above_99_per_cent():
     result = oxysep.run("psa_cmc")
     assert result["purity"] > 0.99 > 0.96 > result["adsorption_purity"]

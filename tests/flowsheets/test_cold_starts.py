@@ -70,6 +70,7 @@ def test_a_product_with_no_oxygen_is_refused_with_that_cause():
     assert "the product holds no O2" in result.message
 
 
+@pytest.mark.slow
 def test_a_vacuum_that_overshoots_in_a_cell_is_said_and_leaves_no_gap_in_the_profile():
     feed = {"composition": {"Ar": 0.43, "O2": 0.57}}
     deep, usual = (

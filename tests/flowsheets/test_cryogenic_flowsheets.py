@@ -114,6 +114,7 @@ def test_differential_beats_one_stage_at_the_same_draw():
     assert combined["purity"] > flash["purity"] + 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("process", ["combined", "column"])
 def test_binaus_requirement_can_be_met(process):
     best = oxysep.optimize(

@@ -63,6 +63,7 @@ def test_filling_a_bed_takes_the_time_that_its_capacity_gives():
     assert durations(result)["fill"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_each_event_is_met_at_the_end_of_its_step(simulation):
     result, bottom = simulation.run(), "bottom pressure [Pa]"
     assert at_end_of(result, "pressurise", bottom) == pytest.approx(3e5)
@@ -77,6 +78,7 @@ def test_each_event_is_met_at_the_end_of_its_step(simulation):
     assert apart == pytest.approx(result["cycle_time"] / 2, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_gradients_through_events_agree_with_finite_differences(simulation):
     keys = {
         "step.pressurise.until.pressure": 3e5,

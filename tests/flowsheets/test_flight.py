@@ -57,6 +57,7 @@ def test_every_sorbent_has_a_cycle_that_works(sorbent, swing):
     assert not any("valid only from" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_an_ideal_tube_beats_the_measured_ones():
     """Spracklen (1998) quotes 80 to 85 % O2 at recoveries of 30 to 36 %."""
     best = oxysep.optimize(

@@ -70,6 +70,7 @@ def test_dead_volume_takes_the_gas_that_fills_it():
     )
 
 
+@pytest.mark.slow
 def test_the_ideal_machine_is_the_one_that_was_released():
     """A regression guard: the figures of 0.1.0, on its adsorbent."""
     result = oxysep.run("concentrator", ideal=True, adsorbent={"material": "lilsx_arora"})

@@ -179,6 +179,7 @@ def test_a_valve_that_takes_time_opens_at_an_even_rate():
     assert opening.to_numpy() == pytest.approx(wanted, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_compressor_follows_its_curve_at_its_speed_and_altitude():
     curve = {"pressure_rise": [0, "1 barg", "4 bar"], "power": [300, 480, 700]}
     curve["inlet_volume_flow"] = ["140 L/min", "130 L/min", "60 L/min"]

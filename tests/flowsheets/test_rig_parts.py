@@ -195,6 +195,7 @@ def test_gradients_match_finite_differences():
     assert_units_consistent(up.model.fs.rig)
 
 
+@pytest.mark.slow
 def test_a_trap_leaves_the_air_of_a_line_saturated():
     line = {"pressure": 3e5, "compressed_to": 8e5}
     result = oxysep.run("psa_rig", ambient={"humidity": 0.8}, air_line=line, **GUARD)

@@ -81,6 +81,7 @@ def test_beds_that_produce_in_turn_without_a_break_need_no_product_tank():
     assert "product tank" not in oxysep.run("psa", cycle__beds=4, **MESH).bill
 
 
+@pytest.mark.slow
 def test_the_schedule_is_drawn_stored_and_read_back(nine, tmp_path):
     nine.save(tmp_path)
     assert oxysep.read_result(tmp_path).schedules == nine.schedules

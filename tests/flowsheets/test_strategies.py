@@ -40,6 +40,7 @@ def test_a_finer_grid_goes_on_from_the_coarse_solution_to_its_own(monkeypatch):
     assert found.evaluate_results() == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_a_finer_grid_begins_from_cold_if_the_coarse_solution_misleads(monkeypatch):
     expected = solved("cmc", {"module.elements": 15}).evaluate_results()
     model = KeptModel(Solver(None))

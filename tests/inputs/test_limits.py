@@ -99,6 +99,7 @@ def test_any_requirement_is_taken_or_refused(name, sense, text):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("filler", ["1", " ", "1.", "(", "[", "m/", "1,", "a."])
 @pytest.mark.parametrize(
     "arguments",

@@ -31,6 +31,7 @@ def stage_and_slopes(flowsheet, inputs):
     return unit.solution(), gradient
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_copies_give_the_same_profiles_and_gradients(case, monkeypatch):
     copied, gradient = stage_and_slopes(*CASES[case])
@@ -56,6 +57,7 @@ def borrows(shooter, lender):
     return shooter.instant._rows.parts[0]._derived is lender.instant._rows.parts[0]._derived
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [CASES["isothermal"], CASES["three temperatures"], ("concentrator", {})]
 )

@@ -91,6 +91,7 @@ def test_the_cost_per_tonne_counts_the_purity_of_each_source(found):
     assert found["oxygen_cost"] == pytest.approx(sum(COSTS.values()) / tonnes, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_manifold_has_a_whole_number_of_cylinders():
     store = {
         "name": "m",

@@ -50,6 +50,7 @@ def python(*arguments, path=""):
     return run
 
 
+@pytest.mark.slow
 def test_importing_changes_no_global_setting():
     assert json.loads(python("-c", IMPORT_ALL).stdout) == []
 
@@ -81,11 +82,13 @@ def site(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_an_installed_flowsheet_runs_by_its_name(site):
     data = json.loads(python("-m", "oxysep", "run", "enricher", "--json", path=site).stdout)
     assert data["results"] == pytest.approx(oxysep.run(EXAMPLES / "my_flowsheet.py").results)
 
 
+@pytest.mark.slow
 def test_an_installed_material_serves_and_a_broken_one_only_warns(site):
     setting = "membrane.material=film_x"
     run = python("-m", "oxysep", "run", "permeator", "--set", setting, "--json", path=site)

@@ -25,6 +25,7 @@ CYCLES = [
 MESH = {"resolution": {"cells": 8, "time_steps": 3}}
 
 
+@pytest.mark.slow
 def test_a_tied_input_follows_in_a_kept_model_and_in_the_derivatives():
     simulation = oxysep.Simulation("permeator", tie=RATIO)
     simulation.run()
@@ -42,6 +43,7 @@ def test_a_tied_input_follows_in_a_kept_model_and_in_the_derivatives():
     assert row["derivative"] == pytest.approx((plain[1] - plain[2]) / 200, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_an_optimum_keeps_a_tie_and_so_does_its_stored_result(tmp_path):
     best = oxysep.optimize(
         "permeator", minimize="specific_energy", vary=["feed.pressure=2:7 bar"], starts=1, tie=RATIO

@@ -39,6 +39,7 @@ def test_minimum_energy_of_pure_oxygen():
     assert minimum_energy(0.20948, 298.15) == pytest.approx(0, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_each_candidate_is_ranked_or_says_why_not(in_process, cli, tmp_path):
     only = [
         word
@@ -74,6 +75,7 @@ def test_each_candidate_is_ranked_or_says_why_not(in_process, cli, tmp_path):
     assert "one membrane" in (tmp_path / "comparison.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_failed_solve_is_not_called_unsuitable():
     found = oxysep.compare(flow=1e-3, purity=0.9, only="electric ceramic", time_limit=1e-3)
     assert [entry["status"] for entry in found.candidates] == ["failed"]
@@ -116,6 +118,7 @@ def test_a_membrane_meets_the_demand_with_a_polymer_chosen_for_it(in_process):
     assert entry["per_added_oxygen"]["rated_energy"] == pytest.approx(added, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_users_polymer_is_the_only_one_tried_and_a_set_input_stays(in_process):
     settings = {"membrane.material": "PPO", "one_membrane.feed.pressure": "5 bar"}
     found = oxysep.compare(flow=1, purity=0.3, by="cost", only="one membrane", **settings)

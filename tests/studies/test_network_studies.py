@@ -209,6 +209,7 @@ def hybrids(flow, purity):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flow", "purity", "wanted", "unwanted"),
     [
@@ -228,6 +229,7 @@ def test_the_published_hybrids_are_generated(flow, purity, wanted, unwanted):
     assert not [name for name in names if unwanted in name or name.count(" then ") > 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("purity", [0.3, 0.93, 0.99])
 @pytest.mark.parametrize("flow", ["1 L/min", "500 L/min", "10 t/day", "100 t/day", "3000 t/day"])
 def test_every_generated_hybrid_is_a_valid_network(flow, purity):

@@ -96,6 +96,7 @@ def test_a_point_that_stays_dominated_is_not_shown_as_a_result(tmp_path, monkeyp
     assert (table["height"].dropna().diff()[1:] > -1e-6).all()
 
 
+@pytest.mark.slow
 def test_an_equality_gives_the_optimum_of_the_inequality_that_it_makes_active():
     at_least, exactly = (
         oxysep.optimize("cascade", minimize="specific_energy", require=f"purity{sign}0.9")

@@ -78,6 +78,7 @@ def test_usual_design_variables_reach_a_local_optimum(case, require):
             assert not meets or near["specific_energy"] > result["specific_energy"]
 
 
+@pytest.mark.slow
 def test_an_unmet_requirement_is_named_with_the_bound_in_its_way():
     result = oxysep.optimize("permeator", minimize="specific_energy", require="purity>=0.9")
     assert result.status == "failed"

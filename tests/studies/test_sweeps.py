@@ -109,6 +109,7 @@ def test_bad_input_is_refused_before_any_solve(cli, tmp_path, arguments, words):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_failed_rows_stay_and_labels_stay_text(cli, tmp_path):
     table = tmp_path / "cases.csv"
     table.write_text("Label;Pressure_Ratio\n=1+1;2,5\n<script>;0,5\nlast;many\n")
@@ -210,6 +211,7 @@ def test_a_gauge_follows_the_altitude_of_its_own_point():
     assert found == pytest.approx([251325, 220121], abs=2)  # US Standard Atmosphere (1976)
 
 
+@pytest.mark.slow
 def test_a_sweep_says_what_it_left_out_of_its_table(cli, tmp_path):
     (table := tmp_path / "t.csv").write_text(
         "label,pressure_ratio,Remarks\n-,-,-\na,3,x\nTotal,3\n"
@@ -227,6 +229,7 @@ def test_a_running_sweep_keeps_others_out(tmp_path, cli):
     assert not (tmp_path / "sweep.json").exists()
 
 
+@pytest.mark.slow
 def test_a_sweep_that_was_overtaken_while_it_built_its_model_is_refused(tmp_path, monkeypatch):
     def another_comes_and_goes(*_, **__):
         oxysep.sweep("hybrid", vary={"selectivity": [5]}, out=tmp_path)
@@ -237,6 +240,7 @@ def test_a_sweep_that_was_overtaken_while_it_built_its_model_is_refused(tmp_path
     assert [point["inputs"] for point in oxysep.read_sweep(tmp_path)] == [{"selectivity": 5}]
 
 
+@pytest.mark.slow
 def test_a_path_in_sys_path(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])
     found = oxysep.sweep("hybrid", vary={"pressure_ratio": [3]}, out=tmp_path / "out")

@@ -108,6 +108,7 @@ class TestSimultaneous(CycleContract):
     form = "simultaneous"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "config",
     [
